@@ -1,0 +1,23 @@
+// What the addon keeps for each Node environment: the main thread and every worker.
+#pragma once
+
+#include <napi.h>
+
+namespace skewsolve::binding {
+
+struct Environment {
+  Environment();
+  /// The last environment to go joins the kernel threads, since the library may then be unloaded.
+  ~Environment();
+  Environment(const Environment&) = delete;
+  Environment& operator=(const Environment&) = delete;
+
+  static Environment& of(Napi::Env env) { return *env.GetInstanceData<Environment>(); }
+
+  /// new errorClass(code, message)
+  Napi::FunctionReference errorClass;
+  /// Keeps the memory behind currentInterrupt().flag alive.
+  Napi::ObjectReference interruptFlag;
+};
+
+}  // namespace skewsolve::binding

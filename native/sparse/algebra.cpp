@@ -1,0 +1,261 @@
+#include "sparse/algebra.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <tuple>
+
+#include "base/error.hpp"
+#include "base/interrupt.hpp"
+
+namespace skewsolve {
+namespace {
+
+void requireShape(bool fits, const char* verb, const Pattern& a, const Pattern& b) {
+  if (fits) return;
+  fail(code::sizeMismatch, "Cannot ", verb, " matrices of sizes ", a.rows, "×", a.cols, " and ",
+       b.rows, "×", b.cols, ".");
+}
+
+template <class T>
+void appendRow(Csr<T>& to, const Csr<T>& from, Index row, Index columnShift) {
+  for (Index p = from.start[row]; p < from.start[row + 1]; ++p) {
+    to.append(from.column[p] + columnShift, from.value[p]);
+  }
+}
+
+Size productEntries(const Pattern& a, const Pattern& b) {
+  Array<Index> lastRow(b.cols, -1);
+  Size count = 0;
+  for (Index i = 0; i < a.rows && count <= maxIndex; ++i) {
+    if (i % 256 == 0) checkInterrupt();
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      const Index k = a.column[p];
+      for (Index q = b.start[k]; q < b.start[k + 1]; ++q) {
+        count += std::exchange(lastRow[b.column[q]], i) != i;
+      }
+    }
+  }
+  return count;
+}
+
+}  // namespace
+
+Permutation inverse(const Permutation& order) {
+  Permutation position(order.size());
+  for (Index k = 0; k < static_cast<Index>(order.size()); ++k) position[order[k]] = k;
+  return position;
+}
+
+template <class T>
+Csr<T> transpose(const Csr<T>& a, bool conjugate) {
+  Csr<T> t(a.cols, a.rows);
+  t.start.assign(static_cast<Size>(a.cols) + 1, 0);
+  for (Index p = 0; p < a.entries(); ++p) ++t.start[a.column[p] + 1];
+  std::partial_sum(t.start.begin(), t.start.end(), t.start.begin());
+  t.column.resize(a.entries());
+  t.value.resize(a.entries());
+  Array<Index> next(t.start);
+  for (Index i = 0; i < a.rows; ++i) {
+    if (i % 4096 == 0) checkInterrupt();
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      const Index q = next[a.column[p]]++;
+      t.column[q] = i;
+      t.value[q] = conjugate ? conj(a.value[p]) : a.value[p];
+    }
+  }
+  return t;
+}
+
+template <class T>
+Csr<T> add(T alpha, const Csr<T>& a, T beta, const Csr<T>& b) {
+  requireShape(a.rows == b.rows && a.cols == b.cols, "add", a, b);
+  Csr<T> sum(a.rows, a.cols, static_cast<Size>(a.entries()) + b.entries());
+  for (Index i = 0; i < a.rows; ++i) {
+    Index p = a.start[i];
+    Index q = b.start[i];
+    while (p < a.start[i + 1] || q < b.start[i + 1]) {
+      const Index fromA = p < a.start[i + 1] ? a.column[p] : a.cols;
+      const Index fromB = q < b.start[i + 1] ? b.column[q] : a.cols;
+      const T left = fromA <= fromB ? alpha * a.value[p++] : T{};
+      const T right = fromB <= fromA ? beta * b.value[q++] : T{};
+      sum.append(std::min(fromA, fromB), left + right);
+    }
+    sum.endRow();
+  }
+  return sum;
+}
+
+template <class T>
+Csr<T> multiply(const Csr<T>& a, const Csr<T>& b) {
+  requireShape(a.cols == b.rows, "multiply", a, b);
+  Csr<T> product(a.rows, b.cols);
+  product.column.resize(checkedIndex(productEntries(a, b), "or more stored entries"));
+  product.value.resize(product.column.size());
+  Array<Index> lastRow(b.cols, -1);
+  Array<T> sum(b.cols);
+  Index end = 0;
+  for (Index i = 0; i < a.rows; ++i) {
+    if (i % 256 == 0) checkInterrupt();
+    const Index begin = end;
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      const Index k = a.column[p];
+      const T factor = a.value[p];
+      for (Index q = b.start[k]; q < b.start[k + 1]; ++q) {
+        const Index j = b.column[q];
+        if (std::exchange(lastRow[j], i) != i) product.column[end++] = j;
+        sum[j] += factor * b.value[q];
+      }
+    }
+    std::sort(product.column.begin() + begin, product.column.begin() + end);
+    for (Index p = begin; p < end; ++p) {
+      product.value[p] = std::exchange(sum[product.column[p]], T{});
+    }
+    product.start.push_back(end);
+  }
+  return product;
+}
+
+template <class T>
+Csr<T> permute(const Csr<T>& a, const Permutation& rowOrder, const Permutation& columnOrder) {
+  const Permutation position = inverse(columnOrder);
+  Csr<T> permuted(a.rows, a.cols, a.entries());
+  for (const Index i : rowOrder) {
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      permuted.append(position[a.column[p]], a.value[p]);
+    }
+    permuted.endRow();
+  }
+  sortRows(permuted);
+  return permuted;
+}
+
+template <class T>
+void scale(Csr<T>& a, const Array<double>& rowScale, const Array<double>& columnScale) {
+  for (Index i = 0; i < a.rows; ++i) {
+    // The scales are multiplied first, so that equal scales keep symmetry to the bit.
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      a.value[p] *= rowScale[i] * columnScale[a.column[p]];
+    }
+  }
+}
+
+template <class T>
+Csr<T> slice(const Csr<T>& a, Index rowBegin, Index rowEnd, Index columnBegin, Index columnEnd) {
+  if (rowBegin < 0 || rowBegin > rowEnd || rowEnd > a.rows || columnBegin < 0 ||
+      columnBegin > columnEnd || columnEnd > a.cols) {
+    fail(code::badIndex, "Rows [", rowBegin, ", ", rowEnd, ") and columns [", columnBegin, ", ",
+         columnEnd, ") are not a block of a ", a.rows, "×", a.cols, " matrix.");
+  }
+  Csr<T> block(rowEnd - rowBegin, columnEnd - columnBegin, a.start[rowEnd] - a.start[rowBegin]);
+  for (Index i = rowBegin; i < rowEnd; ++i) {
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      const Index j = a.column[p];
+      if (j >= columnBegin && j < columnEnd) block.append(j - columnBegin, a.value[p]);
+    }
+    block.endRow();
+  }
+  return block;
+}
+
+template <class T>
+Csr<T> joinColumns(const Csr<T>& a, const Csr<T>& b) {
+  requireShape(a.rows == b.rows, "set side by side", a, b);
+  Csr<T> joined(a.rows, checkedIndex(static_cast<Size>(a.cols) + b.cols, "columns"),
+                static_cast<Size>(a.entries()) + b.entries());
+  for (Index i = 0; i < a.rows; ++i) {
+    appendRow(joined, a, i, 0);
+    appendRow(joined, b, i, a.cols);
+    joined.endRow();
+  }
+  return joined;
+}
+
+template <class T>
+Csr<T> joinRows(const Csr<T>& a, const Csr<T>& b) {
+  requireShape(a.cols == b.cols, "stack", a, b);
+  Csr<T> joined(checkedIndex(static_cast<Size>(a.rows) + b.rows, "rows"), a.cols,
+                static_cast<Size>(a.entries()) + b.entries());
+  for (const Csr<T>* part : {&a, &b}) {
+    for (Index i = 0; i < part->rows; ++i) {
+      appendRow(joined, *part, i, 0);
+      joined.endRow();
+    }
+  }
+  return joined;
+}
+
+template <class T>
+Array<T> diagonalOf(const Csr<T>& a) {
+  Array<T> diagonal(std::min(a.rows, a.cols));
+  for (Index i = 0; i < static_cast<Index>(diagonal.size()); ++i) {
+    for (Index p = a.start[i]; p < a.start[i + 1] && a.column[p] <= i; ++p) {
+      if (a.column[p] == i) diagonal[i] = a.value[p];
+    }
+  }
+  return diagonal;
+}
+
+template <class T>
+double largestMagnitude(const Csr<T>& a) {
+  double largest = 0;
+  for (const T entry : a.value) largest = std::max(largest, magnitude(entry));
+  return largest;
+}
+
+template <class T>
+void sortRows(Csr<T>& a) {
+  Array<std::pair<Index, T>> row;
+  for (Index i = 0; i < a.rows; ++i) {
+    if (i % 4096 == 0) checkInterrupt();
+    Index* column = a.column.data() + a.start[i];
+    T* value = a.value.data() + a.start[i];
+    const Index length = a.rowLength(i);
+    if (length <= 32) {
+      for (Index p = 1; p < length; ++p) {
+        for (Index q = p; q > 0 && column[q - 1] > column[q]; --q) {
+          std::swap(column[q - 1], column[q]);
+          std::swap(value[q - 1], value[q]);
+        }
+      }
+    } else if (!std::is_sorted(column, column + length)) {
+      row.resize(length);
+      for (Index p = 0; p < length; ++p) row[p] = {column[p], value[p]};
+      std::stable_sort(row.begin(), row.end(),
+                       [](const auto& x, const auto& y) { return x.first < y.first; });
+      for (Index p = 0; p < length; ++p) std::tie(column[p], value[p]) = row[p];
+    }
+  }
+}
+
+template <class T>
+void removeZeros(Csr<T>& a) {
+  Index kept = 0;
+  for (Index i = 0, p = 0; i < a.rows; ++i) {
+    for (; p < a.start[i + 1]; ++p) {
+      if (a.value[p] == T{}) continue;
+      a.column[kept] = a.column[p];
+      a.value[kept++] = a.value[p];
+    }
+    a.start[i + 1] = kept;
+  }
+  a.column.resize(kept);
+  a.value.resize(kept);
+}
+
+#define SKEWSOLVE_INSTANTIATE(T)                                                  \
+  template Csr<T> transpose(const Csr<T>&, bool);                                 \
+  template Csr<T> add(T, const Csr<T>&, T, const Csr<T>&);                        \
+  template Csr<T> multiply(const Csr<T>&, const Csr<T>&);                         \
+  template Csr<T> permute(const Csr<T>&, const Permutation&, const Permutation&); \
+  template void scale(Csr<T>&, const Array<double>&, const Array<double>&);       \
+  template Csr<T> slice(const Csr<T>&, Index, Index, Index, Index);               \
+  template Csr<T> joinColumns(const Csr<T>&, const Csr<T>&);                      \
+  template Csr<T> joinRows(const Csr<T>&, const Csr<T>&);                         \
+  template Array<T> diagonalOf(const Csr<T>&);                                    \
+  template double largestMagnitude(const Csr<T>&);                                \
+  template void sortRows(Csr<T>&);                                                \
+  template void removeZeros(Csr<T>&);
+SKEWSOLVE_INSTANTIATE(double)
+SKEWSOLVE_INSTANTIATE(Complex)
+
+}  // namespace skewsolve

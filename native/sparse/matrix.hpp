@@ -1,0 +1,76 @@
+// The immutable matrix behind SparseMatrix. It stores no zeros.
+#pragma once
+
+#include <memory>
+
+#include "base/linear_map.hpp"
+#include "sparse/csr.hpp"
+#include "sparse/structure.hpp"
+
+namespace skewsolve {
+
+enum class LayoutKind { automatic, rows, halfRows, diagonals };
+
+/// y = α·op(A)·x + β·z, where z may be y, or null for β = 0.
+struct Product {
+  Operation op = Operation::plain;
+  const double* x = nullptr;
+  double* y = nullptr;
+  double alpha = 1;
+  double beta = 0;
+  const double* z = nullptr;
+  /// Whether to return ‖y‖², and w*y too if w is not null.
+  bool reduce = false;
+  const double* w = nullptr;
+};
+
+/// What a fused kernel measures on its output y: ‖y‖² and w*y.
+struct Sums {
+  double squaredNorm;
+  Complex dot;
+
+  Sums& operator+=(const Sums& other) {
+    squaredNorm += other.squaredNorm;
+    dot += other.dot;
+    return *this;
+  }
+};
+
+class Matrix : public LinearMap {
+ public:
+  using LinearMap::LinearMap;
+
+  virtual LayoutKind layout() const = 0;
+  virtual Sums multiply(const Product& product) const = 0;
+
+  void apply(Operation op, const double* x, double* y) const final { multiply({op, x, y}); }
+
+  const Symmetries& symmetries() const { return symmetries_; }
+  /// Counts both triangles.
+  Index nonzeros() const { return nonzeros_; }
+
+  /// A copy of the whole matrix. A real matrix can be had as Complex, but not the reverse.
+  template <class T>
+  Csr<T> toCsr() const;
+
+ private:
+  template <class T>
+  friend std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout);
+
+  Symmetries symmetries_;
+  Index nonzeros_ = 0;
+};
+
+/// What each layout derives from.
+template <class T>
+class MatrixOf : public Matrix {
+ public:
+  MatrixOf(Index rows, Index cols) : Matrix(rows, cols, fieldOf<T>) {}
+  virtual Csr<T> expand() const = 0;
+};
+
+/// Takes sorted rows without duplicates; drops zeros, finds symmetries and picks the layout.
+template <class T>
+std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout = LayoutKind::automatic);
+
+}  // namespace skewsolve
