@@ -1,0 +1,16 @@
+// Approximate minimum degree ordering (Amestoy, Davis and Duff 1996).
+#pragma once
+
+#include "sparse/csr.hpp"
+
+namespace skewsolve {
+
+/// An elimination order with little fill, for a graph as adjacency() makes it. It is not a
+/// postorder of the elimination tree.
+Permutation minimumDegree(const Pattern& graph);
+
+/// Orders only the first `interior` vertices. The others are a halo that is eliminated later and
+/// counts towards the degrees (Pellegrini, Roman and Amestoy 2000). Rows need not be sorted.
+Permutation minimumDegree(const Pattern& graph, Index interior);
+
+}  // namespace skewsolve
