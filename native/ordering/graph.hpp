@@ -15,4 +15,33 @@ Index denseDegree(Index vertices);
 /// The graph on the listed vertices, which rise, numbered by their place in the list.
 Pattern subgraph(const Pattern& graph, const Array<Index>& vertices);
 
+/// The graph in which each group of vertices has become one. group[v] lies in [0, groups).
+Pattern contract(const Pattern& graph, const Array<Index>& group, Index groups);
+
+/// Breadth-first searches that share their work space, so that each costs only its own component.
+class LevelSearch {
+ public:
+  explicit LevelSearch(const Pattern& graph);
+
+  void searchFrom(Index root);
+  /// Searches from a far end of the component of `root`, restarting at most `restarts` times from
+  /// a vertex of least degree in the last level (George and Liu 1979).
+  void searchFromPeriphery(Index root, int restarts);
+
+  /// The vertices reached, level by level. Level k begins at position levelStart(k).
+  Index operator[](Index position) const { return queue_[position]; }
+  Index reached() const { return levelStart_.back(); }
+  Index levels() const { return static_cast<Index>(levelStart_.size()) - 1; }
+  Index levelStart(Index level) const { return levelStart_[level]; }
+
+ private:
+  const Pattern& graph_;
+  RawArray<Index> queue_;
+  Array<Index> levelStart_;
+  Array<std::uint8_t> seen_;
+};
+
+/// Runs order(graph) without the dense vertices, and numbers those last.
+Permutation withDenseLast(const Pattern& graph, Permutation (*order)(const Pattern&));
+
 }  // namespace skewsolve

@@ -5,7 +5,9 @@
 
 namespace skewsolve {
 
-/// In the scaled matrix the matched entries have modulus 1 and no entry is larger.
+/// No entry of the scaled matrix exceeds 1 in modulus, and the matched ones reach it. They may fall
+/// short if A is structurally singular, or if the scales would leave the range of doubles, as on a
+/// long bidiagonal matrix; ruizScaling() then stands in.
 struct Matching : Scaling {
   /// Always a permutation, so permute(a, identity, columnOfRow) has the matching on its diagonal.
   /// The rows that cannot be matched get the columns left over, where A has no entry.

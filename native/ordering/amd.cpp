@@ -1,0 +1,307 @@
+#include "ordering/amd.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "base/interrupt.hpp"
+#include "ordering/graph.hpp"
+
+namespace skewsolve {
+namespace {
+
+constexpr Index none = -1;
+
+/// A vertex is first a variable. Once eliminated it is an element: the clique of its neighbours.
+struct Vertex {
+  /// Where its list begins in the pool. A variable lists elements and then variables; an element
+  /// lists its variables.
+  Size list = 0;
+  /// For an element, stamp + |Lₑ \ Lₚ| once the pivot p has met it, and 0 once it is absorbed.
+  Size mark = 1;
+  Index length = 0;
+  Index elements = 0;
+  /// How many vertices a variable stands for: negated while it lies in the pivot's element, and 0
+  /// once it is merged or eliminated.
+  Index weight = 1;
+  /// The bound on a variable's external degree, or the weight of an element's variables.
+  Index degree = 0;
+  /// Neighbours in the list of variables of its degree, or, while in the pivot's element, the next
+  /// variable in its hash bucket and the bucket's number.
+  Index next = none;
+  Index previous = none;
+};
+
+class QuotientGraph {
+ public:
+  QuotientGraph(const Pattern& graph, Index interior)
+      : size_(graph.rows),
+        interior_(interior),
+        remaining_(size_),
+        vertex_(size_),
+        pool_(static_cast<Size>(graph.entries()) * 5 / 4 + 2 * static_cast<Size>(size_)),
+        poolEnd_(graph.entries()),
+        firstOfDegree_(static_cast<Size>(size_) + 1, none),
+        bucket_(2 * static_cast<Size>(size_), none),
+        nextMember_(size_) {
+    std::copy_n(graph.column.begin(), graph.entries(), pool_.begin());
+    for (Index v = 0; v < size_; ++v) {
+      vertex_[v].list = graph.start[v];
+      vertex_[v].length = vertex_[v].degree = graph.rowLength(v);
+      nextMember_[v] = v;
+      enlist(v);
+    }
+  }
+
+  Permutation eliminateAll() {
+    Permutation order;
+    order.reserve(interior_);
+    for (Size work = 0; static_cast<Index>(order.size()) < interior_;) {
+      while (firstOfDegree_[leastDegree_] == none) ++leastDegree_;
+      const Index pivot = firstOfDegree_[leastDegree_];
+      delist(pivot);
+      formElement(pivot);
+      measureElements(pivot);
+      updateVariables(pivot);
+      mergeTwins(pivot);
+      finishElement(pivot);
+      Index member = pivot;
+      do order.push_back(member);
+      while ((member = nextMember_[member]) != pivot);
+      if ((work += 1 + vertex_[pivot].length) > 4096) {
+        checkInterrupt();
+        work = 0;
+      }
+    }
+    return order;
+  }
+
+ private:
+  struct List {
+    Index* first;
+    Index* last;
+    Index* begin() const { return first; }
+    Index* end() const { return last; }
+  };
+  List listOf(const Vertex& v, Index from, Index to) {
+    return {pool_.data() + v.list + from, pool_.data() + v.list + to};
+  }
+  List listOf(const Vertex& v) { return listOf(v, 0, v.length); }
+
+  void enlist(Index i) {
+    if (i >= interior_) return;
+    Vertex& v = vertex_[i];
+    v.previous = none;
+    v.next = std::exchange(firstOfDegree_[v.degree], i);
+    if (v.next != none) vertex_[v.next].previous = i;
+    leastDegree_ = std::min(leastDegree_, v.degree);
+  }
+
+  void delist(Index i) {
+    if (i >= interior_) return;
+    const Vertex& v = vertex_[i];
+    if (v.next != none) vertex_[v.next].previous = v.previous;
+    (v.previous == none ? firstOfDegree_[v.degree] : vertex_[v.previous].next) = v.next;
+  }
+
+  /// Variable i will be numbered along with `owner`. Members form rings, and a swap joins two.
+  void retire(Index i, Index owner) {
+    vertex_[i].weight = vertex_[i].length = 0;
+    std::swap(nextMember_[i], nextMember_[owner]);
+  }
+
+  void absorb(Vertex& element) { element.mark = element.length = 0; }
+
+  /// Closes the gaps in the pool. The head of each live list is swapped for its owner's name.
+  void compact() {
+    for (Index i = 0; i < size_; ++i) {
+      Vertex& v = vertex_[i];
+      if (v.length > 0) v.list = std::exchange(pool_[v.list], ~i);
+    }
+    Size to = 0;
+    for (Size from = 0; from < poolEnd_;) {
+      if (pool_[from] >= 0) {
+        ++from;
+        continue;
+      }
+      Vertex& v = vertex_[~pool_[from]];
+      pool_[from] = static_cast<Index>(std::exchange(v.list, to));
+      for (Index k = 0; k < v.length; ++k) pool_[to++] = pool_[from++];
+    }
+    poolEnd_ = to;
+  }
+
+  /// Lₚ = (Aₚ ∪ ⋃ Lₑ) \ p, over the elements e of the pivot, which it absorbs.
+  void formElement(Index pivot) {
+    Vertex& p = vertex_[pivot];
+    remaining_ -= std::exchange(p.weight, 0);
+    const bool inPlace = p.elements == 0;
+    if (!inPlace && poolEnd_ + remaining_ > static_cast<Size>(pool_.size())) compact();
+    const Size begin = inPlace ? p.list : poolEnd_;
+    Size end = begin;
+    Index weight = 0;
+    const auto gather = [&](List variables) {
+      for (const Index i : variables) {
+        Vertex& v = vertex_[i];
+        if (v.weight <= 0) continue;
+        weight += v.weight;
+        v.weight = -v.weight;
+        pool_[end++] = i;
+        delist(i);
+      }
+    };
+    for (const Index e : listOf(p, 0, p.elements)) {
+      gather(listOf(vertex_[e]));
+      absorb(vertex_[e]);
+    }
+    gather(listOf(p, p.elements, p.length));
+    if (!inPlace) poolEnd_ = end;
+    p.list = begin;
+    p.length = static_cast<Index>(end - begin);
+    p.degree = weight;
+  }
+
+  /// Finds |Lₑ \ Lₚ| for every element that shares a variable with the pivot.
+  void measureElements(Index pivot) {
+    const Size stamp = stamp_ += static_cast<Size>(size_) + 1;
+    for (const Index i : listOf(vertex_[pivot])) {
+      const Vertex& v = vertex_[i];
+      const Index negatedWeight = v.weight;
+      for (const Index e : listOf(v, 0, v.elements)) {
+        Vertex& element = vertex_[e];
+        const Size before = element.mark >= stamp ? element.mark : stamp + element.degree;
+        element.mark = element.mark == 0 ? 0 : before + negatedWeight;
+      }
+    }
+  }
+
+  /// Prunes the list of each variable in Lₚ, bounds its degree outside Lₚ and hashes it.
+  void updateVariables(Index pivot) {
+    Vertex& p = vertex_[pivot];
+    const Size stamp = stamp_;
+    std::uint32_t buckets = 1;
+    while (buckets <= static_cast<std::uint32_t>(p.length)) buckets *= 2;
+    for (const Index i : listOf(p)) {
+      Vertex& v = vertex_[i];
+      Index* const list = pool_.data() + v.list;
+      Index kept = 0;
+      Size outside = 0;
+      std::uint32_t hash = 0;
+      for (const Index e : listOf(v, 0, v.elements)) {
+        Vertex& element = vertex_[e];
+        if (element.mark > stamp) {
+          outside += element.mark - stamp;
+          hash += e;
+          list[kept++] = e;
+        } else {
+          absorb(element);  // Lₑ lies within Lₚ.
+        }
+      }
+      const Index elements = kept;
+      for (const Index j : listOf(v, v.elements, v.length)) {
+        const Index weight = vertex_[j].weight;
+        if (weight <= 0) continue;
+        outside += weight;
+        hash += j;
+        list[kept++] = j;
+      }
+      if (kept == 0 && i < interior_) {  // Only the pivot is left, so eliminating it adds no fill.
+        p.degree += v.weight;
+        remaining_ += v.weight;
+        retire(i, pivot);
+        continue;
+      }
+      // The list has lost the pivot or one of its elements, so the new element fits in front.
+      list[kept] = list[elements];
+      list[elements] = list[0];
+      list[0] = pivot;
+      v.elements = elements + 1;
+      v.length = kept + 1;
+      v.degree = static_cast<Index>(std::min<Size>(v.degree, outside));
+      v.previous = static_cast<Index>((hash * Size{0x4f1bbcdd} >> 20) & (buckets - 1));
+      v.next = std::exchange(bucket_[v.previous], i);
+      hashOf_[i] = hash;
+    }
+    stamp_ += size_;
+  }
+
+  /// Variables with equal lists are indistinguishable, and become one.
+  void mergeTwins(Index pivot) {
+    for (const Index member : listOf(vertex_[pivot])) {
+      if (vertex_[member].weight == 0) continue;
+      Index i = std::exchange(bucket_[vertex_[member].previous], none);
+      for (; i != none; i = vertex_[i].next) {
+        if (vertex_[i].weight != 0) mergeTwinsOf(i);
+      }
+    }
+  }
+
+  void mergeTwinsOf(Index i) {
+    Vertex& v = vertex_[i];
+    bool marked = false;
+    for (Index* link = &v.next; *link != none;) {
+      const Index j = *link;
+      Vertex& other = vertex_[j];
+      bool twin = hashOf_[j] == hashOf_[i] && other.length == v.length &&
+                  other.elements == v.elements && (i < interior_) == (j < interior_);
+      if (twin) {
+        if (!std::exchange(marked, true)) {
+          ++stamp_;
+          for (const Index k : listOf(v, 1, v.length)) vertex_[k].mark = stamp_;
+        }
+        const List list = listOf(other, 1, other.length);
+        twin =
+            std::all_of(list.first, list.last, [&](Index k) { return vertex_[k].mark == stamp_; });
+      }
+      if (twin) {
+        v.weight += other.weight;
+        retire(j, i);
+        *link = other.next;
+      } else {
+        link = &other.next;
+      }
+    }
+  }
+
+  /// Completes the degrees with |Lₚ \ i|, and keeps only live variables in the element.
+  void finishElement(Index pivot) {
+    Vertex& p = vertex_[pivot];
+    Index kept = 0;
+    for (const Index i : listOf(p)) {
+      Vertex& v = vertex_[i];
+      if (v.weight == 0) continue;
+      v.weight = -v.weight;
+      const Size bound = std::min<Size>(static_cast<Size>(v.degree) + p.degree, remaining_);
+      v.degree = static_cast<Index>(bound - v.weight);
+      enlist(i);
+      pool_[p.list + kept++] = i;
+    }
+    if (p.elements > 0) poolEnd_ = p.list + kept;
+    p.length = kept;
+  }
+
+  Index size_;
+  Index interior_;
+  /// The weight of the variables not yet eliminated.
+  Index remaining_;
+  Index leastDegree_ = 0;
+  Size stamp_ = 1;
+  Array<Vertex> vertex_;
+  RawArray<Index> pool_;
+  Size poolEnd_;
+  Array<Index> firstOfDegree_;
+  Array<Index> bucket_;
+  Array<Index> nextMember_;
+  RawArray<std::uint32_t> hashOf_ = RawArray<std::uint32_t>(size_);
+};
+
+}  // namespace
+
+Permutation minimumDegree(const Pattern& graph, Index interior) {
+  return QuotientGraph(graph, interior).eliminateAll();
+}
+
+Permutation minimumDegree(const Pattern& graph) {
+  return withDenseLast(graph, [](const Pattern& rest) { return minimumDegree(rest, rest.rows); });
+}
+
+}  // namespace skewsolve

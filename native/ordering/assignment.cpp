@@ -1,0 +1,185 @@
+#include "ordering/assignment.hpp"
+
+#include <algorithm>
+#include <functional>
+#include <utility>
+
+#include "base/interrupt.hpp"
+#include "ordering/graph.hpp"
+
+namespace skewsolve {
+namespace {
+
+constexpr Index none = -1;
+constexpr double infinity = std::numeric_limits<double>::infinity();
+
+struct Column {
+  double price = infinity;
+  /// From the root of the current search; −∞ once it is known to lead to no free column.
+  double distance = infinity;
+  /// cᵢⱼ of its row.
+  double cost = 0;
+  Index row = none;
+  /// The row that the search came from.
+  Index reachedFrom = none;
+};
+
+class Assigner {
+ public:
+  Assigner(const Pattern& a, const RawArray<double>& cost)
+      : a_(a), cost_(cost), column_(a.cols), columnOfRow_(a.rows, none) {}
+
+  Assignment solve() {
+    // A search scans only rows that are already assigned, so dense rows go last.
+    Array<Index> waiting;
+    Array<Index> dense;
+    const Index limit = denseDegree(a_.rows);
+    for (Index i = 0; i < a_.rows; ++i) (a_.rowLength(i) > limit ? dense : waiting).push_back(i);
+    setPrices(waiting);
+    assignCheaply(waiting, true);
+    assignCheaply(waiting, false);
+    for (const Index i : waiting) augmentFrom(i);
+    for (const Index i : dense) augmentFrom(i);
+
+    Array<double> price(a_.cols);
+    for (Index j = 0; j < a_.cols; ++j) price[j] = column_[j].price;
+    return {std::move(columnOfRow_), std::move(price)};
+  }
+
+ private:
+  double reducedCost(Index p) const { return cost_[p] - column_[a_.column[p]].price; }
+
+  void countWork(Index row) {
+    if ((work_ += 1 + a_.rowLength(row)) < 65536) return;
+    work_ = 0;
+    checkInterrupt();
+  }
+
+  void assign(Index i, Index p) {
+    columnOfRow_[i] = a_.column[p];
+    column_[a_.column[p]].row = i;
+    column_[a_.column[p]].cost = cost_[p];
+  }
+
+  void setPrices(const Array<Index>& rows) {
+    for (const Index i : rows) {
+      for (Index p = a_.start[i]; p < a_.start[i + 1]; ++p) {
+        double& price = column_[a_.column[p]].price;
+        price = std::min(price, cost_[p]);
+      }
+    }
+    for (Column& column : column_) column.price = column.price == infinity ? 0 : column.price;
+  }
+
+  /// Gives each row a free column among its cheapest, and leaves in `rows` those that find none.
+  void assignCheaply(Array<Index>& rows, bool diagonalOnly) {
+    std::size_t left = 0;
+    for (const Index i : rows) {
+      countWork(i);
+      double least = infinity;
+      Index choice = none;
+      for (Index p = a_.start[i]; p < a_.start[i + 1]; ++p) {
+        const double reduced = reducedCost(p);
+        if (reduced > least || reduced == infinity) continue;
+        if (reduced < least) choice = none;
+        least = reduced;
+        const Index j = a_.column[p];
+        if (choice == none && column_[j].row == none && (j == i || !diagonalOnly)) choice = p;
+      }
+      if (choice == none) {
+        rows[left++] = i;
+      } else {
+        assign(i, choice);
+      }
+    }
+    rows.resize(left);
+  }
+
+  /// Offers each column of row i the distance offset + cᵢⱼ − vⱼ.
+  void scan(Index i, double offset) {
+    countWork(i);
+    for (Index p = a_.start[i]; p < a_.start[i + 1]; ++p) {
+      const Index j = a_.column[p];
+      Column& column = column_[j];
+      const double distance = std::max(offset + (cost_[p] - column.price), frontier_);
+      if (distance >= shortest_ || distance >= column.distance) continue;
+      if (column.distance == infinity) touched_.push_back(j);
+      column.distance = distance;
+      column.reachedFrom = i;
+      if (column.row == none) {
+        shortest_ = distance;
+        target_ = j;
+      } else if (distance == frontier_) {
+        level_.push_back(j);
+      } else {
+        heap_.emplace_back(distance, j);
+        std::push_heap(heap_.begin(), heap_.end(), std::greater<>());
+      }
+    }
+  }
+
+  /// Moves the frontier out to the nearest columns. False if none is nearer than the target.
+  bool advance() {
+    level_.clear();
+    while (!heap_.empty() && heap_[0].first < shortest_) {
+      const auto [distance, j] = heap_[0];
+      if (!level_.empty() && distance > frontier_) break;
+      std::pop_heap(heap_.begin(), heap_.end(), std::greater<>());
+      heap_.pop_back();
+      if (column_[j].distance < distance) continue;
+      frontier_ = distance;
+      level_.push_back(j);
+    }
+    return !level_.empty();
+  }
+
+  /// Dijkstra's search for the nearest free column. Columns at one distance are taken breadth
+  /// first, which keeps the paths short where costs tie.
+  void augmentFrom(Index root) {
+    frontier_ = std::numeric_limits<double>::lowest();
+    shortest_ = infinity;
+    target_ = none;
+    heap_.clear();
+    touched_.clear();
+    scan(root, 0);
+    while (advance()) {
+      for (std::size_t k = 0; k < level_.size() && shortest_ > frontier_; ++k) {
+        const Column& column = column_[level_[k]];
+        scan(column.row, frontier_ - (column.cost - column.price));
+      }
+    }
+    for (const Index j : touched_) {
+      Column& column = column_[j];
+      if (target_ != none) column.price -= std::max(shortest_ - column.distance, 0.0);
+      column.distance = target_ == none ? -infinity : infinity;
+    }
+    for (Index j = target_; j != none;) {
+      const Index i = column_[j].reachedFrom;
+      const Index* row = a_.column.data() + a_.start[i];
+      const auto offset = static_cast<Index>(std::lower_bound(row, row + a_.rowLength(i), j) - row);
+      j = columnOfRow_[i];
+      assign(i, a_.start[i] + offset);
+    }
+  }
+
+  const Pattern& a_;
+  const RawArray<double>& cost_;
+  Array<Column> column_;
+  Array<Index> columnOfRow_;
+  Size work_ = 0;
+
+  double frontier_ = 0;
+  double shortest_ = infinity;
+  Index target_ = none;
+  Array<std::pair<double, Index>> heap_;
+  Array<Index> level_;
+  Array<Index> touched_;
+};
+
+}  // namespace
+
+Assignment cheapestAssignment(const Pattern& a, const RawArray<double>& cost) {
+  return Assigner(a, cost).solve();
+}
+
+}  // namespace skewsolve

@@ -1,0 +1,158 @@
+#include "ordering/graph.hpp"
+
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "base/interrupt.hpp"
+
+namespace skewsolve {
+namespace {
+
+Pattern emptyGraph(Index vertices, Size expectedEntries) {
+  Pattern graph;
+  graph.rows = graph.cols = vertices;
+  graph.start.reserve(static_cast<Size>(vertices) + 1);
+  graph.column.reserve(expectedEntries);
+  return graph;
+}
+
+void endVertex(Pattern& graph) {
+  if (graph.start.size() % 4096 == 0) checkInterrupt();
+  graph.start.push_back(checkedIndex(graph.column.size(), "edges in the graph"));
+}
+
+Pattern transposedPattern(const Pattern& a) {
+  Pattern t = emptyGraph(a.rows, a.entries());
+  t.start.assign(static_cast<Size>(a.rows) + 1, 0);
+  for (Index p = 0; p < a.entries(); ++p) ++t.start[a.column[p] + 1];
+  std::partial_sum(t.start.begin(), t.start.end(), t.start.begin());
+  t.column.resize(a.entries());
+  Array<Index> next(t.start);
+  for (Index i = 0; i < a.rows; ++i) {
+    if (i % 4096 == 0) checkInterrupt();
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) t.column[next[a.column[p]]++] = i;
+  }
+  return t;
+}
+
+}  // namespace
+
+Pattern adjacency(const Pattern& a) {
+  const Pattern t = transposedPattern(a);
+  Pattern graph = emptyGraph(a.rows, a.entries());
+  for (Index i = 0; i < a.rows; ++i) {
+    Index p = a.start[i];
+    Index q = t.start[i];
+    while (p < a.start[i + 1] || q < t.start[i + 1]) {
+      const Index inRow = p < a.start[i + 1] ? a.column[p] : a.cols;
+      const Index inColumn = q < t.start[i + 1] ? t.column[q] : a.cols;
+      const Index j = std::min(inRow, inColumn);
+      p += inRow == j;
+      q += inColumn == j;
+      if (j != i) graph.column.push_back(j);
+    }
+    endVertex(graph);
+  }
+  return graph;
+}
+
+Index denseDegree(Index vertices) { return static_cast<Index>(10 * std::sqrt(vertices)); }
+
+Pattern subgraph(const Pattern& graph, const Array<Index>& vertices) {
+  const auto count = static_cast<Index>(vertices.size());
+  Array<Index> place(graph.rows, -1);
+  Size entries = 0;
+  for (Index k = 0; k < count; ++k) {
+    place[vertices[k]] = k;
+    entries += graph.rowLength(vertices[k]);
+  }
+  Pattern part = emptyGraph(count, 0);
+  part.column.resize(entries + 1);
+  Index end = 0;
+  for (const Index v : vertices) {
+    for (Index p = graph.start[v]; p < graph.start[v + 1]; ++p) {
+      const Index u = place[graph.column[p]];
+      part.column[end] = u;
+      end += u >= 0;
+    }
+    if (part.start.size() % 4096 == 0) checkInterrupt();
+    part.start.push_back(end);
+  }
+  part.column.resize(end);
+  return part;
+}
+
+Pattern contract(const Pattern& graph, const Array<Index>& group, Index groups) {
+  Array<Index> firstMember(groups, -1);
+  Array<Index> nextMember(graph.rows);
+  for (Index v = 0; v < graph.rows; ++v) nextMember[v] = std::exchange(firstMember[group[v]], v);
+
+  Pattern merged = emptyGraph(groups, graph.entries());
+  Array<Index> lastListedBy(groups, -1);
+  for (Index g = 0; g < groups; ++g) {
+    lastListedBy[g] = g;
+    for (Index v = firstMember[g]; v >= 0; v = nextMember[v]) {
+      for (Index p = graph.start[v]; p < graph.start[v + 1]; ++p) {
+        const Index h = group[graph.column[p]];
+        if (std::exchange(lastListedBy[h], g) != g) merged.column.push_back(h);
+      }
+    }
+    endVertex(merged);
+  }
+  return transposedPattern(merged);  // The same graph, with its rows sorted.
+}
+
+LevelSearch::LevelSearch(const Pattern& graph)
+    : graph_(graph), queue_(static_cast<Size>(graph.rows) + 1), seen_(graph.rows) {}
+
+void LevelSearch::searchFrom(Index root) {
+  const Index* start = graph_.start.data();
+  const Index* column = graph_.column.data();
+  Index* queue = queue_.data();
+  std::uint8_t* seen = seen_.data();
+  levelStart_.assign(1, 0);
+  queue[0] = root;
+  seen[root] = 1;
+  Index end = 1;
+  for (Index head = 0; head < end;) {
+    for (const Index levelEnd = end; head < levelEnd; ++head) {
+      if (head % 8192 == 8191) checkInterrupt();
+      for (Index p = start[queue[head]], last = start[queue[head] + 1]; p < last; ++p) {
+        const Index u = column[p];
+        queue[end] = u;
+        end += 1 - std::exchange(seen[u], 1);
+      }
+    }
+    levelStart_.push_back(head);
+  }
+  for (Index k = 0; k < end; ++k) seen[queue[k]] = 0;
+}
+
+void LevelSearch::searchFromPeriphery(Index root, int restarts) {
+  searchFrom(root);
+  for (Index depth = 1; restarts > 0 && levels() > depth; --restarts) {
+    depth = levels();
+    searchFrom(*std::min_element(
+        queue_.begin() + levelStart_[depth - 1], queue_.begin() + reached(),
+        [&](Index u, Index v) { return graph_.rowLength(u) < graph_.rowLength(v); }));
+  }
+}
+
+Permutation withDenseLast(const Pattern& graph, Permutation (*order)(const Pattern&)) {
+  const Index limit = denseDegree(graph.rows);
+  Array<Index> sparse;
+  Array<Index> dense;
+  sparse.reserve(graph.rows);
+  for (Index v = 0; v < graph.rows; ++v) (graph.rowLength(v) > limit ? dense : sparse).push_back(v);
+  if (dense.empty()) return order(graph);
+
+  Permutation whole = order(subgraph(graph, sparse));
+  for (Index& v : whole) v = sparse[v];
+  std::stable_sort(dense.begin(), dense.end(),
+                   [&](Index u, Index v) { return graph.rowLength(u) < graph.rowLength(v); });
+  whole.insert(whole.end(), dense.begin(), dense.end());
+  return whole;
+}
+
+}  // namespace skewsolve
