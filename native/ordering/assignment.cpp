@@ -36,23 +36,93 @@ class Assigner {
     const Index limit = denseDegree(a_.rows);
     for (Index i = 0; i < a_.rows; ++i) (a_.rowLength(i) > limit ? dense : waiting).push_back(i);
     setPrices(waiting);
-    assignCheaply(waiting, true);
-    assignCheaply(waiting, false);
-    for (const Index i : waiting) augmentFrom(i);
+    const Array<double> startingPrices = prices();
+    const bool easy = assignRows(waiting, 12 * passWork());
+    if (!easy) {
+      estimatePricesByAuction(waiting);
+      assignRows(waiting, std::numeric_limits<Size>::max());
+    }
     for (const Index i : dense) augmentFrom(i);
-
-    Array<double> price(a_.cols);
-    for (Index j = 0; j < a_.cols; ++j) price[j] = column_[j].price;
-    return {std::move(columnOfRow_), std::move(price)};
+    const bool complete = std::count(columnOfRow_.begin(), columnOfRow_.end(), none) == 0;
+    if (!easy && complete) raisePricesTowards(startingPrices);
+    return {std::move(columnOfRow_), prices()};
   }
 
  private:
+  Array<double> prices() const {
+    Array<double> price(a_.cols);
+    for (Index j = 0; j < a_.cols; ++j) price[j] = column_[j].price;
+    return price;
+  }
+
   double reducedCost(Index p) const { return cost_[p] - column_[a_.column[p]].price; }
 
   void countWork(Index row) {
-    if ((work_ += 1 + a_.rowLength(row)) < 65536) return;
-    work_ = 0;
+    if ((work_ += 1 + a_.rowLength(row)) < nextCheck_) return;
+    nextCheck_ = work_ + 65536;
     checkInterrupt();
+  }
+
+  /// The work of one pass over the matrix, or more for a small one, where nothing needs saving.
+  Size passWork() const { return static_cast<Size>(a_.rows) + a_.entries() + 50000; }
+
+  void unassignAll() {
+    std::fill(columnOfRow_.begin(), columnOfRow_.end(), none);
+    for (Column& column : column_) column = {column.price};
+  }
+
+  /// False if it gave up at the limit of work.
+  bool assignRows(Array<Index> rows, Size workLimit) {
+    unassignAll();
+    assignCheaply(rows, true);
+    assignCheaply(rows, false);
+    for (const Index i : rows) {
+      if (work_ > workLimit) return false;
+      augmentFrom(i);
+    }
+    return true;
+  }
+
+  /// With irregular costs the last searches each cover most of the matrix. Prices from an auction
+  /// with a falling increment (Bertsekas 1988) keep them short. Any prices are valid, so each round
+  /// may stop early, as it must if no full assignment exists.
+  void estimatePricesByAuction(const Array<Index>& rows) {
+    double total = 0;
+    Size count = 0;
+    for (const double cost : cost_) {
+      if (cost == infinity) continue;
+      total += cost;
+      ++count;
+    }
+    double increment = std::exp2(std::round(std::log2(total / count))) / 4;
+    for (int round = 0; round < 5 && increment > 0; ++round, increment /= 8) {
+      unassignAll();
+      Array<Index> bidders = rows;
+      for (const Size limit = work_ + 15 * passWork(); !bidders.empty() && work_ < limit;) {
+        std::size_t outbid = 0;
+        for (const Index i : bidders) {
+          if (const Index loser = bid(i, increment); loser != none) bidders[outbid++] = loser;
+        }
+        bidders.resize(outbid);
+      }
+    }
+  }
+
+  /// Row i takes its cheapest column and makes it just dearer than its second. Returns the loser.
+  Index bid(Index i, double increment) {
+    countWork(i);
+    double least = infinity;
+    double second = infinity;
+    Index choice = none;
+    for (Index p = a_.start[i]; p < a_.start[i + 1]; ++p) {
+      const double reduced = reducedCost(p);
+      second = std::min(second, std::max(reduced, least));
+      choice = reduced < least ? a_.column[p] : choice;
+      least = std::min(least, reduced);
+    }
+    if (choice == none) return none;
+    column_[choice].price -= increment + (second < infinity ? second - least : 64 * increment);
+    return std::exchange(column_[choice].row, i);
   }
 
   void assign(Index i, Index p) {
@@ -133,21 +203,41 @@ class Assigner {
     return !level_.empty();
   }
 
-  /// Dijkstra's search for the nearest free column. Columns at one distance are taken breadth
-  /// first, which keeps the paths short where costs tie.
-  void augmentFrom(Index root) {
+  void beginSearch() {
     frontier_ = std::numeric_limits<double>::lowest();
     shortest_ = infinity;
     target_ = none;
     heap_.clear();
     touched_.clear();
-    scan(root, 0);
+  }
+
+  /// Dijkstra's search for the nearest free column. Columns at one distance are taken breadth
+  /// first, which keeps the paths short where costs tie.
+  void search() {
     while (advance()) {
       for (std::size_t k = 0; k < level_.size() && shortest_ > frontier_; ++k) {
         const Column& column = column_[level_[k]];
         scan(column.row, frontier_ - (column.cost - column.price));
       }
     }
+  }
+
+  /// An auction spreads the prices widely. This finds the highest, up to the given ones, that still
+  /// prove a complete assignment optimal, and so the mildest scaling.
+  void raisePricesTowards(const Array<double>& ceiling) {
+    beginSearch();
+    for (Index j = 0; j < a_.cols; ++j) {
+      heap_.emplace_back(column_[j].distance = ceiling[j] - column_[j].price, j);
+    }
+    std::make_heap(heap_.begin(), heap_.end(), std::greater<>());
+    search();
+    for (Column& column : column_) column.price += column.distance;
+  }
+
+  void augmentFrom(Index root) {
+    beginSearch();
+    scan(root, 0);
+    search();
     for (const Index j : touched_) {
       Column& column = column_[j];
       if (target_ != none) column.price -= std::max(shortest_ - column.distance, 0.0);
@@ -167,6 +257,7 @@ class Assigner {
   Array<Column> column_;
   Array<Index> columnOfRow_;
   Size work_ = 0;
+  Size nextCheck_ = 0;
 
   double frontier_ = 0;
   double shortest_ = infinity;
