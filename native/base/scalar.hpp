@@ -77,6 +77,16 @@ inline constexpr bool isComplex = std::is_same_v<T, Complex>;
 template <class T>
 inline constexpr Field fieldOf = isComplex<T> ? Field::complex : Field::real;
 
+/// The value itself, or its real part where T is double.
+template <class T>
+constexpr T narrowed(Complex value) {
+  if constexpr (isComplex<T>) {
+    return value;
+  } else {
+    return value.re;
+  }
+}
+
 /// How many doubles one scalar takes.
 constexpr Size widthOf(Field field) { return field == Field::complex ? 2 : 1; }
 

@@ -203,6 +203,26 @@ double largestMagnitude(const Csr<T>& a) {
 }
 
 template <class T>
+MatrixNorms normsOf(const Csr<T>& a) {
+  MatrixNorms norms{largestMagnitude(a), 0, 0, 0};
+  if (norms.largest == 0) return norms;
+  Array<double> columnSum(a.cols);
+  double squares = 0;
+  for (Index i = 0; i < a.rows; ++i) {
+    double rowSum = 0;
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      const double size = magnitude(a.value[p]);
+      rowSum += size;
+      norms.one = std::max(norms.one, columnSum[a.column[p]] += size);
+      squares += squaredMagnitude(size / norms.largest);
+    }
+    norms.infinity = std::max(norms.infinity, rowSum);
+  }
+  norms.frobenius = norms.largest * std::sqrt(squares);
+  return norms;
+}
+
+template <class T>
 void sortRows(Csr<T>& a) {
   Array<std::pair<Index, T>> row;
   for (Index i = 0; i < a.rows; ++i) {
@@ -253,6 +273,7 @@ void removeZeros(Csr<T>& a) {
   template Csr<T> joinRows(const Csr<T>&, const Csr<T>&);                         \
   template Array<T> diagonalOf(const Csr<T>&);                                    \
   template double largestMagnitude(const Csr<T>&);                                \
+  template MatrixNorms normsOf(const Csr<T>&);                                    \
   template void sortRows(Csr<T>&);                                                \
   template void removeZeros(Csr<T>&);
 SKEWSOLVE_INSTANTIATE(double)

@@ -44,6 +44,16 @@ Array<T> diagonalOf(const Csr<T>& a);
 template <class T>
 double largestMagnitude(const Csr<T>& a);
 
+struct MatrixNorms {
+  double largest;
+  double one;
+  double infinity;
+  double frobenius;
+};
+
+template <class T>
+MatrixNorms normsOf(const Csr<T>& a);
+
 /// Puts each row in rising column order, keeping the order of duplicates.
 template <class T>
 void sortRows(Csr<T>& a);

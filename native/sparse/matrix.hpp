@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "base/linear_map.hpp"
+#include "kernels/sums.hpp"
 #include "sparse/csr.hpp"
 #include "sparse/structure.hpp"
 
@@ -11,7 +12,7 @@ namespace skewsolve {
 
 enum class LayoutKind { automatic, rows, halfRows, diagonals };
 
-/// y = α·op(A)·x + β·z, where z may be y, or null for β = 0.
+/// y = α·(op(A) + shift·I)·x + β·z, where z may be y, or null for β = 0.
 struct Product {
   Operation op = Operation::plain;
   const double* x = nullptr;
@@ -22,18 +23,8 @@ struct Product {
   /// Whether to return ‖y‖², and w*y too if w is not null.
   bool reduce = false;
   const double* w = nullptr;
-};
-
-/// What a fused kernel measures on its output y: ‖y‖² and w*y.
-struct Sums {
-  double squaredNorm;
-  Complex dot;
-
-  Sums& operator+=(const Sums& other) {
-    squaredNorm += other.squaredNorm;
-    dot += other.dot;
-    return *this;
-  }
+  /// Only for a square matrix.
+  double shift = 0;
 };
 
 class Matrix : public LinearMap {
@@ -60,6 +51,11 @@ class Matrix : public LinearMap {
   Symmetries symmetries_;
   Index nonzeros_ = 0;
 };
+
+template <>
+Csr<double> Matrix::toCsr() const;
+template <>
+Csr<Complex> Matrix::toCsr() const;
 
 /// What each layout derives from.
 template <class T>

@@ -32,6 +32,8 @@ struct Symmetries {
   unsigned structures = 1;
   /// Set if one triangle determines the other, whatever the diagonal holds.
   std::optional<Mirror> mirror;
+  /// σ, if the diagonal is the real constant σ.
+  std::optional<double> constantDiagonal;
 
   bool has(Structure structure) const { return (structures >> static_cast<int>(structure)) & 1U; }
 };

@@ -1,0 +1,105 @@
+// Checks a caller's arrays and builds a matrix from them.
+#include "binding/arguments.hpp"
+#include "binding/matrix_handles.hpp"
+#include "kernels/entrywise.hpp"
+
+namespace skewsolve::binding {
+namespace {
+
+/// Copies an Int32Array or a Float64Array of whole numbers below `limit`.
+RawArray<Index> checkedIndices(const Input& given, const char* name, Size limit) {
+  const auto copy = [&](auto view) {
+    RawArray<Index> indices(checkedIndex(view.size, "stored entries"));
+    for (Size k = 0; k < view.size; ++k) {
+      const auto index = view[k];
+      if (!(index >= 0 && index < limit) || (indices[k] = static_cast<Index>(index)) != index) {
+        fail(code::badIndex, name, "[", k, "] is ", index,
+             "; expected a whole number that is at least 0 and less than ", limit, ".");
+      }
+    }
+    return indices;
+  };
+  const Napi::Value value = given.value();
+  const bool narrow =
+      value.IsTypedArray() && value.As<Napi::TypedArray>().TypedArrayType() == napi_int32_array;
+  return narrow ? copy(given.indices()) : copy(given.doubles());
+}
+
+/// The row (or column) of each entry, from CSR (or CSC) pointers.
+RawArray<Index> expandPointers(const Input& given, const char* name, Index lines, Size entries) {
+  const RawArray<Index> start = checkedIndices(given, name, maxIndex + 1);
+  if (static_cast<Size>(start.size()) != Size{lines} + 1) {
+    fail(code::sizeMismatch, name, " has length ", start.size(), "; expected ", Size{lines} + 1,
+         ".");
+  }
+  if (start[0] != 0) fail(code::badIndex, name, "[0] is ", start[0], "; expected 0.");
+  for (Index i = 0; i < lines; ++i) {
+    if (start[i + 1] >= start[i]) continue;
+    fail(code::badIndex, name, "[", i + 1, "] is ", start[i + 1], "; expected at least ", start[i],
+         ", the pointer before it.");
+  }
+  if (start[lines] != entries) {
+    fail(code::sizeMismatch, name, "[", lines, "] is ", start[lines], "; expected ", entries,
+         ", the number of entries.");
+  }
+  RawArray<Index> line(entries);
+  for (Index i = 0; i < lines; ++i) {
+    std::fill(line.begin() + start[i], line.begin() + start[i + 1], i);
+  }
+  return line;
+}
+
+void copyValues(const Input& given, Triplets& entries) {
+  const View<double> values = given.doubles();
+  const Size expected = static_cast<Size>(entries.row.size()) * widthOf(entries.field);
+  if (values.size != expected) {
+    fail(code::sizeMismatch, "values has length ", values.size, "; expected ", expected,
+         entries.field == Field::real ? ", one number" : ", a real and an imaginary part",
+         " for each entry.");
+  }
+  if (const Size bad = firstNonFinite(values.data, values.size); bad >= 0) {
+    fail(code::notFinite, "values[", bad, "] is ", std::isnan(values[bad]) ? "NaN" : "infinite",
+         "; expected a finite number.");
+  }
+  entries.value.assign(values.begin(), values.end());
+}
+
+enum class Form { triplets, csr, csc };
+
+/// assemble({ form, rows, cols, field, structure, layout }, rowData, columnData, values)
+Napi::Value assembleFromArrays(const Arguments& args) {
+  Triplets entries;
+  entries.rows = args[0]["rows"].index();
+  entries.cols = args[0]["cols"].index();
+  entries.field = args[0]["field"].field();
+  entries.declared = structureOf(args[0]["structure"]);
+  const auto form = args[0]["form"].choice<Form>({"triplets", "csr", "csc"});
+  const auto layout =
+      args[0]["layout"].choice<LayoutKind>({"automatic", "rows", "half-rows", "diagonals"});
+
+  if (form != Form::csr) entries.row = checkedIndices(args[1], "rowIndices", entries.rows);
+  if (form != Form::csc) entries.column = checkedIndices(args[2], "columnIndices", entries.cols);
+  if (form == Form::csr) {
+    entries.row = expandPointers(args[1], "rowPointers", entries.rows, entries.column.size());
+  } else if (form == Form::csc) {
+    entries.column = expandPointers(args[2], "columnPointers", entries.cols, entries.row.size());
+  } else if (entries.row.size() != entries.column.size()) {
+    fail(code::sizeMismatch, "rowIndices has length ", entries.row.size(),
+         " but columnIndices has length ", entries.column.size(), "; expected them to be equal.");
+  }
+  copyValues(args[3], entries);
+  return wrapAssembly(args.env(), assemble(std::move(entries), layout));
+}
+
+/// withValues(matrix, order | undefined, values)
+Napi::Value withValues(const Arguments& args) {
+  Triplets entries = args[1].missing() ? positionsOf(args[0].object<Matrix>())
+                                       : args[1].object<EntryOrder>().positions();
+  copyValues(args[2], entries);
+  return wrapAssembly(args.env(), assemble(std::move(entries)));
+}
+
+const Exports exports{{"assemble", assembleFromArrays}, {"withValues", withValues}};
+
+}  // namespace
+}  // namespace skewsolve::binding

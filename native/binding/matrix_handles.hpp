@@ -1,0 +1,22 @@
+// How a binding hands a new matrix to TypeScript, where SparseMatrix.adopt takes it.
+#pragma once
+
+#include "binding/arguments.hpp"
+#include "sparse/assembly.hpp"
+
+namespace skewsolve::binding {
+
+/// A NativeMatrix of src/native/matrix.ts: the handles and what is known of the matrix.
+Napi::Value wrapAssembly(Napi::Env env, const Assembly& assembly);
+
+template <class T>
+Napi::Value wrapMatrix(Napi::Env env, Csr<T> a) {
+  return wrapAssembly(env, {makeMatrix(std::move(a)), nullptr});
+}
+
+inline Structure structureOf(const Input& name) {
+  return name.choice<Structure>(
+      {"general", "symmetric", "hermitian", "skew", "skew-hermitian", "shifted-skew"});
+}
+
+}  // namespace skewsolve::binding

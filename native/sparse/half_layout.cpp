@@ -1,0 +1,155 @@
+#include <numeric>
+
+#include "base/interrupt.hpp"
+#include "kernels/simd.hpp"
+#include "sparse/algebra.hpp"
+#include "sparse/layouts.hpp"
+#include "sparse/row_parts.hpp"
+
+namespace skewsolve {
+namespace {
+
+template <class T>
+class HalfLayout final : public MatrixOf<T> {
+ public:
+  HalfLayout(const Csr<T>& a, const Symmetries& symmetries)
+      : MatrixOf<T>(a.rows, a.cols),
+        mirror_(symmetries.mirror.value_or(Mirror{})),
+        constant_(symmetries.constantDiagonal.value_or(0)),
+        lower_(a.rows, a.cols, a.entries() / 2) {
+    if (!symmetries.constantDiagonal) diagonal_ = diagonalOf(a);
+    for (Index i = 0; i < a.rows; ++i) {
+      if (i % 4096 == 0) checkInterrupt();
+      for (Index p = a.start[i]; p < a.start[i + 1] && a.column[p] < i; ++p) {
+        lower_.append(a.column[p], a.value[p]);
+        bandwidth_ = std::max(bandwidth_, i - a.column[p]);
+      }
+      lower_.endRow();
+    }
+    lower_.column.shrink_to_fit();
+    lower_.value.shrink_to_fit();
+  }
+
+  LayoutKind layout() const override { return LayoutKind::halfRows; }
+  Size bytes() const override { return lower_.bytes() + bytesOf(diagonal_); }
+
+  Csr<T> expand() const override {
+    const Index n = lower_.rows;
+    const auto diagonalAt = [&](Index i) {
+      return diagonal_.empty() ? T{constant_} : diagonal_[i];
+    };
+    Csr<T> a(n, n);
+    a.start.assign(Size{n} + 1, 0);
+    for (const Index j : lower_.column) ++a.start[j + 1];
+    for (Index i = 0; i < n; ++i) a.start[i + 1] += lower_.rowLength(i) + (diagonalAt(i) != T{});
+    std::partial_sum(a.start.begin(), a.start.end(), a.start.begin());
+    a.column.resize(a.entries());
+    a.value.resize(a.entries());
+    Array<Index> next(a.start);
+    const auto put = [&](Index i, Index j, T entry) {
+      a.column[next[i]] = j;
+      a.value[next[i]++] = entry;
+    };
+    for (Index i = 0; i < n; ++i) {
+      if (i % 4096 == 0) checkInterrupt();
+      for (Index p = lower_.start[i]; p < lower_.start[i + 1]; ++p) {
+        put(i, lower_.column[p], lower_.value[p]);
+        put(lower_.column[p], i, mirror_(lower_.value[p]));
+      }
+      if (diagonalAt(i) != T{}) put(i, i, diagonalAt(i));
+    }
+    return a;
+  }
+
+  /// Row i writes y[i] and then adds to earlier entries only, so y needs no pass to clear it. What
+  /// a part adds before its own first row goes to its spill.
+  Sums multiply(const Product& product) const override {
+    const int parts = partsForProduct(lower_, 2);
+    const auto spillRange = [&](int part) {
+      const Index begin = firstRowOf(lower_, part, parts);
+      return typename Spills<T>::Range{std::max(0, begin - bandwidth_), begin};
+    };
+    Spills<T> spills(parts, spillRange);
+    parallelFor(parts, [&](int part) {
+      const Rows rows{spillRange(part).end, firstRowOf(lower_, part + 1, parts), spills.open(part),
+                      spillRange(part).begin};
+      withFlag(part > 0, [&](auto spilling) { multiplyRows<spilling>(product, rows); });
+    });
+    return spills.finish(product, lower_.rows);
+  }
+
+ private:
+  struct Rows {
+    Index begin;
+    Index end;
+    T* spill;
+    Index spillBegin;
+  };
+
+  template <bool Spilling>
+  void multiplyRows(const Product& product, const Rows& rows) const {
+    if constexpr (isComplex<T>) {
+      // A* has conj(mirror(a)) below the diagonal and conj(a) above.
+      const bool adjoint = product.op == Operation::adjoint;
+      if (mirror_.conjugate) return multiplyRows<Spilling, false, true>(product, rows);
+      if (adjoint) return multiplyRows<Spilling, true, true>(product, rows);
+    }
+    multiplyRows<Spilling, false, false>(product, rows);
+  }
+
+  template <bool Spilling, bool ConjugateLower, bool ConjugateUpper>
+  void multiplyRows(const Product& given, const Rows& givenRows) const {
+    withSimd([&](auto /*lanes*/) SKEWSOLVE_KERNEL {
+      const Product product = given;
+      const Rows rows = givenRows;
+      const bool adjoint = product.op == Operation::adjoint;
+      const double lowerFactor = mirror_.negate && adjoint ? -product.alpha : product.alpha;
+      const double upperFactor = mirror_.negate && !adjoint ? -product.alpha : product.alpha;
+      const double constant = product.alpha * (constant_ + product.shift);
+      const Index* start = lower_.start.data();
+      const Index* column = lower_.column.data();
+      const T* value = lower_.value.data();
+      const T* diagonal = diagonal_.empty() ? nullptr : diagonal_.data();
+      const T* x = scalars<T>(product.x);
+      T* y = scalars<T>(product.y);
+      Size p = start[rows.begin];
+      for (Index i = rows.begin; i < rows.end; ++i) {
+        const T scattered = upperFactor * x[i];
+        T sum{};
+        for (const Size rowEnd = start[i + 1]; p < rowEnd; ++p) {
+          const Size j = column[p];
+          const T entry = value[p];
+          sum += conjIf<ConjugateLower>(entry) * x[j];
+          const bool spilled = Spilling && j < rows.begin;
+          T* target = spilled ? rows.spill : y;
+          target[spilled ? j - rows.spillBegin : j] += conjIf<ConjugateUpper>(entry) * scattered;
+        }
+        sum = lowerFactor * sum + constant * x[i];
+        if (diagonal != nullptr) {
+          sum += (adjoint ? conj(diagonal[i]) : diagonal[i]) * (product.alpha * x[i]);
+        }
+        if (product.z != nullptr) sum += product.beta * scalars<T>(product.z)[i];
+        y[i] = sum;
+      }
+    });
+  }
+
+  Mirror mirror_;
+  /// The diagonal is constant_·I if diagonal_ is empty.
+  double constant_;
+  Array<T> diagonal_;
+  Csr<T> lower_;
+  Index bandwidth_ = 0;
+};
+
+}  // namespace
+
+template <class T>
+std::shared_ptr<Matrix> makeHalfLayout(const Csr<T>& a, const Symmetries& symmetries) {
+  return std::make_shared<HalfLayout<T>>(a, symmetries);
+}
+
+template std::shared_ptr<Matrix> makeHalfLayout(const Csr<double>&, const Symmetries&);
+template std::shared_ptr<Matrix> makeHalfLayout(const Csr<Complex>&, const Symmetries&);
+
+}  // namespace skewsolve

@@ -1,0 +1,22 @@
+// The three ways in which a Matrix is held. Only makeMatrix chooses among them.
+#pragma once
+
+#include "sparse/matrix.hpp"
+
+namespace skewsolve {
+
+/// CSR, for any matrix.
+template <class T>
+std::shared_ptr<Matrix> makeRowLayout(Csr<T> a);
+
+/// The strict lower triangle in CSR, and the diagonal. A must have a mirror.
+template <class T>
+std::shared_ptr<Matrix> makeHalfLayout(const Csr<T>& a, const Symmetries& symmetries);
+
+/// Whole diagonals without indices; only the lower ones if A has a mirror. Null if A is not square,
+/// has too many diagonals or, unless `forced`, would take more memory this way than in CSR.
+template <class T>
+std::shared_ptr<Matrix> makeDiagonalLayout(const Csr<T>& a, const Symmetries& symmetries,
+                                           bool forced);
+
+}  // namespace skewsolve

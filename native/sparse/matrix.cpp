@@ -1,0 +1,67 @@
+#include "sparse/matrix.hpp"
+
+#include "base/error.hpp"
+#include "kernels/entrywise.hpp"
+#include "sparse/algebra.hpp"
+#include "sparse/layouts.hpp"
+
+namespace skewsolve {
+namespace {
+
+template <class T>
+void requireFinite(const Csr<T>& a) {
+  constexpr Size width = widthOf(fieldOf<T>);
+  const Size bad = firstNonFinite(doubles(a.value.data()), a.entries() * width);
+  if (bad < 0) return;
+  const Size row = std::upper_bound(a.start.begin(), a.start.end(), bad / width) - a.start.begin();
+  fail(code::notFinite, "The entry in row ", row - 1, ", column ", a.column[bad / width],
+       " overflows. Scale the matrix down.");
+}
+
+template <class T>
+std::shared_ptr<Matrix> chooseLayout(Csr<T> a, const Symmetries& symmetries, LayoutKind layout) {
+  const bool automatic = layout == LayoutKind::automatic;
+  if (automatic || layout == LayoutKind::diagonals) {
+    if (auto diagonals = makeDiagonalLayout(a, symmetries, !automatic)) return diagonals;
+  }
+  if ((automatic || layout == LayoutKind::halfRows) && symmetries.mirror) {
+    return makeHalfLayout(a, symmetries);
+  }
+  if (automatic || layout == LayoutKind::rows) return makeRowLayout(std::move(a));
+  fail(code::structure, "This matrix cannot be held in the requested layout.");
+}
+
+}  // namespace
+
+template <>
+Csr<double> Matrix::toCsr() const {
+  if (field() != Field::real) fail(code::structure, "This needs a real matrix.");
+  return static_cast<const MatrixOf<double>&>(*this).expand();
+}
+
+template <>
+Csr<Complex> Matrix::toCsr() const {
+  if (field() == Field::complex) return static_cast<const MatrixOf<Complex>&>(*this).expand();
+  Csr<double> real = toCsr<double>();
+  Csr<Complex> widened;
+  widened.value.assign(real.value.begin(), real.value.end());
+  static_cast<Pattern&>(widened) = std::move(static_cast<Pattern&>(real));
+  return widened;
+}
+
+template <class T>
+std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout) {
+  requireFinite(a);
+  removeZeros(a);
+  const Symmetries symmetries = findSymmetries(a);
+  const Index nonzeros = a.entries();
+  std::shared_ptr<Matrix> matrix = chooseLayout(std::move(a), symmetries, layout);
+  matrix->symmetries_ = symmetries;
+  matrix->nonzeros_ = nonzeros;
+  return matrix;
+}
+
+template std::shared_ptr<const Matrix> makeMatrix(Csr<double>, LayoutKind);
+template std::shared_ptr<const Matrix> makeMatrix(Csr<Complex>, LayoutKind);
+
+}  // namespace skewsolve

@@ -1,0 +1,128 @@
+#include "sparse/structure.hpp"
+
+#include <algorithm>
+
+#include "base/error.hpp"
+#include "base/interrupt.hpp"
+#include "sparse/algebra.hpp"
+
+namespace skewsolve {
+namespace {
+
+constexpr Structure mirrored[] = {Structure::symmetric, Structure::hermitian, Structure::skew,
+                                  Structure::skewHermitian};
+
+constexpr unsigned bitOf(Structure structure) { return 1U << static_cast<int>(structure); }
+
+/// The structures that the entries off the diagonal allow. Going down the rows meets the upper
+/// entries of each earlier row in their stored order, so one cursor a row finds every partner.
+template <class T>
+unsigned offDiagonalStructures(const Csr<T>& a) {
+  unsigned allowed = 0;
+  for (const Structure structure : mirrored) allowed |= bitOf(structure);
+  RawArray<Index> partner(a.rows);
+  for (Index i = 0; i < a.rows; ++i) {
+    if (i % 4096 == 0) checkInterrupt();
+    Index p = a.start[i];
+    for (; p < a.start[i + 1] && a.column[p] < i; ++p) {
+      const Index j = a.column[p];
+      const Index q = partner[j]++;
+      if (q == a.start[j + 1] || a.column[q] != i) return 0;
+      for (const Structure structure : mirrored) {
+        if (mirrorOf(structure)(a.value[p]) != a.value[q]) allowed &= ~bitOf(structure);
+      }
+    }
+    if (allowed == 0) return 0;
+    partner[i] = p < a.start[i + 1] && a.column[p] == i ? p + 1 : p;
+  }
+  return std::equal(partner.begin(), partner.end(), a.start.begin() + 1) ? allowed : 0;
+}
+
+template <class T>
+T entryAt(const Csr<T>& a, Index i, Index j) {
+  const auto end = a.column.begin() + a.start[i + 1];
+  const auto found = std::lower_bound(a.column.begin() + a.start[i], end, j);
+  return found != end && *found == j ? a.value[found - a.column.begin()] : T{};
+}
+
+std::ostream& operator<<(std::ostream& out, Complex a) {
+  return a.im == 0 ? out << a.re : out << a.re << std::showpos << a.im << std::noshowpos << 'i';
+}
+
+template <class T>
+std::string describeEntry(const Csr<T>& a, Index i, Index j) {
+  std::ostringstream text;
+  text.imbue(std::locale::classic());
+  text.precision(17);
+  text << "A[" << i << "][" << j << "] = " << entryAt(a, i, j);
+  return text.str();
+}
+
+}  // namespace
+
+Mirror mirrorOf(Structure structure) {
+  return {structure >= Structure::skew,
+          structure == Structure::hermitian || structure == Structure::skewHermitian};
+}
+
+const char* nameOf(Structure structure) {
+  constexpr const char* names[] = {"general", "symmetric",      "hermitian",
+                                   "skew",    "skew-hermitian", "shifted-skew"};
+  return names[static_cast<int>(structure)];
+}
+
+template <class T>
+Symmetries findSymmetries(const Csr<T>& a) {
+  Symmetries found;
+  if (a.rows != a.cols) return found;
+  const Array<T> diagonal = diagonalOf(a);
+  const auto everyDiagonalEntry = [&](const auto& test) {
+    return std::all_of(diagonal.begin(), diagonal.end(), test);
+  };
+  const double first = diagonal.empty() ? 0 : realPart(diagonal[0]);
+  if (everyDiagonalEntry([&](T d) { return d == T{first}; })) found.constantDiagonal = first;
+
+  const unsigned allowed = offDiagonalStructures(a);
+  for (const Structure structure : mirrored) {
+    if ((allowed & bitOf(structure)) == 0) continue;
+    const Mirror mirror = mirrorOf(structure);
+    if (!found.mirror) found.mirror = mirror;
+    if (everyDiagonalEntry([&](T d) { return mirror(d) == d; })) {
+      found.structures |= bitOf(structure);
+    }
+  }
+  if (!isComplex<T> && (allowed & bitOf(Structure::skew)) != 0 && found.constantDiagonal) {
+    found.structures |= bitOf(Structure::shiftedSkew);
+  }
+  return found;
+}
+
+template <class T>
+void requireStructure(const Csr<T>& a, Structure structure) {
+  if (structure == Structure::general) return;
+  const auto refuse = [&](const auto&... reason) {
+    fail(code::structure, "The matrix was declared ", nameOf(structure), ", but ", reason..., ".");
+  };
+  const bool shifted = structure == Structure::shiftedSkew;
+  if (a.rows != a.cols) refuse("it is not square");
+  if (shifted && isComplex<T>) refuse("only a real matrix can be");
+  const Mirror mirror = mirrorOf(structure);
+  for (Index i = 0; i < a.rows; ++i) {
+    if (shifted && entryAt(a, i, i) != entryAt(a, 0, 0)) {
+      refuse(describeEntry(a, 0, 0), " and ", describeEntry(a, i, i));
+    }
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      const Index j = a.column[p];
+      if ((shifted && i == j) || mirror(a.value[p]) == entryAt(a, j, i)) continue;
+      if (i == j) refuse("its diagonal has ", describeEntry(a, i, i));
+      refuse(describeEntry(a, i, j), " and ", describeEntry(a, j, i));
+    }
+  }
+}
+
+template Symmetries findSymmetries(const Csr<double>&);
+template Symmetries findSymmetries(const Csr<Complex>&);
+template void requireStructure(const Csr<double>&, Structure);
+template void requireStructure(const Csr<Complex>&, Structure);
+
+}  // namespace skewsolve
