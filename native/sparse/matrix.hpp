@@ -27,6 +27,12 @@ struct Product {
   double shift = 0;
 };
 
+class Matrix;
+
+/// Takes sorted rows without duplicates; drops zeros, finds symmetries and picks the layout.
+template <class T>
+std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout = LayoutKind::automatic);
+
 class Matrix : public LinearMap {
  public:
   using LinearMap::LinearMap;
@@ -64,9 +70,5 @@ class MatrixOf : public Matrix {
   MatrixOf(Index rows, Index cols) : Matrix(rows, cols, fieldOf<T>) {}
   virtual Csr<T> expand() const = 0;
 };
-
-/// Takes sorted rows without duplicates; drops zeros, finds symmetries and picks the layout.
-template <class T>
-std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout = LayoutKind::automatic);
 
 }  // namespace skewsolve

@@ -1,0 +1,114 @@
+"""Times one task of a peer. bench/support/peers.ts fills the folder and judges the answer."""
+
+import inspect
+import json
+import resource
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+folder = Path(sys.argv[1])
+task = json.loads((folder / "task.json").read_text())
+scalar = np.complex128 if task["field"] == "complex" else np.float64
+pointers = np.fromfile(folder / "rowPointers", np.int32)
+columns = np.fromfile(folder / "columnIndices", np.int32)
+values = np.fromfile(folder / "values", scalar)
+b = np.fromfile(folder / "b", scalar)
+
+
+def memory(field: str) -> int:
+    status = Path("/proc/self/status")
+    if not status.exists():
+        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return 1024 * int(status.read_text().split(field + ":")[1].split()[0])
+
+
+def timed(work, barrier=lambda: None) -> dict:
+    """The fastest repeat of work(), which returns its count of iterations."""
+    loaded = memory("VmRSS")
+    times = []
+    for _ in range(task.get("repeats", 1)):
+        barrier()
+        start = time.perf_counter()
+        iterations = work()
+        barrier()
+        times.append(time.perf_counter() - start)
+    peak = memory("VmHWM")
+    return {
+        "seconds": min(times) / task.get("calls", 1),
+        "iterations": iterations,
+        "peakBytes": peak,
+        "addedBytes": peak - loaded,
+    }
+
+
+def run_petsc():
+    from petsc4py import PETSc
+
+    world = PETSc.COMM_WORLD
+    n = task["rows"]
+    first, last = (n * k // world.size for k in (world.rank, world.rank + 1))
+    begin, end = pointers[first], pointers[last]
+    rows = (pointers[first : last + 1] - begin, columns[begin:end], values[begin:end])
+    A = PETSc.Mat().createAIJ(((last - first, n), (last - first, n)), csr=rows)
+    x, rhs = A.createVecs()
+    rhs.array = b[first:last]
+    for name, value in task.get("options", {}).items():
+        PETSc.Options()[name] = value
+    if task.get("options", {}).get("pc_type") == "cholesky":
+        A.setOption(PETSc.Mat.Option.SPD, True)
+
+    def multiply() -> int:
+        for _ in range(task["calls"]):
+            A.mult(rhs, x)
+        return 0
+
+    def solve() -> int:
+        ksp = PETSc.KSP().create()
+        ksp.setOperators(A)
+        ksp.setFromOptions()
+        ksp.solve(rhs, x)
+        iterations = ksp.getIterationNumber()
+        ksp.destroy()
+        return iterations
+
+    result = timed(multiply if task["task"] == "product" else solve, world.barrier)
+    gather, whole = PETSc.Scatter.toZero(x)
+    gather.scatter(x, whole)
+    return (result, whole.array.copy()) if world.rank == 0 else (None, None)
+
+
+def run_scipy():
+    from scipy.sparse import csr_matrix, linalg
+
+    A = csr_matrix((values, columns, pointers), (task["rows"], task["cols"]))
+    options = task.get("options", {})
+    x = np.empty(task["cols"], scalar)
+    by_columns = A.tocsc() if task["task"] == "splu" else None
+
+    def factor() -> int:
+        x[:] = linalg.splu(by_columns, **options).solve(b)
+        return 0
+
+    def iterate() -> int:
+        if task["method"] == "lsqr":
+            x[:], _, steps, *_ = linalg.lsqr(A, b, atol=0, btol=task["tolerance"], **options)
+            return steps
+        method = getattr(linalg, task["method"])
+        parameters = inspect.signature(method).parameters
+        settings = {"rtol" if "rtol" in parameters else "tol": task["tolerance"], **options}
+        if "atol" in parameters:
+            settings["atol"] = 0
+        steps = []
+        x[:], _ = method(A, b, callback=lambda _: steps.append(1), **settings)
+        return len(steps)
+
+    return timed(factor if task["task"] == "splu" else iterate), x
+
+
+result, answer = run_petsc() if task["peer"] == "petsc" else run_scipy()
+if result is not None:
+    answer.tofile(folder / "x")
+    (folder / "result.json").write_text(json.dumps(result))

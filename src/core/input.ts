@@ -1,0 +1,70 @@
+// Turns what callers pass as vectors into checked Float64Arrays.
+import { types } from 'node:util';
+import { vectorKernels } from '../native/vectors.js';
+import { invalidArgument, SkewsolveError } from './errors.js';
+
+/** A Float64Array, another typed array or a plain array. Complex values are interleaved. */
+export type VectorInput = ArrayLike<number>;
+
+/** The array itself if it is a Float64Array, and otherwise a copy. */
+export function toFloat64(input: unknown, name: string): Float64Array {
+  if (types.isFloat64Array(input)) return input;
+  if (types.isBigInt64Array(input) || types.isBigUint64Array(input)) {
+    return Float64Array.from(input, Number);
+  }
+  if (types.isTypedArray(input)) return new Float64Array(input.length > 0 ? (input as VectorInput) : []);
+  if (!Array.isArray(input)) throw invalidArgument(name, input, 'an array of numbers');
+  // Conversion would quietly make 0 of null and 1 of '1'.
+  const stray = input.findIndex((entry) => typeof entry !== 'number');
+  if (stray >= 0) throw invalidArgument(`${name}[${stray}]`, input[stray], 'a number');
+  return new Float64Array(input as number[]);
+}
+
+export function checkLength(vector: Float64Array, name: string, length: number, hint = ''): void {
+  if (vector.length === length) return;
+  const detached = vector.length === 0 ? ' Its buffer may have been transferred.' : '';
+  const message = `${name} has length ${vector.length}; expected ${length}.${detached || hint}`;
+  throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
+}
+
+export function checkFinite(vector: Float64Array, name: string): void {
+  const position = vectorKernels.firstNonFinite(vector);
+  if (position < 0) return;
+  const message = `${name}[${position}] is ${vector[position]}; expected a finite number.`;
+  throw new SkewsolveError('ERR_NOT_FINITE', message);
+}
+
+/** A vector of the given length, with a hint where a mix-up of fields explains a wrong one. */
+export function sizedVector(input: unknown, name: string, length: number): Float64Array {
+  const vector = toFloat64(input, name);
+  if (vector.length === length) return vector;
+  const hints = new Map([
+    [2 * length, " For complex values, pass field: 'complex'."],
+    [length / 2, ' Complex values are interleaved: re, im, re, im.'],
+  ]);
+  checkLength(vector, name, length, hints.get(vector.length));
+  return vector;
+}
+
+/** A vector of the given length, all finite. It may be the caller's own array: do not change it. */
+export function checkedVector(input: unknown, name: string, length: number): Float64Array {
+  const vector = sizedVector(input, name, length);
+  checkFinite(vector, name);
+  return vector;
+}
+
+/** The caller's array for a result, or a new one. */
+export function outputVector(out: unknown, length: number): Float64Array {
+  if (out === undefined) return new Float64Array(length);
+  if (!types.isFloat64Array(out)) throw invalidArgument('out', out, 'a Float64Array');
+  checkLength(out, 'out', length);
+  return out;
+}
+
+export function overlap(a: Float64Array, b: Float64Array): boolean {
+  return (
+    a.buffer === b.buffer &&
+    a.byteOffset < b.byteOffset + b.byteLength &&
+    b.byteOffset < a.byteOffset + a.byteLength
+  );
+}

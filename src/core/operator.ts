@@ -1,0 +1,160 @@
+import { invalidArgument } from './errors.js';
+import type { VectorInput } from './input.js';
+import {
+  type ApplyOptions,
+  callVectorFunction,
+  fieldRule,
+  LinearMap,
+  type VectorFunction,
+} from './linear-map.js';
+import { checkOption } from './options.js';
+import type { Field } from './scalar.js';
+import {
+  bitOf,
+  nameOfStructure,
+  type Structure,
+  structures,
+  type StructureSet,
+  structureSet,
+} from './structure.js';
+import { type Vector, VectorSpace } from './vector-space.js';
+import { vectorKernels } from '../native/vectors.js';
+
+/** A matrix known only by its products. */
+export interface Operator {
+  readonly rows: number;
+  readonly cols: number;
+  /** Default: 'real'. */
+  readonly field?: Field;
+  /** Taken on trust. Without it `auto` assumes nothing, and a named method what it needs. */
+  readonly structure?: Structure;
+  /** Writes A·x into `out`, which arrives zeroed, or returns it. */
+  multiply(x: Float64Array, out: Float64Array): unknown;
+  /** The same for A*, the conjugate transpose. A declared structure can stand in for it. */
+  multiplyAdjoint?(x: Float64Array, out: Float64Array): unknown;
+}
+
+/** y = alpha·(op(A) + shift·I)·x + beta·z. */
+export interface FusedProduct {
+  x: Vector;
+  y: Vector;
+  adjoint: boolean;
+  alpha: number;
+  shift: number;
+  beta: number;
+  /** May be y. Absent when beta is 0. */
+  z: Vector | undefined;
+  /** Besides ‖y‖², dotWith*y is wanted. */
+  dotWith: Vector | undefined;
+}
+
+export const sizeRule = { type: 'integer', min: 0, max: 2 ** 31 - 1 } as const;
+
+/** The base of SparseMatrix and of every operator made from others. */
+export abstract class LinearOperator extends LinearMap implements Operator {
+  readonly structure: Structure;
+  /** @internal Products so far on this thread; a solve reports its own share. */
+  products = 0;
+
+  constructor(
+    rows: number,
+    cols: number,
+    field: Field,
+    /** @internal Undefined when nothing is known, not even that there is no structure. */
+    readonly structures: StructureSet | undefined,
+  ) {
+    super(rows, cols, field);
+    this.structure = nameOfStructure(field, structures ?? 0);
+  }
+
+  /** Whether it is known to have a structure, under any name: the identity is also shifted-skew. */
+  has(structure: Structure): boolean {
+    return ((this.structures ?? bitOf('general')) & bitOf(structure)) !== 0;
+  }
+
+  /** A·x. */
+  multiply(x: VectorInput, out?: Float64Array, options?: ApplyOptions): Float64Array {
+    return this.applyChecked(x, out, options, false);
+  }
+
+  /** A*·x, with the conjugate transpose. */
+  multiplyAdjoint(x: VectorInput, out?: Float64Array, options?: ApplyOptions): Float64Array {
+    return this.applyChecked(x, out, options, true);
+  }
+
+  /** @internal The space of A·x ('rows') or of x ('cols'). */
+  space(field: Field, side: 'rows' | 'cols' = 'rows'): VectorSpace {
+    return new VectorSpace(this[side], field);
+  }
+
+  /** @internal Does the product in one pass and leaves its sums in the registers, if it can. */
+  applyFused(_product: FusedProduct): boolean {
+    return false;
+  }
+}
+
+class MatrixFreeOperator extends LinearOperator {
+  override readonly hasAdjoint: boolean;
+  private readonly plain: VectorFunction;
+  private readonly adjoint: VectorFunction | undefined;
+
+  constructor(given: Operator) {
+    const { rows, cols, field = 'real', structure } = given;
+    super(rows, cols, field, structure && structureSet(field, structure));
+    this.plain = given.multiply.bind(given);
+    this.adjoint = given.multiplyAdjoint?.bind(given);
+    this.hasAdjoint =
+      this.adjoint !== undefined ||
+      (['hermitian', 'skew-hermitian', 'symmetric', 'skew'] as const).some((s) => this.has(s));
+  }
+
+  applyInto(x: Vector, y: Vector, adjoint: boolean): void {
+    if (this.fieldOfCall(x, y) !== this.field) {
+      this.applyByParts(x, y, (input, output) => {
+        this.applyInto(input, output, adjoint);
+      });
+    } else if (!adjoint) {
+      callVectorFunction(this.plain, 'multiply', x, y);
+    } else if (this.adjoint) {
+      callVectorFunction(this.adjoint, 'multiplyAdjoint', x, y);
+    } else {
+      this.applyAdjointByStructure(x, y);
+    }
+  }
+
+  /** A* is ±A, or ±conj(A) for a complex symmetric or skew matrix. */
+  private applyAdjointByStructure(x: Vector, y: Vector): void {
+    if (this.has('hermitian') || this.has('skew-hermitian')) {
+      this.applyInto(x, y, false);
+    } else {
+      this.workspace.lend(x.length, (conjugated) => {
+        vectorKernels.conjugate(x, conjugated);
+        this.applyInto(conjugated, y, false);
+        vectorKernels.conjugate(y, y);
+      });
+    }
+    if (this.has('skew-hermitian') || this.has('skew')) this.space(this.field).combine(y, -1, y);
+  }
+}
+
+/** Checks a caller's matrix or operator object. The result is the caller's: hold it, never own it. */
+export function asOperator(given: unknown, name = 'A'): LinearOperator {
+  if (given instanceof LinearOperator) {
+    given.assertLive();
+    return given;
+  }
+  const operator = given as Partial<Operator> | null | undefined;
+  if (typeof operator?.multiply !== 'function' || operator.rows === undefined) {
+    const expected =
+      'a SparseMatrix or an object with rows, cols and multiply (SparseMatrix.from converts ' +
+      'nested arrays and the matrices of other packages)';
+    throw invalidArgument(name, given, expected);
+  }
+  checkOption(`${name}.rows`, operator.rows, sizeRule);
+  checkOption(`${name}.cols`, operator.cols, sizeRule);
+  checkOption(`${name}.field`, operator.field ?? 'real', fieldRule);
+  const square = operator.rows === operator.cols;
+  const choices = square ? structures : ['general'];
+  checkOption(`${name}.structure`, operator.structure ?? 'general', { type: 'choice', choices });
+  return new MatrixFreeOperator(operator as Operator);
+}

@@ -1,0 +1,67 @@
+import { interruptReason, isInterruptible } from './interrupt.js';
+import type { Request } from './request.js';
+import type { Outcome } from './result.js';
+import type { VectorSpace } from './vector-space.js';
+
+/** In rising precedence, for processes that must agree on one. */
+const stops: readonly (Outcome | undefined)[] = [
+  undefined,
+  { status: 'time-limit', message: 'The time limit ran out. Raise timeLimitMs, or go on from x.' },
+  { status: 'stopped', message: 'onIteration asked to stop.' },
+  { status: 'stopped', message: 'The solve was aborted.' },
+];
+
+/** Counts a solve's steps, tells its observers, and says when a limit has been reached. */
+export class Progress {
+  iterations = 0;
+  readonly history: number[] | undefined;
+  private readonly startedAt = performance.now();
+  private stopRequested = false;
+
+  constructor(
+    private readonly request: Pick<Request, 'history' | 'onIteration' | 'maxIterations'>,
+    private readonly space: VectorSpace,
+  ) {
+    this.history = request.history ? [] : undefined;
+  }
+
+  get elapsedMs(): number {
+    return performance.now() - this.startedAt;
+  }
+
+  get stepsLeft(): number {
+    return this.request.maxIterations - this.iterations;
+  }
+
+  step(relativeResidual: number): void {
+    const iteration = ++this.iterations;
+    this.history?.push(relativeResidual);
+    const { onIteration } = this.request;
+    if (onIteration?.({ iteration, relativeResidual, elapsedMs: this.elapsedMs }) === false) {
+      this.stopRequested = true;
+    }
+  }
+
+  /** The reason to take no further step, if there is one. */
+  limit(): Outcome | undefined {
+    const stop = isInterruptible() || this.request.onIteration ? this.agreedStop() : undefined;
+    if (stop !== undefined || this.stepsLeft > 0) return stop;
+    return {
+      status: 'max-iterations',
+      message:
+        `The tolerance was not met in ${this.iterations} steps. ` +
+        'Raise maxIterations, or use a stronger preconditioner or a direct method.',
+    };
+  }
+
+  private agreedStop(): Outcome | undefined {
+    const reason = interruptReason();
+    const rank = reason === 'aborted' ? 3 : this.stopRequested ? 2 : reason ? 1 : 0;
+    return stops[this.space.largestAcross(rank)];
+  }
+}
+
+/** The outcome of work that ended with ERR_INTERRUPTED. */
+export function interruptedOutcome(): Outcome {
+  return stops[interruptReason() === 'aborted' ? 3 : 1] as Outcome;
+}

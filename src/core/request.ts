@@ -1,0 +1,155 @@
+// The options of one solve, and the checked request that they become.
+import { invalidArgument, SkewsolveError } from './errors.js';
+import { checkedVector, outputVector, overlap, type VectorInput } from './input.js';
+import { fieldRule } from './linear-map.js';
+import type { LinearOperator } from './operator.js';
+import { checkOptions, type OptionSchema } from './options.js';
+import { commonField, type Field } from './scalar.js';
+import type { Vector } from './vector-space.js';
+
+export interface IterationInfo {
+  iteration: number;
+  /** The method's own estimate. */
+  relativeResidual: number;
+  elapsedMs: number;
+}
+
+/** Options that a solver takes as defaults, and each solve may override. */
+export interface ControlOptions {
+  /** Stop when ‖b − Ax‖₂ ≤ max(tolerance·‖b‖₂, absoluteTolerance). Default: 1e-8. */
+  tolerance?: number;
+  /** Default: 0. */
+  absoluteTolerance?: number;
+  /** Default: the larger of 1000 and 10n. */
+  maxIterations?: number;
+  timeLimitMs?: number;
+  signal?: AbortSignal;
+  /** Called after each step. Return false to stop. */
+  onIteration?: (info: IterationInfo) => unknown;
+  /** Record the residual estimates in the result. */
+  history?: boolean;
+  /** 'complex' marks a complex right-hand side for a real matrix. */
+  field?: Field;
+}
+
+export interface RunOptions extends ControlOptions {
+  /** The initial guess. Default: zero. */
+  x0?: VectorInput;
+  /** Receives x, in place of a new array. It may be x0 or b. */
+  out?: Float64Array;
+}
+
+/** For several right-hand sides, `x0` and `out` hold one vector for each. */
+export interface ManyRunOptions extends ControlOptions {
+  x0?: readonly VectorInput[];
+  out?: readonly Float64Array[];
+}
+
+export const controlSchema: OptionSchema<ControlOptions> = {
+  tolerance: { type: 'number', min: 0, about: 'relative residual to reach (1e-8)' },
+  absoluteTolerance: { type: 'number', min: 0, about: 'residual norm that also suffices (0)' },
+  maxIterations: {
+    type: 'integer',
+    min: 0,
+    max: Infinity,
+    about: 'most steps (the larger of 1000 and 10n)',
+  },
+  timeLimitMs: { type: 'number', min: 0, max: Infinity, about: 'time limit in milliseconds' },
+  signal: { type: 'object', about: 'an AbortSignal' },
+  onIteration: { type: 'function', about: 'called after each step; return false to stop' },
+  history: { type: 'boolean', about: 'record the residual estimates' },
+  field: fieldRule,
+};
+
+export const runSchema: OptionSchema<RunOptions> = {
+  ...controlSchema,
+  x0: { type: 'vector', about: 'initial guess (zero)' },
+  out: { type: 'vector', about: 'array that receives x' },
+};
+
+/** One right-hand side, checked, with every default filled in. */
+export interface Request {
+  readonly b: Vector;
+  /** Receives the solution. It does not overlap b. */
+  readonly x: Vector;
+  /** May be x itself. */
+  readonly x0?: Vector | undefined;
+  readonly field: Field;
+  readonly tolerance: number;
+  readonly absoluteTolerance: number;
+  readonly maxIterations: number;
+  readonly onIteration?: ControlOptions['onIteration'] | undefined;
+  readonly history?: boolean | undefined;
+  /** For an inner solve: stop on the method's estimate, and spend no product on checking it. */
+  readonly unverified?: boolean;
+}
+
+/** Splits options into those that `schema` names and the rest, leaving out undefined values. */
+export function splitOptions<T extends object>(
+  options: object,
+  schema: OptionSchema<T>,
+): [T, Record<string, unknown>] {
+  const named: Record<string, unknown> = {};
+  const rest: Record<string, unknown> = {};
+  for (const [name, value] of Object.entries(options)) {
+    if (value !== undefined) (Object.hasOwn(schema, name) ? named : rest)[name] = value;
+  }
+  return [named as T, rest];
+}
+
+/** Checks the options of a solve and lays them over a solver's defaults. */
+export function withDefaults<T extends ControlOptions>(defaults: ControlOptions, options: T): T {
+  checkOptions(options, 'solve', runSchema);
+  const merged = { ...defaults, ...splitOptions(options, runSchema)[0] } as T;
+  checkSignal(merged.signal);
+  return merged;
+}
+
+export function checkSignal(signal: unknown): void {
+  if (signal === undefined || typeof (signal as Partial<AbortSignal>).aborted === 'boolean') return;
+  throw invalidArgument('signal', signal, 'an AbortSignal');
+}
+
+export function makeRequest(
+  A: LinearOperator,
+  b: VectorInput,
+  options: RunOptions,
+  name = 'b',
+): Request {
+  const field = commonField(A.field, options.field ?? 'real');
+  const rhs = checkedVector(b, name, A.space(field).length);
+  const domain = A.space(field, 'cols');
+  const x0 = options.x0 && checkedVector(options.x0, 'x0', domain.length);
+  const x = outputVector(options.out, domain.length);
+  return {
+    b: options.out && overlap(rhs, x) ? rhs.slice() : rhs,
+    x,
+    x0,
+    field,
+    tolerance: options.tolerance ?? 1e-8,
+    absoluteTolerance: options.absoluteTolerance ?? 0,
+    maxIterations: options.maxIterations ?? Math.max(1000, 10 * domain.size),
+    onIteration: options.onIteration,
+    history: options.history,
+  };
+}
+
+export function makeRequests(
+  A: LinearOperator,
+  columns: readonly VectorInput[],
+  options: ManyRunOptions,
+): Request[] {
+  const { x0, out, ...control } = options;
+  for (const [name, list] of Object.entries({ B: columns, x0, out })) {
+    if (list === undefined && name !== 'B') continue;
+    if (!Array.isArray(list)) throw invalidArgument(name, list, 'an array of vectors');
+    if (list.length === columns.length) continue;
+    const message = `${name} holds ${list.length} vectors; expected ${columns.length}.`;
+    throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
+  }
+  return Array.from(columns, (b, k) => {
+    const request = makeRequest(A, b, { ...control, x0: x0?.[k], out: out?.[k] }, `B[${k}]`);
+    // One column's output may be another's input.
+    return out ? { ...request, b: request.b.slice(), x0: request.x0?.slice() } : request;
+  });
+}

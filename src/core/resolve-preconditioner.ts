@@ -1,0 +1,37 @@
+import { invalidArgument, SkewsolveError } from './errors.js';
+import type { VectorFunction } from './linear-map.js';
+import type { LinearOperator } from './operator.js';
+import {
+  CallbackPreconditioner,
+  type CustomPreconditioner,
+  Preconditioner,
+} from './preconditioner.js';
+import { services } from './services.js';
+
+/**
+ * The preconditioner for A that an option stands for; none for undefined and 'none'. The result is
+ * the caller's if it is `given` itself, and otherwise new.
+ */
+export function resolvePreconditioner(
+  given: unknown,
+  A: LinearOperator,
+  name = 'preconditioner',
+): Preconditioner | undefined {
+  if (given === undefined || given === 'none') return undefined;
+  if (typeof given === 'string') return services.buildPreconditioner(given, A, {});
+  if (given instanceof Preconditioner) {
+    given.assertLive();
+    if (given.rows === A.cols) return given;
+    const message = `${name} has size ${given.rows}; expected ${A.cols}.`;
+    throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
+  }
+  const { kind, ...settings } = (given ?? {}) as { kind?: unknown };
+  if (kind === 'none') return undefined;
+  if (typeof kind === 'string') return services.buildPreconditioner(kind, A, settings);
+  // A function has an `apply` of its own, so this admits both forms.
+  if (typeof (given as Partial<CustomPreconditioner> | null)?.apply === 'function') {
+    const custom = given as CustomPreconditioner | VectorFunction;
+    return new CallbackPreconditioner(custom, A.cols, A.field);
+  }
+  throw invalidArgument(name, given, 'an id, { kind, ...settings }, a function or an object with apply');
+}

@@ -1,0 +1,78 @@
+import type { Handle } from '../native/addon.js';
+import { runtime } from '../native/runtime.js';
+import { SkewsolveError } from './errors.js';
+import { Workspace } from './workspace.js';
+
+/**
+ * Something that holds memory outside the JavaScript heap. The memory goes when its creator has
+ * disposed of it and nothing built on it still needs it, or else when it is garbage collected.
+ */
+export abstract class Resource implements Disposable {
+  /** @internal Temporary vectors, kept between calls. */
+  readonly workspace = new Workspace();
+  private disposed = false;
+  private holders = 1;
+  private handles: Handle[] = [];
+  private owned: Resource[] = [];
+  private held: Resource[] = [];
+
+  /** Gives up this object. Solvers, preconditioners and running jobs that use it keep working. */
+  dispose(): void {
+    if (this.disposed) return;
+    this.disposed = true;
+    this.release();
+  }
+
+  [Symbol.dispose](): void {
+    this.dispose();
+  }
+
+  /** @internal Every public method that needs the native memory starts with this. */
+  assertLive(): void {
+    if (!this.disposed) return;
+    throw new SkewsolveError('ERR_DISPOSED', `This ${this.constructor.name} has been disposed of.`);
+  }
+
+  /** @internal Lets a holder build on this object although its creator may have disposed of it. */
+  whileHeld<T>(work: () => T): T {
+    const { disposed } = this;
+    this.disposed = disposed && this.holders <= 0;
+    try {
+      return work();
+    } finally {
+      this.disposed ||= disposed;
+    }
+  }
+
+  /** @internal Keeps the memory until a matching release(). */
+  retain(): void {
+    this.holders++;
+  }
+
+  /** @internal */
+  release(): void {
+    if (--this.holders > 0) return;
+    this.workspace.clear();
+    for (const handle of this.handles.splice(0)) runtime.release(handle);
+    for (const part of this.owned.splice(0)) part.dispose();
+    for (const part of this.held.splice(0)) part.release();
+  }
+
+  /** Keeps alive something that belongs to the caller. */
+  protected hold<T extends Resource>(part: T): T {
+    part.retain();
+    this.held.push(part);
+    return part;
+  }
+
+  /** Takes over something made for this object, to dispose of with it. */
+  protected own<T extends Resource>(part: T): T {
+    this.owned.push(part);
+    return part;
+  }
+
+  protected ownHandle(handle: Handle): Handle {
+    this.handles.push(handle);
+    return handle;
+  }
+}

@@ -1,0 +1,56 @@
+export type Status =
+  | 'converged'
+  | 'least-squares'
+  | 'max-iterations'
+  | 'stagnated'
+  | 'diverged'
+  | 'breakdown'
+  | 'indefinite'
+  | 'singular'
+  | 'time-limit'
+  | 'stopped';
+
+export interface SolveResult {
+  /** Always finite. */
+  x: Float64Array;
+  /** True only if ‖b − Ax‖₂, recomputed from A and this x, meets the tolerance. */
+  converged: boolean;
+  status: Status;
+  /** What happened and, short of convergence, what to try. */
+  message: string;
+  /** ‖b − Ax‖₂/‖b‖₂, recomputed; 0 for b = 0. */
+  relativeResidual: number;
+  /** Krylov steps, not restart cycles. A direct method counts its solves with the factors. */
+  iterations: number;
+  /** Products with A or its adjoint. */
+  matvecs: number;
+  method: string;
+  preconditioner: string;
+  /** The nonzeros of whatever was factored. */
+  fill?: number;
+  setupMs: number;
+  solveMs: number;
+  /** With `history`: the method's estimate of the relative residual, at the start and each step. */
+  history?: number[];
+  /** From `auto`: why it chose as it did. */
+  reason?: string;
+}
+
+/** Why a solve ends short of the tolerance. The driver still checks the true residual. */
+export interface Outcome {
+  status: Exclude<Status, 'converged'>;
+  message: string;
+}
+
+export const breakdown = (message: string): Outcome => ({ status: 'breakdown', message });
+export const indefinite = (message: string): Outcome => ({ status: 'indefinite', message });
+export const singular = (message: string): Outcome => ({ status: 'singular', message });
+
+export const leastSquares: Outcome = {
+  status: 'least-squares',
+  message: 'b is not in the range of A, so no x meets the tolerance; this x minimizes ‖b − Ax‖.',
+};
+
+export const indefinitePreconditioner: Outcome = indefinite(
+  "The preconditioner is not positive definite. Use a definite one, or the method 'gmres'.",
+);

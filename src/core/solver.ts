@@ -1,0 +1,195 @@
+import { BoundOperator } from './bound-operator.js';
+import { complete, drive, type Session, type Verdict } from './driver.js';
+import { AbortError, SkewsolveError } from './errors.js';
+import type { VectorInput } from './input.js';
+import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
+import {
+  checkOperatorFits,
+  checkPreconditionerFits,
+  type MethodDefinition,
+  type SolverOptions,
+  solverSchema,
+} from './method.js';
+import { asOperator, type LinearOperator, type Operator } from './operator.js';
+import { checkOptions } from './options.js';
+import type { Preconditioner } from './preconditioner.js';
+import {
+  checkSignal,
+  type ControlOptions,
+  controlSchema,
+  makeRequest,
+  makeRequests,
+  type ManyRunOptions,
+  type Request,
+  type RunOptions,
+  splitOptions,
+  withDefaults,
+} from './request.js';
+import { resolvePreconditioner } from './resolve-preconditioner.js';
+import { Resource } from './resource.js';
+import type { SolveResult } from './result.js';
+import type { Run, Steps } from './run.js';
+import type { Field } from './scalar.js';
+import { services } from './services.js';
+
+/** A method set up for one matrix, to solve with as often as needed. */
+export abstract class Solver extends Resource {
+  /** The method's id. */
+  readonly method: string;
+  /** The time that set-up took. */
+  setupMs = 0;
+  /** @internal */
+  readonly A: LinearOperator;
+  /** @internal May hold a signal and a callback, which never go to a worker. */
+  readonly defaults: ControlOptions;
+
+  constructor(definition: MethodDefinition, A: Operator, options: SolverOptions) {
+    super();
+    checkOptions(options, `'${definition.id}'`, solverSchema, definition.options);
+    checkSignal(options.signal);
+    const operator = asOperator(A);
+    checkOperatorFits(definition, operator);
+    this.method = definition.id;
+    this.A = this.hold(operator);
+    [this.defaults] = splitOptions(options, controlSchema);
+  }
+
+  solve(b: VectorInput, options: RunOptions = {}): SolveResult {
+    this.assertLive();
+    const merged = withDefaults(this.defaults, options);
+    return this.runBlocking(this.session(makeRequest(this.A, b, merged)), merged);
+  }
+
+  /** One result for each right-hand side. */
+  solveMany(columns: readonly VectorInput[], options: ManyRunOptions = {}): SolveResult[] {
+    this.assertLive();
+    const merged = withDefaults(this.defaults, options);
+    return this.runBlocking(this.sessionMany(makeRequests(this.A, columns, merged)), merged);
+  }
+
+  /** Solves off the event loop. */
+  solveAsync(b: VectorInput, options: RunOptions = {}): Promise<SolveResult> {
+    return services.solveAsync(this, b, options);
+  }
+
+  solveManyAsync(
+    columns: readonly VectorInput[],
+    options: ManyRunOptions = {},
+  ): Promise<SolveResult[]> {
+    return services.solveManyAsync(this, columns, options);
+  }
+
+  /** @internal One solve, under the interrupt in force. An abort gives the status 'stopped'. */
+  abstract session(request: Request): Session<SolveResult>;
+
+  /** @internal */
+  *sessionMany(requests: readonly Request[]): Session<SolveResult[]> {
+    const results: SolveResult[] = [];
+    for (const request of requests) results.push(yield* this.session(request));
+    return results;
+  }
+
+  /** @internal Runs a session to its end under the options' signal and time limit. */
+  runBlocking<Result>(session: Session<Result>, options: ControlOptions): Result {
+    this.retain();
+    try {
+      const result = withInterrupt(nestedInterrupt(options), () => complete(session));
+      if (options.signal?.aborted) throw new AbortError(result, options.signal.reason);
+      return result;
+    } finally {
+      this.release();
+    }
+  }
+
+  /**
+   * Wraps whatever a constructor does after super() that takes time or can fail: it is timed and can
+   * be interrupted, and a failure frees all that the solver has taken.
+   */
+  protected setUp<T>(work: () => T): T {
+    const [before, startedAt] = [this.setupMs, performance.now()];
+    try {
+      return interruptible(this.defaults, work);
+    } catch (error) {
+      this.dispose();
+      throw error;
+    } finally {
+      this.setupMs = before + performance.now() - startedAt;
+    }
+  }
+
+  /** The preconditioner for `A` that an option stands for, kept for as long as this solver. */
+  protected keepPreconditioner(
+    given: unknown,
+    A: LinearOperator,
+    name?: string,
+  ): Preconditioner | undefined {
+    const M = resolvePreconditioner(given, A, name);
+    return M && (M === given ? this.hold(M) : this.own(M));
+  }
+}
+
+/** A method that is a generator of steps, run by the driver. */
+export abstract class IterativeSolver extends Solver {
+  /** What the `preconditioner` option became. */
+  protected readonly M: Preconditioner | undefined;
+  /** How many restart cycles in a row may fail to lower the residual. */
+  protected readonly patience: number = 3;
+  private readonly takesComplexScalars: boolean;
+
+  constructor(definition: MethodDefinition, A: Operator, options: SolverOptions) {
+    super(definition, A, options);
+    this.takesComplexScalars = definition.complex;
+    const { preconditioner = 'none', allowUnsafePreconditioner = false } = options;
+    if (preconditioner === 'none') return;
+    this.M = this.setUp(() => {
+      if (definition.preconditioner === 'none') {
+        const message = `'${definition.id}' takes no preconditioner. Use 'gmres'.`;
+        throw new SkewsolveError('ERR_UNFIT_PRECONDITIONER', message);
+      }
+      const M = this.keepPreconditioner(preconditioner, this.A);
+      if (M) checkPreconditionerFits(definition, M, allowUnsafePreconditioner);
+      return M;
+    });
+  }
+
+  protected abstract steps(run: Run): Steps;
+
+  /** What a result says was used. A method with factors or inner solvers of its own overrides it. */
+  protected describeSetUp(): { preconditioner?: string; fill?: number; warning?: string } {
+    return { preconditioner: this.M?.id, fill: this.M?.fill, warning: this.M?.warning };
+  }
+
+  /** @internal */
+  *session(request: Request): Session<SolveResult> {
+    const { M, workspace, patience } = this;
+    const steps = (run: Run): Steps => this.steps(run);
+    const A = this.bind(request.field);
+    return this.resultOf(yield* drive({ A, M, workspace, patience, steps }, request));
+  }
+
+  /** A between the spaces of a solve over this field. */
+  protected bind(field: Field): BoundOperator {
+    if (this.M?.field === 'complex' && field === 'real') {
+      const message = "The preconditioner is complex, so pass a complex b with field: 'complex'.";
+      throw new SkewsolveError('ERR_UNFIT_PRECONDITIONER', message);
+    }
+    const [space, domain] = (['rows', 'cols'] as const).map((side) => {
+      const exact = this.A.space(field, side);
+      return this.takesComplexScalars ? exact : exact.asReal();
+    });
+    return new BoundOperator(this.A, space, domain);
+  }
+
+  protected resultOf(verdict: Verdict): SolveResult {
+    const { preconditioner = 'none', fill, warning } = this.describeSetUp();
+    const result: SolveResult = {
+      ...verdict,
+      method: this.method,
+      preconditioner,
+      setupMs: this.setupMs,
+    };
+    if (fill !== undefined) result.fill = fill;
+    if (warning !== undefined && !result.converged) result.message += ` ${warning}`;
+    return result;
+  }
+}

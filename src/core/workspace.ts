@@ -1,0 +1,43 @@
+import { runtime } from '../native/runtime.js';
+
+/** Smaller workspaces are not worth a question to the memory budget. */
+const checkedFromBytes = 1 << 20;
+
+/** Lends vectors, and keeps those given back so that a later solve allocates nothing. */
+export class Workspace {
+  /** The size of all the vectors that it has made. */
+  bytes = 0;
+  private idle: Map<number, Float64Array[]> | undefined;
+
+  /** A vector whose contents are unspecified. */
+  borrow(length: number): Float64Array {
+    const kept = this.idle?.get(length)?.pop();
+    if (kept !== undefined) return kept;
+    const bytes = this.bytes + length * Float64Array.BYTES_PER_ELEMENT;
+    if (bytes > checkedFromBytes) runtime.requireMemory(bytes, "The solver's workspace");
+    this.bytes = bytes;
+    return new Float64Array(length);
+  }
+
+  giveBack(vector: Float64Array): void {
+    this.idle ??= new Map();
+    const sameLength = this.idle.get(vector.length);
+    if (sameLength) sameLength.push(vector);
+    else this.idle.set(vector.length, [vector]);
+  }
+
+  /** Lends a vector for the length of one call. */
+  lend<T>(length: number, use: (vector: Float64Array) => T): T {
+    const vector = this.borrow(length);
+    try {
+      return use(vector);
+    } finally {
+      this.giveBack(vector);
+    }
+  }
+
+  clear(): void {
+    this.idle = undefined;
+    this.bytes = 0;
+  }
+}

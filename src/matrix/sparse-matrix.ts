@@ -1,0 +1,169 @@
+import { types } from 'node:util';
+import { invalidArgument, SkewsolveError } from '../core/errors.js';
+import { toFloat64, type VectorInput } from '../core/input.js';
+import { fieldRule } from '../core/linear-map.js';
+import { type FusedProduct, LinearOperator, sizeRule } from '../core/operator.js';
+import { checkOption, checkOptions, type Constraint, type OptionSchema } from '../core/options.js';
+import { portable } from '../core/portable.js';
+import { type Field, widthOf } from '../core/scalar.js';
+import { structures } from '../core/structure.js';
+import { setCoefficient, type Vector } from '../core/vector-space.js';
+import type { Handle } from '../native/addon.js';
+import { type Layout, matrixKernels, type NativeMatrix } from '../native/matrix.js';
+import { Flag, registers, Slot } from '../native/vectors.js';
+import { tripletsOfForeign } from './foreign.js';
+import {
+  type CscInput,
+  type Csr,
+  type CsrInput,
+  type MatrixOptions,
+  type TripletInput,
+  tripletsOfDense,
+} from './input-forms.js';
+
+const optionSchema: OptionSchema<MatrixOptions> = {
+  field: fieldRule,
+  structure: { type: 'choice', choices: structures, about: 'what one triangle stands for' },
+  layout: {
+    type: 'choice',
+    choices: ['automatic', 'rows', 'half-rows', 'diagonals'],
+    about: 'forces a storage layout',
+  },
+};
+
+/** The names of the arrays that give rows and columns in each form. */
+const indexArrays = {
+  triplets: ['rowIndices', 'columnIndices'],
+  csr: ['rowPointers', 'columnIndices'],
+  csc: ['rowIndices', 'columnPointers'],
+} as const;
+
+/** An immutable sparse matrix in native memory. It stores no zeros. */
+export class SparseMatrix extends LinearOperator {
+  static {
+    portable(this);
+  }
+
+  /** The nonzero entries, counting both triangles. */
+  readonly nnz: number;
+  /** The native memory that it holds. */
+  readonly bytes: number;
+  readonly layout: Layout;
+  /** @internal */
+  readonly handle: Handle;
+  /** @internal σ if the diagonal is the real constant σ, and otherwise NaN. */
+  readonly constantDiagonal: number;
+  private readonly order: Handle | undefined;
+
+  private constructor(native: NativeMatrix) {
+    super(native.rows, native.cols, native.field, native.structures);
+    this.nnz = native.nnz;
+    this.bytes = native.bytes;
+    this.layout = native.layout;
+    this.constantDiagonal = native.constantDiagonal;
+    this.handle = this.ownHandle(native.handle);
+    this.order = native.order && this.ownHandle(native.order);
+  }
+
+  /** @internal Takes over a matrix that a native call has made. */
+  static adopt(native: NativeMatrix): SparseMatrix {
+    return new SparseMatrix(native);
+  }
+
+  /** From entries in any order. Duplicates are summed. */
+  static fromTriplets(input: TripletInput): SparseMatrix {
+    return assemble('triplets', input);
+  }
+
+  static fromCsr(input: CsrInput): SparseMatrix {
+    return assemble('csr', input);
+  }
+
+  static fromCsc(input: CscInput): SparseMatrix {
+    return assemble('csc', input);
+  }
+
+  /** From an array of rows. Complex rows are interleaved, and so twice as long. */
+  static fromDense(rows: readonly VectorInput[], options: MatrixOptions = {}): SparseMatrix {
+    checkOptions(options, 'matrix', optionSchema);
+    return assemble('triplets', { ...options, ...tripletsOfDense(rows, options) });
+  }
+
+  /** From nested arrays, or from a matrix of mathjs, ml-matrix or ml-sparse-matrix. */
+  static from(foreign: unknown): SparseMatrix {
+    if (foreign instanceof SparseMatrix) return SparseMatrix.fromCsr(foreign.toCsr());
+    return assemble('triplets', tripletsOfForeign(foreign));
+  }
+
+  /** A new matrix with these values, in the order that this one's were given at construction. */
+  withValues(values: VectorInput): SparseMatrix {
+    this.assertLive();
+    const numbers = toFloat64(values, 'values');
+    return new SparseMatrix(matrixKernels.withValues(this.handle, this.order, numbers));
+  }
+
+  /** A copy of the whole matrix, with sorted rows. */
+  toCsr(): Csr {
+    this.assertLive();
+    const { rows, cols, field } = this;
+    return { rows, cols, field, ...matrixKernels.toCsr(this.handle) };
+  }
+
+  /** @internal */
+  applyInto(x: Vector, y: Vector, adjoint: boolean): void {
+    matrixKernels.apply(this.handle, adjoint, x, y);
+  }
+
+  /** @internal */
+  override applyManyInto(x: readonly Vector[], y: readonly Vector[], adjoint: boolean): void {
+    matrixKernels.applyMany(this.handle, adjoint, x, y);
+  }
+
+  /** @internal */
+  override applyFused({ x, y, adjoint, alpha, shift, beta, z, dotWith }: FusedProduct): boolean {
+    if (x.length + y.length !== (this.rows + this.cols) * widthOf(this.field)) return false;
+    setCoefficient(0, alpha);
+    setCoefficient(1, beta);
+    setCoefficient(2, shift);
+    registers[Slot.flags] = Flag.reduce;
+    matrixKernels.product(registers, this.handle, adjoint, x, y, z, dotWith);
+    return true;
+  }
+}
+
+function assemble(
+  form: keyof typeof indexArrays,
+  input: TripletInput | CsrInput | CscInput,
+): SparseMatrix {
+  const [rowName, columnName] = indexArrays[form];
+  const vector: Constraint = { type: 'vector' };
+  const required = { rows: sizeRule, cols: sizeRule, [rowName]: vector, [columnName]: vector };
+  const rules = Object.entries<Constraint>({ ...required, values: vector });
+  const schema = Object.fromEntries(rules.map(([name, rule]) => [name, { ...rule, about: '' }]));
+  checkOptions(input, 'matrix', optionSchema, schema);
+  const given = input as unknown as Record<string, unknown>;
+  for (const [name, rule] of rules) checkOption(name, given[name], rule);
+
+  const indices = (name: string): Int32Array | Float64Array =>
+    types.isInt32Array(given[name]) ? given[name] : toFloat64(given[name], name);
+  const { rows, cols, structure = 'general', layout = 'automatic' } = input;
+  const field: Field = input.field ?? 'real';
+  return SparseMatrix.adopt(
+    matrixKernels.assemble(
+      { form, rows, cols, field, structure, layout },
+      indices(rowName),
+      indices(columnName),
+      toFloat64(input.values, 'values'),
+    ),
+  );
+}
+
+/** A as a SparseMatrix, for something that needs its entries. */
+export function requireEntries(A: unknown, user: string): SparseMatrix {
+  if (A instanceof SparseMatrix) return A;
+  if (typeof A !== 'object' || A === null || !('multiply' in A)) {
+    throw invalidArgument('A', A, 'a SparseMatrix');
+  }
+  const message = `${user} needs the matrix's entries, but A is an operator. Pass a SparseMatrix.`;
+  throw new SkewsolveError('ERR_STRUCTURE', message);
+}

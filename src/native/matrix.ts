@@ -1,0 +1,75 @@
+import { addon, type Handle } from './addon.js';
+
+type Field = 'real' | 'complex';
+export type Layout = 'rows' | 'half-rows' | 'diagonals';
+
+/** What wrapAssembly in native/binding/matrix.cpp returns. */
+export interface NativeMatrix {
+  handle: Handle;
+  /** The order in which the entries were given, unless it is that of toCsr. */
+  order: Handle | undefined;
+  rows: number;
+  cols: number;
+  field: Field;
+  nnz: number;
+  bytes: number;
+  /** One bit for each structure that the matrix has. */
+  structures: number;
+  /** NaN unless the diagonal is one real constant. */
+  constantDiagonal: number;
+  layout: Layout;
+}
+
+export interface MatrixShape {
+  form: 'triplets' | 'csr' | 'csc';
+  rows: number;
+  cols: number;
+  field: Field;
+  structure: string;
+  layout: Layout | 'automatic';
+}
+
+export interface MatrixNorms {
+  /** The largest modulus of an entry. */
+  max: number;
+  one: number;
+  infinity: number;
+  frobenius: number;
+}
+
+type Indices = Int32Array | Float64Array;
+
+interface MatrixBindings {
+  assemble(shape: MatrixShape, rows: Indices, cols: Indices, values: Float64Array): NativeMatrix;
+  withValues(A: Handle, order: Handle | undefined, values: Float64Array): NativeMatrix;
+  toCsr(A: Handle): { rowPointers: Int32Array; columnIndices: Int32Array; values: Float64Array };
+  diagonal(A: Handle): Float64Array;
+  fromDiagonal(field: Field, entries: Float64Array): NativeMatrix;
+  permutationMatrix(order: Float64Array): NativeMatrix;
+  norms(A: Handle): MatrixNorms;
+  transposeMatrix(A: Handle, conjugate: boolean): NativeMatrix;
+  sliceMatrix(A: Handle, top: number, bottom: number, left: number, right: number): NativeMatrix;
+  addMatrices(A: Handle, B: Handle, ...alphaAndBeta: [number, number, number, number]): NativeMatrix;
+  multiplyMatrices(A: Handle, B: Handle): NativeMatrix;
+  joinMatrices(A: Handle, B: Handle, stacked: boolean): NativeMatrix;
+  /** y = α·(op(A) + shift·I)·x + β·z, with α, β and the shift in the registers. */
+  product(
+    registers: Float64Array,
+    A: Handle,
+    adjoint: boolean,
+    x: Float64Array,
+    y: Float64Array,
+    z: Float64Array | undefined,
+    dotWith: Float64Array | undefined,
+  ): void;
+  /** Applies any native LinearMap. A real one takes complex vectors too. */
+  apply(map: Handle, adjoint: boolean, x: Float64Array, y: Float64Array): void;
+  applyMany(
+    map: Handle,
+    adjoint: boolean,
+    x: readonly Float64Array[],
+    y: readonly Float64Array[],
+  ): void;
+}
+
+export const matrixKernels = addon as MatrixBindings;

@@ -1,0 +1,1 @@
+export { innerSolver, type InnerSolver, type InnerSolverOptions } from './inner-solver.js';

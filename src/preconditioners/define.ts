@@ -1,0 +1,48 @@
+import { interruptible } from '../core/interrupt.js';
+import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
+import { checkOptions, type OptionSchema } from '../core/options.js';
+import type { Preconditioner } from '../core/preconditioner.js';
+import { checkSquare } from '../core/method.js';
+import { checkSignal, controlSchema, splitOptions } from '../core/request.js';
+
+export interface PreconditionerDefinition<Settings = Record<string, unknown>> {
+  readonly id: string;
+  readonly summary: string;
+  readonly options: OptionSchema<Settings>;
+}
+
+/** Limits on the time that building may take. */
+export interface BuildOptions {
+  signal?: AbortSignal;
+  timeLimitMs?: number;
+}
+
+const buildSchema: OptionSchema<BuildOptions> = {
+  signal: controlSchema.signal,
+  timeLimitMs: controlSchema.timeLimitMs,
+};
+
+export interface PreconditionerFactory<Settings, Built extends Preconditioner = Preconditioner> {
+  (A: Operator, settings?: Settings & BuildOptions): Built;
+  /** @internal */
+  readonly definition: PreconditionerDefinition<Settings>;
+}
+
+/**
+ * The public function that checks its arguments and builds a preconditioner. Exporting it from a
+ * family's index registers its id.
+ */
+export function definePreconditioner<Settings extends object, Built extends Preconditioner>(
+  definition: PreconditionerDefinition<Settings>,
+  build: (A: LinearOperator, settings: Settings) => Built,
+): PreconditionerFactory<Settings, Built> {
+  const factory = (A: Operator, settings: object = {}): Built => {
+    checkOptions(settings, `'${definition.id}'`, definition.options, buildSchema);
+    const [limits, own] = splitOptions(settings, buildSchema);
+    checkSignal(limits.signal);
+    const operator = asOperator(A);
+    checkSquare(`'${definition.id}'`, operator);
+    return interruptible(limits, () => build(operator, own as Settings));
+  };
+  return Object.assign(factory, { definition });
+}

@@ -1,0 +1,81 @@
+import type { Run } from '../core/run.js';
+import { abs, conj, div, isZero, mul, neg, type Scalar } from '../core/scalar.js';
+import type { Vector, VectorSpace } from '../core/vector-space.js';
+import { noRotation, rotate, type Rotation, rotationOf } from './givens.js';
+
+/**
+ * Minimizes ‖φe₁ − Ty‖ as the tridiagonal T grows by a column, and keeps x = x₀ + Zy up to date
+ * with two direction vectors (Paige and Saunders 1975).
+ */
+export class TridiagonalLeastSquares {
+  /** The last entry of the rotated right-hand side; its modulus is the least-squares residual. */
+  phi: Scalar;
+  rotation = noRotation;
+  /** The newest direction; the last push added `step` times it to x. */
+  direction: Vector;
+  step: Scalar = 0;
+  /** ‖T*r‖/‖r‖ for the iterate before the last push, where T is Hermitian. */
+  normalResidual = Infinity;
+  private olderRotation: Rotation = noRotation;
+  private olderDirection: Vector;
+
+  constructor(
+    run: Run,
+    private readonly x: Vector,
+    phi: Scalar,
+    private readonly space: VectorSpace = run.space,
+  ) {
+    this.phi = phi;
+    // The first two pushes give these zero coefficients, so they are never read.
+    this.direction = run.vector(space);
+    this.olderDirection = run.vector(space);
+  }
+
+  get residual(): number {
+    return abs(this.phi);
+  }
+
+  /**
+   * Takes the next column of T, whose `above` is 0 the first time, and its basis vector scale·z.
+   * Returns false, leaving x as it is, if that makes T rank deficient or if `normalResidual` is at
+   * most `negligible`.
+   */
+  push(
+    above: Scalar,
+    diagonal: Scalar,
+    below: Scalar,
+    z: Vector,
+    scale: Scalar = 1,
+    negligible = 0,
+  ): boolean {
+    const [far, middle] = rotate(this.olderRotation, 0, above);
+    const [near, unreduced] = rotate(this.rotation, middle, diagonal);
+    const rotation = rotationOf(unreduced, below);
+    this.normalResidual = Math.hypot(abs(unreduced), this.rotation.c * abs(below));
+    if (isZero(rotation.r) || this.normalResidual < negligible) return false;
+
+    const { direction, olderDirection: next } = this;
+    const over = (value: Scalar): Scalar => div(value, rotation.r);
+    this.step = mul(rotation.c, this.phi);
+    // prettier-ignore
+    this.space.turnAndStep(
+      this.x, this.step, next, over(scale), z, over(neg(near)), direction, over(neg(far)), next,
+    );
+    this.phi = neg(mul(conj(rotation.s), this.phi));
+    [this.direction, this.olderDirection] = [next, direction];
+    [this.rotation, this.olderRotation] = [rotation, this.rotation];
+    return true;
+  }
+
+  /** The residual of the Galerkin iterate, which solves the square system; Infinity if none does. */
+  get galerkinResidual(): number {
+    return this.residual / this.rotation.c;
+  }
+
+  /** Turns a copy of x into the Galerkin iterate, if there is one. */
+  addGalerkinCorrection(into: Vector): void {
+    const { c, s } = this.rotation;
+    if (c === 0) return;
+    this.space.combine(into, 1, into, mul(this.step, (abs(s) / c) ** 2), this.direction);
+  }
+}

@@ -1,0 +1,123 @@
+// The entry points that take a method by id.
+import { complete, drive } from '../core/driver.js';
+import { BoundOperator } from '../core/bound-operator.js';
+import { AbortError, hasCode } from '../core/errors.js';
+import type { VectorInput } from '../core/input.js';
+import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
+import type { MethodDefinition, SolverOptions } from '../core/method.js';
+import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
+import { checkOption } from '../core/options.js';
+import { interruptedOutcome } from '../core/progress.js';
+import {
+  makeRequest,
+  makeRequests,
+  type ManyRunOptions,
+  type Request,
+  type RunOptions,
+  runSchema,
+  splitOptions,
+  withDefaults,
+} from '../core/request.js';
+import type { SolveResult } from '../core/result.js';
+import { services } from '../core/services.js';
+import type { Solver } from '../core/solver.js';
+import { Workspace } from '../core/workspace.js';
+import { Auto } from './auto.js';
+import {
+  type NamedMethodOptions,
+  preconditionerFactory,
+  solverClass,
+  solverClasses,
+} from './catalogue.js';
+
+/** `method`, and the options that go with it. */
+export type MethodOptions = NamedMethodOptions | (SolverOptions & { method?: 'auto' });
+export type MethodId = NonNullable<MethodOptions['method']>;
+export type SolveOptions = MethodOptions & RunOptions;
+export type SolveManyOptions = MethodOptions & ManyRunOptions;
+
+/** Every method, with what it accepts. */
+export function methods(): MethodDefinition[] {
+  return [Auto, ...solverClasses.values()].map(({ definition }) => structuredClone(definition));
+}
+
+/** Sets a method up once, to solve with it often. */
+export function createSolver(A: Operator, options: MethodOptions = {}): Solver {
+  checkOption('options', options, { type: 'object' });
+  const { method = 'auto', ...rest } = options;
+  return new (method === 'auto' ? Auto : solverClass(method))(A, rest);
+}
+
+/** Solves A·x = b. Not converging is a result, so check `converged`. */
+export function solve(A: Operator, b: VectorInput, options: SolveOptions = {}): SolveResult {
+  const toRequests = (operator: LinearOperator, run: RunOptions): Request[] => [
+    makeRequest(operator, b, run),
+  ];
+  return solveOnce(A, options, toRequests, ([result]) => result);
+}
+
+/** Solves for each right-hand side with one set-up. */
+export function solveMany(
+  A: Operator,
+  columns: readonly VectorInput[],
+  options: SolveManyOptions = {},
+): SolveResult[] {
+  const toRequests = (operator: LinearOperator, run: ManyRunOptions): Request[] =>
+    makeRequests(operator, columns, run);
+  return solveOnce(A, options, toRequests, (results) => results);
+}
+
+/** Checks the input, then sets up, solves and frees, all under one signal and one time limit. */
+function solveOnce<Options extends RunOptions | ManyRunOptions, Result>(
+  A: Operator,
+  options: MethodOptions & Options,
+  toRequests: (A: LinearOperator, options: Options) => Request[],
+  toResult: (results: SolveResult[]) => Result,
+): Result {
+  const operator = asOperator(A);
+  checkOption('options', options, { type: 'object' });
+  const [given, methodOptions] = splitOptions(options, runSchema);
+  const run = withDefaults({}, given);
+  const requests = toRequests(operator, run as Options);
+  const results = withInterrupt(nestedInterrupt(run), () =>
+    setUpAndSolve(operator, { ...methodOptions, tolerance: run.tolerance }, requests),
+  );
+  if (run.signal?.aborted) throw new AbortError(toResult(results), run.signal.reason);
+  return toResult(results);
+}
+
+/** A one-shot solve under the interrupt in force. One that cuts set-up short leaves x at x0. */
+export function setUpAndSolve(
+  A: LinearOperator,
+  options: MethodOptions,
+  requests: readonly Request[],
+): SolveResult[] {
+  const startedAt = performance.now();
+  try {
+    using solver = createSolver(A, options);
+    const session = requests.length === 1 ? undefined : solver.sessionMany(requests);
+    return session ? complete(session) : [complete(solver.session(requests[0]))];
+  } catch (error) {
+    if (!hasCode(error, 'ERR_INTERRUPTED')) throw error;
+    const used = { method: options.method ?? 'auto', preconditioner: 'none' };
+    const setupMs = performance.now() - startedAt;
+    return requests.map((request) => ({ ...unsolved(A, request), ...used, setupMs }));
+  }
+}
+
+/** The verdict on the initial guess, for a solve that was interrupted before it could start. */
+function unsolved(
+  A: LinearOperator,
+  request: Request,
+): Omit<SolveResult, 'method' | 'preconditioner' | 'setupMs'> {
+  const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
+  const steps = (): never => {
+    throw new Error('No step was allowed.');
+  };
+  const idle = { A: bound, M: undefined, workspace: new Workspace(), patience: 1, steps };
+  const verdict = complete(drive(idle, { ...request, maxIterations: 0 }));
+  return verdict.converged ? verdict : { ...verdict, ...interruptedOutcome() };
+}
+
+services.createSolver = createSolver;
+services.buildPreconditioner = (id, A, settings) => preconditionerFactory(id)(A, { ...settings });

@@ -1,0 +1,3 @@
+export { Mrs } from './mrs.js';
+export { SkewCg } from './skew-cg.js';
+export { SkewMinres } from './skew-minres.js';

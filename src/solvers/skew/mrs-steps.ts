@@ -1,0 +1,30 @@
+import type { Run, Steps } from '../../core/run.js';
+import { Lanczos } from '../../processes/lanczos.js';
+import { inconsistent } from '../inconsistent.js';
+
+/**
+ * MRS (Idema and Vuik 2007; Jiang 2007) on a real A = σI + S with S skew. R has no first
+ * superdiagonal, so a step is one fused product and one fused update.
+ */
+export function* mrsSteps(run: Run, sigma: number): Steps {
+  const lanczos = new Lanczos({ A: run.A, vector: () => run.vector() }, run.r, 'skew', -sigma);
+  let [w, olderW] = run.vectors(2);
+  let p = lanczos.beta;
+  let diagonal = sigma;
+  let [c, s, olderS] = [1, 0, 0];
+
+  while (lanczos.beta > 0) {
+    lanczos.step();
+    const { above, beta, u, scale, largest } = lanczos;
+    // This is ‖A*r‖/‖r‖, which is at least |σ|.
+    if (Math.hypot(diagonal, c * beta) <= 1e-10 * largest && sigma === 0) return inconsistent(run);
+    const pivot = Math.hypot(diagonal, beta);
+    const carried = (-above * olderS) / pivot;
+    [w, olderW] = [olderW, w];
+    [diagonal, c, s, olderS] = [c * pivot, diagonal / pivot, beta / pivot, s];
+    run.space.turnAndStep(run.x, c * p, w, scale / pivot, u, carried, w);
+    p *= -s;
+    yield Math.abs(p);
+  }
+  return undefined;
+}

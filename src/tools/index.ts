@@ -1,0 +1,6 @@
+// skewsolve/tools: estimates, diagnostics and other parts of the papers that are not solvers.
+import '../index.js';
+
+export * from './block.js';
+export * from './flexible.js';
+export * from './splitting.js';

@@ -1,0 +1,14 @@
+import { defineConfig } from 'vitest/config';
+
+// The tests run the built package, exactly as Node loads it for a user.
+export default defineConfig({
+  test: {
+    include: ['test/**/*.test.ts'],
+    exclude: ['test/mpi/**'],
+    setupFiles: ['test/support/setup.ts'],
+    server: { deps: { external: [/\/(dist|out)\//] } },
+    testTimeout: 300_000,
+    hookTimeout: 300_000,
+  },
+  oxc: { target: 'node20' },
+});
