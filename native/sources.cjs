@@ -3,7 +3,16 @@
 const { readdirSync } = require('node:fs');
 const { join } = require('node:path');
 
-const coreFolders = ['base', 'parallel', 'kernels', 'sparse', 'ordering', 'factor', 'io', 'binding'];
+const coreFolders = [
+  'base',
+  'parallel',
+  'kernels',
+  'sparse',
+  'ordering',
+  'factor',
+  'io',
+  'binding',
+];
 const folders = process.argv.length > 2 ? process.argv.slice(2) : coreFolders;
 
 const sources = readdirSync(__dirname, { recursive: true, encoding: 'utf8' })

@@ -54,7 +54,11 @@ export interface Isolated<T> {
 }
 
 /** Calls a function that a module exports in a fresh process. Arguments and value go as JSON. */
-export function inFreshProcess<T>(moduleUrl: string, name: string, ...args: unknown[]): Isolated<T> {
+export function inFreshProcess<T>(
+  moduleUrl: string,
+  name: string,
+  ...args: unknown[]
+): Isolated<T> {
   const child = fileURLToPath(new URL('child.js', import.meta.url));
   const output = execFileSync(
     process.execPath,

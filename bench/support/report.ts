@@ -13,7 +13,11 @@ export function markdownTable(rows: Row[]): string {
   const headings = [...new Set(rows.flatMap((row) => Object.keys(row)))];
   const lines = [headings, ...rows.map((row) => headings.map((heading) => format(row[heading])))];
   const widths = headings.map((_, j) => Math.max(3, ...lines.map((line) => line[j].length)));
-  lines.splice(1, 0, widths.map((width) => '-'.repeat(width)));
+  lines.splice(
+    1,
+    0,
+    widths.map((width) => '-'.repeat(width)),
+  );
   return lines
     .map((line) => `| ${line.map((text, j) => text.padEnd(widths[j])).join(' | ')} |`)
     .join('\n');

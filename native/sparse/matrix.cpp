@@ -1,5 +1,7 @@
 #include "sparse/matrix.hpp"
 
+#include <algorithm>
+
 #include "base/error.hpp"
 #include "kernels/entrywise.hpp"
 #include "sparse/algebra.hpp"

@@ -109,7 +109,10 @@ class Driver {
       // Scaling back is exact unless x leaves the range of doubles, so judge what is returned.
       const wasConverged = this.norm <= this.target;
       if (!domain.isFinite(domain.combine(this.x, 1 / scale, this.x))) domain.zero(this.x);
-      this.norm = this.residualOf(domain.combine(this.borrow(domain.length), scale, this.x), this.r);
+      this.norm = this.residualOf(
+        domain.combine(this.borrow(domain.length), scale, this.x),
+        this.r,
+      );
       if (wasConverged && this.norm > this.target) outcome = outOfRange;
     }
     return this.verdict(outcome);

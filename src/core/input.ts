@@ -12,7 +12,8 @@ export function toFloat64(input: unknown, name: string): Float64Array {
   if (types.isBigInt64Array(input) || types.isBigUint64Array(input)) {
     return Float64Array.from(input, Number);
   }
-  if (types.isTypedArray(input)) return new Float64Array(input.length > 0 ? (input as VectorInput) : []);
+  if (types.isTypedArray(input))
+    return new Float64Array(input.length > 0 ? (input as VectorInput) : []);
   if (!Array.isArray(input)) throw invalidArgument(name, input, 'an array of numbers');
   // Conversion would quietly make 0 of null and 1 of '1'.
   const stray = input.findIndex((entry) => typeof entry !== 'number');

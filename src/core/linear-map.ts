@@ -84,7 +84,12 @@ export abstract class LinearMap extends Resource {
 }
 
 /** Runs a caller's function so that its result ends up in y. */
-export function callVectorFunction(apply: VectorFunction, name: string, x: Vector, y: Vector): void {
+export function callVectorFunction(
+  apply: VectorFunction,
+  name: string,
+  x: Vector,
+  y: Vector,
+): void {
   const returned = apply(x, y.fill(0));
   if (types.isPromise(returned)) {
     throw new SkewsolveError('ERR_INVALID_ARGUMENT', `${name} must not be asynchronous.`);

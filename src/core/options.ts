@@ -5,7 +5,7 @@ export type Constraint =
   | { type: 'integer'; min?: number; max?: number }
   /** Finite, unless `max` is Infinity. `above` is a lower bound that is itself excluded. */
   | { type: 'number'; min?: number; above?: number; max?: number }
-  | { type: 'boolean' }
+  | { type: 'boolean' | 'string' }
   | { type: 'choice'; choices: readonly string[] }
   | { type: 'function' }
   /** These are checked in full where they are used. */
@@ -49,6 +49,7 @@ function satisfies(value: unknown, constraint: Constraint): boolean {
       return value > (constraint.above ?? -Infinity);
     }
     case 'boolean':
+    case 'string':
     case 'function':
       return typeof value === constraint.type;
     case 'choice':
@@ -84,8 +85,9 @@ function expectation(constraint: Constraint): string {
       return 'an array of numbers';
     case 'operator':
       return 'a matrix or an operator';
+    case 'string':
     case 'function':
-      return 'a function';
+      return `a ${constraint.type}`;
     case 'object':
       return 'an object';
   }

@@ -33,5 +33,9 @@ export function resolvePreconditioner(
     const custom = given as CustomPreconditioner | VectorFunction;
     return new CallbackPreconditioner(custom, A.cols, A.field);
   }
-  throw invalidArgument(name, given, 'an id, { kind, ...settings }, a function or an object with apply');
+  throw invalidArgument(
+    name,
+    given,
+    'an id, { kind, ...settings }, a function or an object with apply',
+  );
 }

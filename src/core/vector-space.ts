@@ -161,7 +161,8 @@ export class VectorSpace {
   accumulate(W: readonly Vector[], V: readonly Vector[], columns: readonly Scalar[][]): void {
     const C = smallArray(V.length * W.length * widthOf(this.field));
     for (let j = 0; j < W.length; j++) {
-      for (let i = 0; i < V.length; i++) writeScalar(C, i + j * V.length, this.field, columns[j][i]);
+      for (let i = 0; i < V.length; i++)
+        writeScalar(C, i + j * V.length, this.field, columns[j][i]);
     }
     registers[Slot.flags] = this.fieldFlag;
     vectorKernels.accumulate(registers, this.length, V, W, C);

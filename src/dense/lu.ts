@@ -24,7 +24,8 @@ export function factorDense(matrix: Columns, threshold = 0): DenseLu | undefined
     if (!(abs(pivotColumn[pivot]) > threshold * largest)) return undefined;
     swaps.push(pivot);
     for (const column of factors) [column[k], column[pivot]] = [column[pivot], column[k]];
-    for (let i = k + 1; i < factors.length; i++) pivotColumn[i] = div(pivotColumn[i], pivotColumn[k]);
+    for (let i = k + 1; i < factors.length; i++)
+      pivotColumn[i] = div(pivotColumn[i], pivotColumn[k]);
     for (const column of factors.slice(k + 1)) eliminate(column, pivotColumn, k, k + 1);
   }
   return { factors, swaps };

@@ -77,7 +77,8 @@ export function gridMatrix(m: number, axes: readonly Tridiagonal[], shift = 0): 
     }
     if (diagonal !== 0) builder.add(i, i, diagonal);
     for (let axis = 0; axis < axes.length; axis++) {
-      if (Math.floor(i / strides[axis]) % m < m - 1) builder.add(i, i + strides[axis], axes[axis][2]);
+      if (Math.floor(i / strides[axis]) % m < m - 1)
+        builder.add(i, i + strides[axis], axes[axis][2]);
     }
   }
   return builder.build();

@@ -79,7 +79,11 @@ export function skewPartOf(A: SparseMatrix): SparseMatrix {
 }
 
 /** A·B·…. Rounding may leave a product such as B·D·Bᵀ just short of symmetric. */
-export function multiplyMatrices(A: SparseMatrix, B: SparseMatrix, ...rest: SparseMatrix[]): SparseMatrix {
+export function multiplyMatrices(
+  A: SparseMatrix,
+  B: SparseMatrix,
+  ...rest: SparseMatrix[]
+): SparseMatrix {
   const product = SparseMatrix.adopt(matrixKernels.multiplyMatrices(A.handle, B.handle));
   if (rest.length === 0) return product;
   using partial = product;

@@ -49,7 +49,11 @@ interface MatrixBindings {
   norms(A: Handle): MatrixNorms;
   transposeMatrix(A: Handle, conjugate: boolean): NativeMatrix;
   sliceMatrix(A: Handle, top: number, bottom: number, left: number, right: number): NativeMatrix;
-  addMatrices(A: Handle, B: Handle, ...alphaAndBeta: [number, number, number, number]): NativeMatrix;
+  addMatrices(
+    A: Handle,
+    B: Handle,
+    ...alphaAndBeta: [number, number, number, number]
+  ): NativeMatrix;
   multiplyMatrices(A: Handle, B: Handle): NativeMatrix;
   joinMatrices(A: Handle, B: Handle, stacked: boolean): NativeMatrix;
   /** y = α·(op(A) + shift·I)·x + β·z, with α, β and the shift in the registers. */

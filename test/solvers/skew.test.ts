@@ -69,20 +69,29 @@ describe('skew-minres', () => {
     const r = subtract(b, multiply(A, x));
     expect(norm(multiply(A, r)) / norm(r)).toBeLessThan(1e-9);
     // The null space is spanned by the product of (1, 0, 1, 0, 1) along each axis.
-    const nullVector = b.map((_, i) => Number([1, 5, 25].every((s) => (Math.floor(i / s) % 5) % 2 === 0)));
+    const nullVector = b.map((_, i) =>
+      Number([1, 5, 25].every((s) => (Math.floor(i / s) % 5) % 2 === 0)),
+    );
     expect(norm(multiply(A, nullVector))).toBe(0);
     expect(Math.abs(dot(x, nullVector)[0]) / norm(x)).toBeLessThan(1e-10);
   });
 
   it('finishes the exact update when the process ends at an even step', () => {
-    const A = SparseMatrix.fromDense([[0, 1], [-1, 0]]);
+    const A = SparseMatrix.fromDense([
+      [0, 1],
+      [-1, 0],
+    ]);
     const { x, iterations, converged } = solve(A, [1, 0], { method });
     expect({ iterations, converged }).toEqual({ iterations: 2, converged: true });
     expect(relativeError(x, [0, 1])).toBe(0);
   });
 
   it('reports least squares when the process ends at an odd step', () => {
-    const A = SparseMatrix.fromDense([[0, 1, 0], [-1, 0, 0], [0, 0, 0]]);
+    const A = SparseMatrix.fromDense([
+      [0, 1, 0],
+      [-1, 0, 0],
+      [0, 0, 0],
+    ]);
     const result = solve(A, [0, 0, 1], { method });
     expect(result).toMatchObject({ status: 'least-squares', relativeResidual: 1, iterations: 0 });
   });
@@ -135,7 +144,9 @@ describe('mrs', () => {
         const b = randomVector(60, seed + 1);
         const apply = (v: Float64Array) => multiply(A, v);
         const expected = minimizeResidual(apply, b, krylovBasis(apply, b, steps));
-        expect(relativeError(iterate(A, b, steps, { method: 'mrs' }).x, expected)).toBeLessThan(1e-10);
+        expect(relativeError(iterate(A, b, steps, { method: 'mrs' }).x, expected)).toBeLessThan(
+          1e-10,
+        );
       }),
     );
   });

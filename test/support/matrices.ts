@@ -44,7 +44,14 @@ export function randomMatrix(rows: number, options: RandomMatrixOptions = {}) {
     if (structure === 'skew-hermitian') add(i, i, 0, varied);
     else add(i, i, varied, structure === 'hermitian' ? 0 : random());
   }
-  return SparseMatrix.fromTriplets({ ...matrixOptions, rows, cols, rowIndices, columnIndices, values });
+  return SparseMatrix.fromTriplets({
+    ...matrixOptions,
+    rows,
+    cols,
+    rowIndices,
+    columnIndices,
+    values,
+  });
 }
 
 /** A as an object that has only its products. */

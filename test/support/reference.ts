@@ -14,7 +14,8 @@ export function norm(x: Numbers) {
   return largest * Math.sqrt(Array.from(x).reduce((sum, value) => sum + (value / largest) ** 2, 0));
 }
 
-export const subtract = (x: Numbers, y: Numbers) => Float64Array.from(x, (value, i) => value - y[i]);
+export const subtract = (x: Numbers, y: Numbers) =>
+  Float64Array.from(x, (value, i) => value - y[i]);
 
 /** ‖x − expected‖/‖expected‖, or ‖x‖ if `expected` is zero. */
 export function relativeError(x: Numbers, expected: Numbers) {
@@ -86,7 +87,7 @@ export function krylovBasis(
   field: Field = 'real',
 ) {
   const basis: Float64Array[] = [];
-  for (let w: Float64Array = Float64Array.from(start); basis.length < k; ) {
+  for (let w: Float64Array = Float64Array.from(start); basis.length < k;) {
     for (const v of [...basis, ...basis]) w = addScaled(w, negated(dot(v, w, field)), v);
     const size = norm(w);
     basis.push(w.map((value) => value / size));

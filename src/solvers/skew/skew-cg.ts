@@ -32,12 +32,15 @@ export class SkewCg extends IterativeSolver {
     const q = run.vector();
     let norm = run.residualNorm;
     let ratio = 0;
+    let dNorm = 0;
     let largest = 0;
 
     for (;;) {
       const qNorm = A.update(q, -1, r, ratio * ratio, q);
-      largest = Math.max(largest, qNorm / norm);
-      if (qNorm / norm <= 1e-10 * largest) {
+      // q = −A·d, where d sums the orthogonal residuals. If b is out of range, d nears a null vector.
+      dNorm = Math.hypot(norm, ratio * ratio * dNorm);
+      largest = Math.max(largest, qNorm / dNorm);
+      if (qNorm / dNorm <= 1e-9 * largest) {
         return singular("A is singular and b is not in its range. Use 'skew-minres'.");
       }
       yield norm;
