@@ -1,0 +1,89 @@
+// Orderings, matchings and scalings of a matrix.
+#include "binding/arguments.hpp"
+#include "ordering/amd.hpp"
+#include "ordering/dissection.hpp"
+#include "ordering/graph.hpp"
+#include "ordering/matching.hpp"
+#include "ordering/pairing.hpp"
+#include "ordering/rcm.hpp"
+#include "sparse/matrix.hpp"
+
+namespace skewsolve::binding {
+namespace {
+
+/// Calls body(csr) on a copy of the matrix, of its own scalar type.
+template <class Body>
+auto withEntries(const Matrix& a, const Body& body) {
+  return withScalar(a.field(), [&](auto scalar) { return body(a.toCsr<decltype(scalar)>()); });
+}
+
+const Matrix& squareMatrix(const Input& handle) {
+  const Matrix& a = handle.object<Matrix>();
+  if (a.rows() != a.cols()) {
+    fail(code::sizeMismatch, "Expected a square matrix, not one of size ", a.rows(), "×", a.cols(),
+         ".");
+  }
+  return a;
+}
+
+template <class T>
+Napi::Value typedArray(Napi::Env env, const Array<T>& values) {
+  return copyOut(env, values.data(), static_cast<Size>(values.size()));
+}
+
+Napi::Object describe(Napi::Env env, const Scaling& scaling) {
+  Napi::Object result = Napi::Object::New(env);
+  result.Set("rowScale", typedArray(env, scaling.rowScale));
+  result.Set("columnScale", typedArray(env, scaling.columnScale));
+  return result;
+}
+
+/// ordering(matrix, 'amd' | 'dissection' | 'rcm')
+Napi::Value ordering(const Arguments& args) {
+  using Method = Permutation (*)(const Pattern&);
+  constexpr Method methods[] = {minimumDegree, nestedDissection, reverseCuthillMcKee};
+  const Method method = methods[args[1].choice<int>({"amd", "dissection", "rcm"})];
+  return typedArray(args.env(), method(withEntries(squareMatrix(args[0]), adjacency)));
+}
+
+Napi::Value matching(const Arguments& args) {
+  const Matching found =
+      withEntries(squareMatrix(args[0]), [](const auto& a) { return maximumProductMatching(a); });
+  Napi::Object result = describe(args.env(), found);
+  result.Set("columnOfRow", typedArray(args.env(), found.columnOfRow));
+  result.Set("matched", found.matched);
+  return result;
+}
+
+/// pivotPairs(matrix, 'single' | 'paired')
+Napi::Value pivotPairs(const Arguments& args) {
+  const auto leftovers = args[1].choice<Leftovers>({"single", "paired"});
+  const Pairing found =
+      withEntries(squareMatrix(args[0]), [&](const auto& a) { return pairPivots(a, leftovers); });
+  Napi::Object result = Napi::Object::New(args.env());
+  result.Set("scale", typedArray(args.env(), found.scale));
+  result.Set("partner", typedArray(args.env(), found.partner));
+  result.Set("matched", found.matched);
+  return result;
+}
+
+Napi::Value equilibrate(const Arguments& args) {
+  const auto scale = [](const auto& a) { return ruizScaling(a); };
+  return describe(args.env(), withEntries(args[0].object<Matrix>(), scale));
+}
+
+Napi::Value equilibrateSymmetric(const Arguments& args) {
+  const auto scale = [](const auto& a) { return symmetricRuizScaling(a); };
+  return typedArray(args.env(), withEntries(squareMatrix(args[0]), scale));
+}
+
+const Exports exports{
+    {"ordering", ordering},
+    {"matching", matching},
+    {"pivotPairs", pivotPairs},
+    {"ruizScaling", equilibrate},
+    {"symmetricRuizScaling", equilibrateSymmetric},
+};
+
+}  // namespace
+}  // namespace skewsolve::binding

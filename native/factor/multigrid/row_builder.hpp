@@ -1,0 +1,101 @@
+// Sparse matrices whose rows are sums of scattered terms, built on all threads.
+#pragma once
+
+#include <algorithm>
+#include <utility>
+#include <vector>
+
+#include "base/interrupt.hpp"
+#include "parallel/thread_pool.hpp"
+#include "sparse/csr.hpp"
+
+namespace skewsolve::multigrid {
+
+/// One row, held densely while its terms are added.
+template <class T>
+class RowSum {
+ public:
+  explicit RowSum(Index cols)
+      : sum_(cols), lastRow_(cols, -1), columns_(static_cast<Size>(cols) + 1) {}
+
+  /// Adds `factor` times row k of B, up to the column `last`.
+  void add(T factor, const Csr<T>& b, Index k, Index last = maxIndex) {
+    const Index row = row_;
+    Index count = count_;
+    for (Index q = b.start[k], end = b.start[k + 1]; q < end; ++q) {
+      const Index j = b.column[q];
+      if (j > last) break;
+      columns_[count] = j;
+      count += std::exchange(lastRow_[j], row) != row;
+      sum_[j] += factor * b.value[q];
+    }
+    count_ = count;
+  }
+
+  /// Appends the row to a matrix, sorted, and begins the next.
+  void moveTo(Csr<T>& matrix) {
+    std::sort(columns_.begin(), columns_.begin() + count_);
+    for (Index k = 0; k < count_; ++k)
+      matrix.append(columns_[k], std::exchange(sum_[columns_[k]], T{}));
+    matrix.endRow();
+    count_ = 0;
+    ++row_;
+  }
+
+ private:
+  Array<T> sum_;
+  Array<Index> lastRow_;
+  RawArray<Index> columns_;
+  Index count_ = 0;
+  Index row_ = 0;
+};
+
+/// About how many entries buildRows() would make, from a sample of the rows.
+template <class T, class Terms>
+Size sampleEntries(Index rows, Index cols, const Terms& addTerms) {
+  const Index samples = std::min(rows, std::max(rows / 256, 64));
+  RowSum<T> sum(cols);
+  Csr<T> sample(samples, cols);
+  Index longest = 0;
+  for (Index k = 0; k < samples; ++k) {
+    constexpr Size stride = 2654435761;  // A prime, so that no grid line is favoured.
+    addTerms(static_cast<Index>((k + 1) * stride % rows), sum);
+    sum.moveTo(sample);
+    longest = std::max(longest, sample.rowLength(k));
+  }
+  // The longest is left out, since it may be the one dense row.
+  return longest +
+         static_cast<Size>(sample.entries() - longest) * (rows - 1) / std::max(samples - 1, 1);
+}
+
+/// Row i is what addTerms(i, sum) adds up.
+template <class T, class Terms>
+Csr<T> buildRows(Index rows, Index cols, const Terms& addTerms) {
+  const Size expected = sampleEntries<T>(rows, cols, addTerms) * 9 / 8 + cols;
+  const int parts = partsFor(4 * expected);
+  std::vector<Csr<T>> pieces(parts);
+  parallelFor(parts, [&](int part) {
+    RowSum<T> sum(cols);
+    Csr<T> piece(rows, cols, part == 0 ? expected : expected / parts);
+    for (Size i = partStart(rows, part, parts), end = partStart(rows, part + 1, parts); i < end;
+         ++i) {
+      if (i % 256 == 0) checkInterrupt();
+      addTerms(static_cast<Index>(i), sum);
+      sum.moveTo(piece);
+    }
+    pieces[part] = std::move(piece);
+  });
+  Csr<T> whole = std::move(pieces[0]);
+  for (int part = 1; part < parts; ++part) {
+    const Csr<T> piece = std::move(pieces[part]);
+    const Index offset = whole.entries();
+    checkedIndex(static_cast<Size>(offset) + piece.entries(), "stored entries");
+    for (std::size_t k = 1; k < piece.start.size(); ++k)
+      whole.start.push_back(offset + piece.start[k]);
+    whole.column.insert(whole.column.end(), piece.column.begin(), piece.column.end());
+    whole.value.insert(whole.value.end(), piece.value.begin(), piece.value.end());
+  }
+  return whole;
+}
+
+}  // namespace skewsolve::multigrid
