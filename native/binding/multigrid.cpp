@@ -10,7 +10,7 @@ namespace {
 Napi::Value buildMultigrid(const Arguments& args) {
   const auto a = args[0].shared<Matrix>();
   if (a->rows() != a->cols()) fail(code::sizeMismatch, "amg needs a square matrix.");
-  multigrid::Settings settings;
+  multigrid::Settings settings{};
   settings.strengthThreshold = args[1].number();
   settings.sweeps = static_cast<int>(args[2].integer(1, 8));
   settings.coarsestSize = static_cast<Index>(args[3].integer(1, 2000));

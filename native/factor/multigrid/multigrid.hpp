@@ -10,14 +10,14 @@
 namespace skewsolve::multigrid {
 
 struct Settings {
-  /// A coupling is strong if it reaches this share of the largest in its row.
-  double strengthThreshold = 0.35;
+  /// A coupling is strong if it exceeds this share of the largest in its row.
+  double strengthThreshold;
   /// Smoothing steps before and after each coarse correction.
-  int sweeps = 2;
+  int sweeps;
   /// A level of at most this order is solved exactly.
-  Index coarsestSize = 100;
+  Index coarsestSize;
   /// How many consecutive unknowns belong to one node. It divides the order.
-  Index blockSize = 1;
+  Index blockSize;
   /// Vectors of A's field that A nearly annihilates. None means a constant for each component.
   std::vector<const double*> nearNullspace;
 };

@@ -32,28 +32,38 @@ class RowSum {
     count_ = count;
   }
 
+  /// Adds row i of A·B.
+  void addProduct(const Csr<T>& a, Index i, const Csr<T>& b) {
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) add(a.value[p], b, a.column[p]);
+  }
+
+  /// Calls visit(column, sum) for each entry, and begins the next row.
+  template <class Visit>
+  void drain(const Visit& visit) {
+    for (Index k = 0; k < count_; ++k) visit(columns_[k], std::exchange(sum_[columns_[k]], T{}));
+    count_ = 0;
+    ++row_;
+  }
+
   /// Appends the row to a matrix, sorted, and begins the next.
   void moveTo(Csr<T>& matrix) {
     std::sort(columns_.begin(), columns_.begin() + count_);
-    for (Index k = 0; k < count_; ++k)
-      matrix.append(columns_[k], std::exchange(sum_[columns_[k]], T{}));
+    drain([&](Index column, T sum) { matrix.append(column, sum); });
     matrix.endRow();
-    count_ = 0;
-    ++row_;
   }
 
  private:
   Array<T> sum_;
   Array<Index> lastRow_;
-  RawArray<Index> columns_;
+  Array<Index> columns_;
   Index count_ = 0;
   Index row_ = 0;
 };
 
 /// About how many entries buildRows() would make, from a sample of the rows.
 template <class T, class Terms>
-Size sampleEntries(Index rows, Index cols, const Terms& addTerms) {
-  const Index samples = std::min(rows, std::max(rows / 256, 64));
+Size sampleEntries(Index rows, Index cols, Terms&& addTerms) {
+  const Index samples = std::min(rows, std::max(rows / 256, 24));
   RowSum<T> sum(cols);
   Csr<T> sample(samples, cols);
   Index longest = 0;
@@ -68,19 +78,20 @@ Size sampleEntries(Index rows, Index cols, const Terms& addTerms) {
          static_cast<Size>(sample.entries() - longest) * (rows - 1) / std::max(samples - 1, 1);
 }
 
-/// Row i is what addTerms(i, sum) adds up.
+/// Row i is what addTerms(i, sum) adds up. Each thread calls a copy of its own.
 template <class T, class Terms>
-Csr<T> buildRows(Index rows, Index cols, const Terms& addTerms) {
+Csr<T> buildRows(Index rows, Index cols, Terms addTerms) {
   const Size expected = sampleEntries<T>(rows, cols, addTerms) * 9 / 8 + cols;
   const int parts = partsFor(4 * expected);
   std::vector<Csr<T>> pieces(parts);
   parallelFor(parts, [&](int part) {
+    Terms ownTerms = addTerms;
     RowSum<T> sum(cols);
     Csr<T> piece(rows, cols, part == 0 ? expected : expected / parts);
     for (Size i = partStart(rows, part, parts), end = partStart(rows, part + 1, parts); i < end;
          ++i) {
       if (i % 256 == 0) checkInterrupt();
-      addTerms(static_cast<Index>(i), sum);
+      ownTerms(static_cast<Index>(i), sum);
       sum.moveTo(piece);
     }
     pieces[part] = std::move(piece);

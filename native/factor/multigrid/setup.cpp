@@ -33,20 +33,15 @@ Candidates<T> candidatesFrom(const Settings& settings, Index n) {
   return candidates;
 }
 
-/// The terms of row i of A·B, or of its lower triangle.
-template <class T>
-auto productTerms(const Csr<T>& a, const Csr<T>& b, bool lower = false) {
-  return [&a, &b, lower](Index i, RowSum<T>& sum) {
-    const Index last = lower ? i : maxIndex;
-    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) sum.add(a.value[p], b, a.column[p], last);
-  };
-}
-
-/// R·A·P. A Hermitian one is mirrored from its lower triangle, so that it is Hermitian to the bit.
+/// R·A·P, one row of R·A at a time. A Hermitian one is mirrored from its lower triangle, so that it
+/// is Hermitian to the bit.
 template <class T>
 Csr<T> galerkinProduct(const Csr<T>& r, Csr<T> a, const Csr<T>& p, bool hermitian) {
-  a = buildRows<T>(a.rows, p.cols, productTerms(a, p));
-  a = buildRows<T>(r.rows, p.cols, productTerms(r, a, hermitian));
+  a = buildRows<T>(r.rows, p.cols, [&, left = RowSum<T>(a.cols)](Index i, RowSum<T>& sum) mutable {
+    left.addProduct(r, i, a);
+    const Index last = hermitian ? i : maxIndex;
+    left.drain([&](Index k, T entry) { sum.add(entry, p, k, last); });
+  });
   if (!hermitian) return a;
   for (Index i = 0; i < a.rows; ++i) {
     const Index last = a.start[i + 1] - 1;
@@ -153,7 +148,8 @@ class Coarsener {
   /// On graphs unlike meshes, neighbours share few aggregates and smoothing fills the next level.
   bool staysSparse(const Csr<T>& p, const Csr<T>& tentative) const {
     const double width = std::max(static_cast<double>(tentative.entries()) / a_.rows / 3, 1.0);
-    return sampleEntries<T>(a_.rows, p.cols, productTerms(a_, p)) <= 3 * width * a_.entries();
+    const auto product = [&](Index i, RowSum<T>& sum) { sum.addProduct(a_, i, p); };
+    return sampleEntries<T>(a_.rows, p.cols, product) <= 3 * width * a_.entries();
   }
 
   void descendTo(Csr<T> coarse, const Csr<T>& tentative) {

@@ -1,0 +1,33 @@
+import { addon, type Handle } from './addon.js';
+
+/** The scaled matrix is diag(rowScale)·A·diag(columnScale). */
+export interface Scaling {
+  rowScale: Float64Array;
+  columnScale: Float64Array;
+}
+
+/** See native/ordering/matching.hpp. */
+export interface Matching extends Scaling {
+  /** A permutation, also where A is structurally singular. */
+  columnOfRow: Int32Array;
+  /** The structural rank. */
+  matched: number;
+}
+
+/** See native/ordering/pairing.hpp. */
+export interface Pairing {
+  scale: Float64Array;
+  partner: Int32Array;
+  matched: number;
+}
+
+interface OrderingBindings {
+  /** An order for the graph of A + Aᵀ: entry k is the old index that comes k-th. */
+  ordering(A: Handle, method: 'amd' | 'dissection' | 'rcm'): Int32Array;
+  matching(A: Handle): Matching;
+  pivotPairs(A: Handle, leftovers: 'single' | 'paired'): Pairing;
+  ruizScaling(A: Handle): Scaling;
+  symmetricRuizScaling(A: Handle): Float64Array;
+}
+
+export const orderingKernels = addon as OrderingBindings;
