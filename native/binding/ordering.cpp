@@ -6,6 +6,7 @@
 #include "ordering/matching.hpp"
 #include "ordering/pairing.hpp"
 #include "ordering/rcm.hpp"
+#include "ordering/survey.hpp"
 #include "sparse/matrix.hpp"
 
 namespace skewsolve::binding {
@@ -77,12 +78,24 @@ Napi::Value equilibrateSymmetric(const Arguments& args) {
   return typedArray(args.env(), withEntries(squareMatrix(args[0]), scale));
 }
 
+Napi::Value surveyMatrix(const Arguments& args) {
+  const Survey facts = withEntries(squareMatrix(args[0]), [](const auto& a) { return survey(a); });
+  Napi::Object result = Napi::Object::New(args.env());
+  result.Set("positive", facts.positive);
+  result.Set("negative", facts.negative);
+  result.Set("zero", facts.zero);
+  result.Set("leadingPositive", facts.leadingPositive);
+  result.Set("meanRatio", facts.meanRatio);
+  result.Set("largestRatio", facts.largestRatio);
+  result.Set("norm", facts.norm);
+  result.Set("width", facts.width);
+  return result;
+}
+
 const Exports exports{
-    {"ordering", ordering},
-    {"matching", matching},
-    {"pivotPairs", pivotPairs},
-    {"ruizScaling", equilibrate},
-    {"symmetricRuizScaling", equilibrateSymmetric},
+    {"survey", surveyMatrix},     {"ordering", ordering},
+    {"matching", matching},       {"pivotPairs", pivotPairs},
+    {"ruizScaling", equilibrate}, {"symmetricRuizScaling", equilibrateSymmetric},
 };
 
 }  // namespace

@@ -59,6 +59,15 @@ Pattern adjacency(const Pattern& a) {
 
 Index denseDegree(Index vertices) { return static_cast<Index>(10 * std::sqrt(vertices)); }
 
+Array<Index> sparseVertices(const Pattern& graph) {
+  Array<Index> sparse;
+  sparse.reserve(graph.rows);
+  for (Index v = 0, limit = denseDegree(graph.rows); v < graph.rows; ++v) {
+    if (graph.rowLength(v) <= limit) sparse.push_back(v);
+  }
+  return sparse;
+}
+
 Pattern subgraph(const Pattern& graph, const Array<Index>& vertices) {
   const auto count = static_cast<Index>(vertices.size());
   Array<Index> place(graph.rows, -1);
@@ -140,15 +149,15 @@ void LevelSearch::searchFromPeriphery(Index root, int restarts) {
 }
 
 Permutation withDenseLast(const Pattern& graph, Permutation (*order)(const Pattern&)) {
-  const Index limit = denseDegree(graph.rows);
-  Array<Index> sparse;
-  Array<Index> dense;
-  sparse.reserve(graph.rows);
-  for (Index v = 0; v < graph.rows; ++v) (graph.rowLength(v) > limit ? dense : sparse).push_back(v);
-  if (dense.empty()) return order(graph);
+  const Array<Index> sparse = sparseVertices(graph);
+  if (static_cast<Index>(sparse.size()) == graph.rows) return order(graph);
 
   Permutation whole = order(subgraph(graph, sparse));
   for (Index& v : whole) v = sparse[v];
+  Array<Index> dense;
+  for (Index v = 0, limit = denseDegree(graph.rows); v < graph.rows; ++v) {
+    if (graph.rowLength(v) > limit) dense.push_back(v);
+  }
   std::stable_sort(dense.begin(), dense.end(),
                    [&](Index u, Index v) { return graph.rowLength(u) < graph.rowLength(v); });
   whole.insert(whole.end(), dense.begin(), dense.end());

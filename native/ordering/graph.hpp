@@ -11,6 +11,8 @@ Pattern adjacency(const Pattern& a);
 /// A vertex with more neighbours than this is dense. Orderings set such vertices aside and number
 /// them last, which keeps their time near linear.
 Index denseDegree(Index vertices);
+/// The others, rising.
+Array<Index> sparseVertices(const Pattern& graph);
 
 /// The graph on the listed vertices, which rise, numbered by their place in the list.
 Pattern subgraph(const Pattern& graph, const Array<Index>& vertices);

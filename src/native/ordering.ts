@@ -21,7 +21,20 @@ export interface Pairing {
   matched: number;
 }
 
+/** See native/ordering/survey.hpp. */
+export interface Survey {
+  positive: number;
+  negative: number;
+  zero: number;
+  leadingPositive: number;
+  meanRatio: number;
+  largestRatio: number;
+  norm: number;
+  width: number;
+}
+
 interface OrderingBindings {
+  survey(A: Handle): Survey;
   /** An order for the graph of A + Aᵀ: entry k is the old index that comes k-th. */
   ordering(A: Handle, method: 'amd' | 'dissection' | 'rcm'): Int32Array;
   matching(A: Handle): Matching;

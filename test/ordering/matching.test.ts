@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { gallery, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { orderingKernels, type Scaling } from '../../dist/native/ordering.js';
+import { orderingKernels, type Scaling } from '#internal/native/ordering.js';
 import { bordered, entriesOf, type Entry, fromEntries } from '../support/graphs.js';
 import { randomMatrix, randomStream, scaledMatrix } from '../support/matrices.js';
 import { toDense } from '../support/reference.js';
@@ -34,7 +34,10 @@ function spread(A: SparseMatrix, decades: number) {
 function exhaustive(rows: number[][], columns = rows.map((_, j) => j)): [number, number] {
   if (rows.length === 0) return [0, 1];
   const trials = columns.map((j) => {
-    const [count, product] = exhaustive(rows.slice(1), columns.filter((k) => k !== j));
+    const [count, product] = exhaustive(
+      rows.slice(1),
+      columns.filter((k) => k !== j),
+    );
     return [count + Number(rows[0][j] !== 0), product * Math.abs(rows[0][j])];
   });
   return [Math.max(...trials.map(([count]) => count)), Math.max(...trials.map(([, p]) => p))];

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { gallery, setThreads, runtimeInfo, type SparseMatrix } from 'skewsolve';
 import { describe, expect, it, onTestFinished } from 'vitest';
-import { orderingKernels } from '../../dist/native/ordering.js';
+import { orderingKernels } from '#internal/native/ordering.js';
 import {
   bandwidth,
   bordered,

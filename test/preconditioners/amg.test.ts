@@ -36,7 +36,11 @@ const complexity = (A: SparseMatrix) =>
   amg(A).levels.reduce((sum, { nnz }) => sum + nnz, 0) / A.nnz;
 
 function complexFrom(A: SparseMatrix, value: (entry: Entry) => [number, number]) {
-  return SparseMatrix.fromCsr({ ...A.toCsr(), field: 'complex', values: entriesOf(A).flatMap(value) });
+  return SparseMatrix.fromCsr({
+    ...A.toCsr(),
+    field: 'complex',
+    values: entriesOf(A).flatMap(value),
+  });
 }
 
 const square = gallery.poisson(40, 2).A;
@@ -59,10 +63,20 @@ function truss(length: number, height: number) {
   const entries: Entry[] = [];
   for (let node = 0; node < n / 2; node++) {
     const [x, y] = [Math.floor(node / height), node % height];
-    for (const [dx, dy] of [[1, 0], [0, 1], [1, 1], [1, -1]]) {
+    for (const [dx, dy] of [
+      [1, 0],
+      [0, 1],
+      [1, 1],
+      [1, -1],
+    ]) {
       if (x + dx >= length || y + dy >= height || y + dy < 0) continue;
       const other = node + dx * height + dy;
-      const bar = [[2 * node, dx], [2 * node + 1, dy], [2 * other, -dx], [2 * other + 1, -dy]];
+      const bar = [
+        [2 * node, dx],
+        [2 * node + 1, dy],
+        [2 * other, -dx],
+        [2 * other + 1, -dy],
+      ];
       for (const [i, a] of bar) for (const [j, b] of bar) entries.push([i, j, a * b]);
     }
     if (x === 0) entries.push([2 * node, 2 * node, 1], [2 * node + 1, 2 * node + 1, 1]);
@@ -81,13 +95,16 @@ describe.each(Object.entries(examples))('amg on a %s matrix', (_, A) => {
     expect(steps(A)).toBeLessThanOrEqual(14);
   });
 
-  it.each([1, 2, 3])('has the adjoint and the symmetry that it claims, with %i sweeps', (sweeps) => {
-    const M = amg(A, { sweeps });
-    const plain = dot(u, M.apply(v), A.field);
-    expect(relativeError(dot(M.applyAdjoint(u), v, A.field), plain)).toBeLessThan(1e-11);
-    expect(relativeError(dot(M.apply(u), v, A.field), plain) < 1e-11).toBe(M.symmetric);
-    expect(M.symmetric).toBe(A.has('hermitian'));
-  });
+  it.each([1, 2, 3])(
+    'has the adjoint and the symmetry that it claims, with %i sweeps',
+    (sweeps) => {
+      const M = amg(A, { sweeps });
+      const plain = dot(u, M.apply(v), A.field);
+      expect(relativeError(dot(M.applyAdjoint(u), v, A.field), plain)).toBeLessThan(1e-11);
+      expect(relativeError(dot(M.apply(u), v, A.field), plain) < 1e-11).toBe(M.symmetric);
+      expect(M.symmetric).toBe(A.has('hermitian'));
+    },
+  );
 
   it('changes only its scale when A is scaled by 2^±300', () => {
     for (const factor of [2 ** 300, 2 ** -300]) {
@@ -99,7 +116,13 @@ describe.each(Object.entries(examples))('amg on a %s matrix', (_, A) => {
 
 describe('amg', () => {
   it('takes as few steps on a fine grid as on a coarse one', () => {
-    for (const [m, dimensions] of [[16, 3], [32, 3], [48, 3], [200, 2], [20_000, 1]]) {
+    for (const [m, dimensions] of [
+      [16, 3],
+      [32, 3],
+      [48, 3],
+      [200, 2],
+      [20_000, 1],
+    ]) {
       const { A } = gallery.poisson(m, dimensions);
       expect(steps(A)).toBeLessThanOrEqual(13);
       expect(complexity(A)).toBeLessThan(1.7);
@@ -108,7 +131,11 @@ describe('amg', () => {
 
   it('is definite, and contracts the error on its own', () => {
     const random = randomStream(4);
-    const A = laplacian(900, gridEdges(30, () => 2 ** Math.round(6 * random())), 2 ** -10);
+    const A = laplacian(
+      900,
+      gridEdges(30, () => 2 ** Math.round(6 * random())),
+      2 ** -10,
+    );
     const M = amg(A);
     const energy = (e: Float64Array) => dot(e, multiply(A, e))[0];
     expect(M.definite).toBe(true);
@@ -128,7 +155,11 @@ describe('amg', () => {
     const negated = scaledMatrix(square, -1);
     const b = vectorFor(negated);
     expect(amg(negated).definite).toBe(false);
-    expect(amg(negated).apply(b)).toEqual(amg(square).apply(b).map((value) => -value));
+    expect(amg(negated).apply(b)).toEqual(
+      amg(square)
+        .apply(b)
+        .map((value) => -value),
+    );
   });
 
   it('follows anisotropy and jumps', () => {
@@ -142,7 +173,11 @@ describe('amg', () => {
   it('solves singular Neumann problems, also in many separate parts', () => {
     const islands = gridEdges(60).filter(([i, j]) => j === i + 1 || Math.floor(i / 60) % 2 === 0);
     const pairs = Array.from({ length: 500 }, (_, k): Entry => [2 * k, 2 * k + 1, 0.1 + k]);
-    const singular = [laplacian(3600, gridEdges(60)), laplacian(3600, islands), laplacian(1000, pairs)];
+    const singular = [
+      laplacian(3600, gridEdges(60)),
+      laplacian(3600, islands),
+      laplacian(1000, pairs),
+    ];
     for (const A of singular) {
       expect(amg(A).definite).toBe(true);
       expect(steps(A)).toBeLessThanOrEqual(14);
@@ -214,7 +249,9 @@ describe('amg', () => {
     expect(() => amg(gallery.iso(4).A)).toThrow(/row 0 has one.*'ilut'/);
     expect(() => amg(matrixFree(square))).toThrow(/entries/);
     expect(() => amg(square, { blockSize: 3 })).toThrow(/blockSize is 3.*1600/);
-    expect(() => amg(square, { nearNullspace: [[1, 2]] })).toThrow(/nearNullspace\[0\] has length 2/);
+    expect(() => amg(square, { nearNullspace: [[1, 2]] })).toThrow(
+      /nearNullspace\[0\] has length 2/,
+    );
     const notFinite = new Float64Array(1600).fill(NaN);
     expect(() => amg(square, { nearNullspace: [notFinite] })).toThrow(/\[0\]\[0\] is NaN/);
   });

@@ -8,8 +8,8 @@ namespace skewsolve::multigrid {
 /// One flag for each stored entry.
 using Strength = RawArray<std::uint8_t>;
 
-/// Marks the couplings −aᵢⱼ/√(aᵢᵢ·aⱼⱼ) that exceed `threshold` times the largest in their row. Dense
-/// rows and columns have none, and nor have rows whose diagonal is so large that smoothing is
+/// Marks the couplings −aᵢⱼ/√(aᵢᵢ·aⱼⱼ) that exceed `threshold` times the largest in their row.
+/// Dense rows and columns have none, and nor have rows whose diagonal is so large that smoothing is
 /// enough.
 template <class T>
 Strength strongCouplings(const Csr<T>& a, const Array<T>& diagonal, double threshold);

@@ -49,7 +49,8 @@ class Chebyshev final : public Smoother {
         inverse_(diagonal.size()) {
     for (std::size_t i = 0; i < diagonal.size(); ++i) inverse_[i] = 1 / realPart(diagonal[i]);
     // The polynomial is least on [lowest, bound], and below 1 in modulus up to lowest + bound.
-    const double lowest = bound / (3 * steps);
+    // The eigenvalues average 1, so under a bound near 1 they cluster there.
+    const double lowest = bound < 1.25 ? 2 - bound : bound / (3 * steps);
     const double pi = std::acos(-1.0);
     for (int k = 0; k < steps; ++k) {
       const double node = std::cos(pi * (k + 0.5) / steps);

@@ -85,7 +85,14 @@ export const amg = definePreconditioner<AmgSettings, Multigrid>(
     const vectors = checkedVectors(settings.nearNullspace ?? [], A);
     return new Multigrid(
       A,
-      multigridKernels.multigrid(A.handle, strengthThreshold, sweeps, coarsestSize, blockSize, vectors),
+      multigridKernels.multigrid(
+        A.handle,
+        strengthThreshold,
+        sweeps,
+        coarsestSize,
+        blockSize,
+        vectors,
+      ),
     );
   },
 );

@@ -1,1 +1,1 @@
-export {};
+export { amg, type AmgSettings, type Multigrid } from './amg.js';
