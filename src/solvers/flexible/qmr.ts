@@ -1,0 +1,51 @@
+import type { MethodDefinition } from '../../core/method.js';
+import type { Operator } from '../../core/operator.js';
+import { portable } from '../../core/portable.js';
+import type { Run, Steps } from '../../core/run.js';
+import { IterativeSolver } from '../../core/solver.js';
+import { CoupledLanczos } from '../../processes/coupled-lanczos.js';
+import { ResidualTracker } from '../../processes/residual-tracker.js';
+import { TridiagonalLeastSquares } from '../../processes/tridiagonal-least-squares.js';
+import type { Shadow } from '../../processes/two-sided.js';
+import { defaultShadow, lanczosBreakdown, shadowRule, type TwoSidedOptions } from './shadow.js';
+
+/** QMR by coupled two-term recurrences, without look-ahead (Freund and Nachtigal 1994). */
+export class Qmr extends IterativeSolver {
+  static {
+    portable(this);
+  }
+
+  static readonly definition = {
+    id: 'qmr',
+    summary: 'quasi-minimal residual in fixed storage; for any matrix with an adjoint',
+    complex: true,
+    needsAdjoint: true,
+    preconditioner: 'fixed',
+    options: { shadow: shadowRule },
+  } as const satisfies MethodDefinition<TwoSidedOptions>;
+
+  private readonly shadow: Shadow;
+
+  constructor(A: Operator, options: TwoSidedOptions = {}) {
+    super(Qmr.definition, A, options);
+    this.shadow = options.shadow ?? defaultShadow(this.A);
+  }
+
+  protected steps(run: Run): Steps {
+    return qmrSteps(run, this.shadow);
+  }
+}
+
+/** A breakdown after the first step is left to a restart, which brings a new shadow vector. */
+export function* qmrSteps(run: Run, shadow: Shadow): Steps {
+  const lanczos = new CoupledLanczos(run, run.copyOf(run.r), shadow);
+  const update = new TridiagonalLeastSquares(run, run.x, lanczos.rho);
+  const tracker = new ResidualTracker(run.space, run.r);
+  if (!lanczos.stepRight()) return lanczosBreakdown;
+  do {
+    const { beta, rho, z, v } = lanczos;
+    if (!update.push(0, beta, rho, z)) break;
+    yield rho > 0 ? tracker.follow(update, v, 1 / rho) : 0;
+  } while (lanczos.stepLeft() && lanczos.stepRight());
+  return undefined;
+}
