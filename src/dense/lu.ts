@@ -1,5 +1,5 @@
 // Small dense systems, real or complex. A matrix is an array of columns.
-import { abs, div, mul, type Scalar, sub } from '../core/scalar.js';
+import { abs, add, div, mul, type Scalar, sub } from '../core/scalar.js';
 
 export type Columns = readonly (readonly Scalar[])[];
 
@@ -40,6 +40,13 @@ export function solveDense({ factors, swaps }: DenseLu, b: readonly Scalar[]): S
     eliminate(x, factors[k], k, 0, k);
   }
   return x;
+}
+
+/** matrix·x. */
+export function multiplyDense(matrix: Columns, x: readonly Scalar[]): Scalar[] {
+  const row = (i: number): Scalar =>
+    matrix.reduce<Scalar>((sum, column, j) => add(sum, mul(column[i], x[j])), 0);
+  return (matrix.at(0) ?? []).map((_, i) => row(i));
 }
 
 /** x[i] −= column[i]·x[k] for i in [from, to). */

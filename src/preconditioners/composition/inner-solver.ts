@@ -7,6 +7,7 @@ import { Preconditioner, type PreconditionerTraits } from '../../core/preconditi
 import type { SolveResult } from '../../core/result.js';
 import { Solver } from '../../core/solver.js';
 import type { Vector } from '../../core/vector-space.js';
+import { traitSchema } from './parts.js';
 
 export interface InnerSolverOptions extends Partial<PreconditionerTraits> {
   /** Default: the solver's own, or else 1e-2. */
@@ -16,12 +17,6 @@ export interface InnerSolverOptions extends Partial<PreconditionerTraits> {
   /** A solver for A*. Without it there is an adjoint only if A is symmetric. */
   adjoint?: Solver;
 }
-
-export const traitSchema: OptionSchema<PreconditionerTraits> = {
-  fixed: { type: 'boolean', about: 'it is one linear map' },
-  symmetric: { type: 'boolean', about: 'it equals its adjoint' },
-  definite: { type: 'boolean', about: 'it is positive definite' },
-};
 
 const schema: OptionSchema<InnerSolverOptions> = {
   ...traitSchema,
