@@ -26,7 +26,15 @@ export type { Structure } from './core/structure.js';
 
 export type { CscInput, Csr, CsrInput, MatrixOptions, TripletInput } from './matrix/input-forms.js';
 export { type BlockOperator, blockOperator } from './matrix/block-operator.js';
-export { adjointOf, productOf, shifted, skewPart, sumOf, symmetricPart, toSparseMatrix } from './matrix/operators.js';
+export {
+  adjointOf,
+  productOf,
+  shifted,
+  skewPart,
+  sumOf,
+  symmetricPart,
+  toSparseMatrix,
+} from './matrix/operators.js';
 export { SparseMatrix } from './matrix/sparse-matrix.js';
 
 export * from './preconditioners/index.js';

@@ -4,7 +4,18 @@ import { invalidArgument, SkewsolveError } from '../core/errors.js';
 import { checkSquare } from '../core/method.js';
 import { asOperator, type FusedProduct, LinearOperator, type Operator } from '../core/operator.js';
 import { portable } from '../core/portable.js';
-import { commonField, type Complex, conj, type Field, fieldOf, im, isZero, re, type Scalar, widthOf } from '../core/scalar.js';
+import {
+  commonField,
+  type Complex,
+  conj,
+  type Field,
+  fieldOf,
+  im,
+  isZero,
+  re,
+  type Scalar,
+  widthOf,
+} from '../core/scalar.js';
 import { type Structure, structureSet } from '../core/structure.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
 import {
@@ -138,7 +149,8 @@ class Product extends CompositeOperator {
     private readonly B: LinearOperator,
   ) {
     const field = commonField(A.field, B.field);
-    const gram = (A instanceof Adjoint && A.original === B) || (B instanceof Adjoint && B.original === A);
+    const gram =
+      (A instanceof Adjoint && A.original === B) || (B instanceof Adjoint && B.original === A);
     super(A.rows, B.cols, field, gram ? structureSet(field, 'hermitian') : undefined);
     this.hasAdjoint = this.hold(A).hasAdjoint && this.hold(B).hasAdjoint;
   }
@@ -185,7 +197,12 @@ export function shifted(given: Operator, shift: Scalar): LinearOperator {
 /** a·A + b·B. */
 export function sumOf(A: SparseMatrix, B: SparseMatrix, a?: Scalar, b?: Scalar): SparseMatrix;
 export function sumOf(A: Operator, B: Operator, a?: Scalar, b?: Scalar): LinearOperator;
-export function sumOf(first: Operator, second: Operator, a: Scalar = 1, b: Scalar = 1): LinearOperator {
+export function sumOf(
+  first: Operator,
+  second: Operator,
+  a: Scalar = 1,
+  b: Scalar = 1,
+): LinearOperator {
   const [A, B] = [asOperator(first), asOperator(second, 'B')];
   checkScalar('a', a);
   checkScalar('b', b);

@@ -29,7 +29,8 @@ describe.each<Field>(['real', 'complex'])('iterates on %s systems', (field) => {
   const times = (A: SparseMatrix) => (v: Float64Array) => multiply(A, v);
   const weight = (k: number) => 1 + (Math.floor(k / (b.length / n)) % 5);
   const preconditioner = (r: Float64Array) => r.map((value, k) => value / weight(k));
-  const rootOfPreconditioner = (r: Float64Array) => r.map((value, k) => value / Math.sqrt(weight(k)));
+  const rootOfPreconditioner = (r: Float64Array) =>
+    r.map((value, k) => value / Math.sqrt(weight(k)));
   /** K(M⁻¹A, M⁻¹b), where every preconditioned method looks for x. */
   const searchSpace = (A: SparseMatrix) =>
     krylovBasis((v) => preconditioner(multiply(A, v)), preconditioner(b), steps, field);
@@ -46,7 +47,12 @@ describe.each<Field>(['real', 'complex'])('iterates on %s systems', (field) => {
     (A) => {
       const weighted = (v: Float64Array) => rootOfPreconditioner(multiply(A, v));
       const expected = minimizeResidual(weighted, rootOfPreconditioner(b), searchSpace(A), field);
-      const result = solve(A, b, { method: 'minres', preconditioner, maxIterations: steps, history: true });
+      const result = solve(A, b, {
+        method: 'minres',
+        preconditioner,
+        maxIterations: steps,
+        history: true,
+      });
       expect(relativeError(result.x, expected)).toBeLessThan(1e-11);
       expect(result.history![steps]).toBeCloseTo(residual(A, result.x, b), 11);
     },
@@ -54,7 +60,9 @@ describe.each<Field>(['real', 'complex'])('iterates on %s systems', (field) => {
 
   it.each(['gmres', 'fgmres'] as const)('%s minimizes the residual', (method) => {
     const expected = minimizeResidual(times(general), b, searchSpace(general), field);
-    expect(relativeError(iterate(general, b, { method, preconditioner }), expected)).toBeLessThan(1e-12);
+    expect(relativeError(iterate(general, b, { method, preconditioner }), expected)).toBeLessThan(
+      1e-12,
+    );
   });
 
   it('left gmres minimizes the preconditioned residual', () => {
@@ -71,7 +79,9 @@ describe.each<Field>(['real', 'complex'])('iterates on %s systems', (field) => {
       return returned.at(-1);
     };
     const x = iterate(general, b, { method: 'fgmres', preconditioner: varying });
-    expect(relativeError(x, minimizeResidual(times(general), b, returned, field))).toBeLessThan(1e-12);
+    expect(relativeError(x, minimizeResidual(times(general), b, returned, field))).toBeLessThan(
+      1e-12,
+    );
   });
 
   it('lsqr minimizes the residual, and cgne the error, over the space of the normal equations', () => {
@@ -89,7 +99,11 @@ describe.each<Field>(['real', 'complex'])('iterates on %s systems', (field) => {
   it('richardson repeats x += ω·M⁻¹r', () => {
     let expected = new Float64Array(b.length);
     for (let k = 0; k < steps; k++) {
-      expected = addScaled(expected, [0.3, 0], preconditioner(subtract(b, multiply(general, expected))));
+      expected = addScaled(
+        expected,
+        [0.3, 0],
+        preconditioner(subtract(b, multiply(general, expected))),
+      );
     }
     const x = iterate(general, b, { method: 'richardson', relaxation: 0.3, preconditioner });
     expect(relativeError(x, expected)).toBeLessThan(1e-13);
@@ -100,7 +114,10 @@ describe.each<Field>(['real', 'complex'])('iterates on %s systems', (field) => {
     /** φ_k(A)·v for BiCG's residual polynomial φ_k, found from its orthogonality conditions. */
     const bicgPolynomial = (k: number, v: Float64Array) => {
       const powers = (start: Float64Array) =>
-        Array.from({ length: k }).reduce<Float64Array[]>((list) => [...list, apply(list.at(-1)!)], [start]);
+        Array.from({ length: k }).reduce<Float64Array[]>(
+          (list) => [...list, apply(list.at(-1)!)],
+          [start],
+        );
       const shadow = krylovBasis((w) => multiply(general, w, true), b, k, field);
       // The second half of each stacked vector rides along, and gets the same polynomial.
       const stacked = powers(b).map((power, j) => Float64Array.of(...power, ...powers(v)[j]));
@@ -154,7 +171,10 @@ describe.each<Field>(['real', 'complex'])('iterates on %s systems', (field) => {
 });
 
 describe('special cases', () => {
-  const rotation = SparseMatrix.fromDense([[0, 1], [-1, 0]]);
+  const rotation = SparseMatrix.fromDense([
+    [0, 1],
+    [-1, 0],
+  ]);
 
   it.each(['bicgstab', 'tfqmr'] as const)('%s breaks down at once on a skew matrix', (method) => {
     const result = solve(rotation, [1, 0], { method });
@@ -175,13 +195,18 @@ describe('special cases', () => {
   it('minres stops at the least-squares solution of a singular system', () => {
     const m = 40;
     const rows = Array.from({ length: m }, (_, i) =>
-      Array.from({ length: m }, (_, j) => (i === j ? 2 : [1, m - 1].includes(Math.abs(i - j)) ? -1 : 0)),
+      Array.from({ length: m }, (_, j) =>
+        i === j ? 2 : [1, m - 1].includes(Math.abs(i - j)) ? -1 : 0,
+      ),
     );
     const b = randomVector(m).map((value) => value + 1);
     const { x, status } = solve(SparseMatrix.fromDense(rows), b, { method: 'minres' });
     const mean = b.reduce((sum, value) => sum + value) / m;
     expect(status).toBe('least-squares');
-    expect(residual(SparseMatrix.fromDense(rows), x, b)).toBeCloseTo((mean * Math.sqrt(m)) / norm(b), 8);
+    expect(residual(SparseMatrix.fromDense(rows), x, b)).toBeCloseTo(
+      (mean * Math.sqrt(m)) / norm(b),
+      8,
+    );
   });
 
   it('unrestarted gmres keeps its basis orthogonal down to rounding level', () => {
@@ -192,7 +217,10 @@ describe('special cases', () => {
   });
 
   it('richardson returns its best iterate when it diverges', () => {
-    const A = SparseMatrix.fromDense([[0.9, 0], [0, 3]]);
+    const A = SparseMatrix.fromDense([
+      [0.9, 0],
+      [0, 3],
+    ]);
     const result = solve(A, [1, 1e-7], { method: 'richardson' });
     expect(result.status).toBe('diverged');
     expect(residual(A, result.x, [1, 1e-7])).toBeLessThan(1e-4);

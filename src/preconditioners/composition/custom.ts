@@ -24,7 +24,10 @@ class FunctionPreconditioner extends CallbackPreconditioner {
 }
 
 /** A function as a preconditioner that can be composed. Traits left out are taken on trust. */
-export function customPreconditioner(apply: VectorFunction, options: CustomOptions): Preconditioner {
+export function customPreconditioner(
+  apply: VectorFunction,
+  options: CustomOptions,
+): Preconditioner {
   checkOption('apply', apply, { type: 'function' });
   checkOptions(options, 'customPreconditioner', traitSchema, {
     size: { ...sizeRule, about: 'the order of the matrix' },

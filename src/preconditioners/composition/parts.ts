@@ -17,9 +17,17 @@ export const traitSchema: OptionSchema<PreconditionerTraits> = {
   definite: { type: 'boolean', about: 'it is positive definite' },
 };
 
-export function checkPart(name: string, part: unknown, size?: number): asserts part is Preconditioner {
+export function checkPart(
+  name: string,
+  part: unknown,
+  size?: number,
+): asserts part is Preconditioner {
   if (!(part instanceof Preconditioner)) {
-    throw invalidArgument(name, part, 'a built preconditioner (customPreconditioner wraps a function)');
+    throw invalidArgument(
+      name,
+      part,
+      'a built preconditioner (customPreconditioner wraps a function)',
+    );
   }
   part.assertLive();
   if (size === undefined || part.rows === size) return;

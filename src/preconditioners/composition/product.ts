@@ -61,7 +61,10 @@ export function scaledPreconditioner(M: Preconditioner, scaling: Scaling): Preco
   const { rows, columns = rows } = scaling;
   using R = diagonalMatrix(checkedVector(rows, 'rows', M.rows));
   using C = diagonalMatrix(checkedVector(columns, 'columns', M.rows));
-  return new ProductPreconditioner([C, M, R], describeComposition('scaled', [M], columns === rows, {}));
+  return new ProductPreconditioner(
+    [C, M, R],
+    describeComposition('scaled', [M], columns === rows, {}),
+  );
 }
 
 /**

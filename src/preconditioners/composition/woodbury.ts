@@ -4,7 +4,15 @@ import { fieldRule } from '../../core/linear-map.js';
 import { checkOption } from '../../core/options.js';
 import { portable } from '../../core/portable.js';
 import { Preconditioner, type PreconditionerDescription } from '../../core/preconditioner.js';
-import { add, commonField, conj, type Field, neg, readScalar, type Scalar } from '../../core/scalar.js';
+import {
+  add,
+  commonField,
+  conj,
+  type Field,
+  neg,
+  readScalar,
+  type Scalar,
+} from '../../core/scalar.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
 import { type Columns, factorDense, multiplyDense, solveDense } from '../../dense/lu.js';
 import { checkPart, describeComposition, type TraitOptions } from './parts.js';
@@ -36,7 +44,8 @@ export class WoodburyPreconditioner extends Preconditioner {
       .innerProducts(V, this.Y)
       .map((column, j) => multiplyDense(C, column).map((entry, i) => add(entry, i === j ? 1 : 0)));
     const lu = factorDense(capacitance, Number.EPSILON);
-    if (!lu) throw new SkewsolveError('ERR_FACTORIZATION', 'The updated preconditioner is singular.');
+    if (!lu)
+      throw new SkewsolveError('ERR_FACTORIZATION', 'The updated preconditioner is singular.');
     this.K = C.map((column) => solveDense(lu, column));
     this.hasAdjoint = this.hold(M).hasAdjoint;
   }
@@ -60,7 +69,12 @@ export class WoodburyPreconditioner extends Preconditioner {
   }
 
   /** z −= left·middle·right*·z. */
-  private subtract(z: Vector, left: readonly Vector[], middle: Columns, right: readonly Vector[]): void {
+  private subtract(
+    z: Vector,
+    left: readonly Vector[],
+    middle: Columns,
+    right: readonly Vector[],
+  ): void {
     const [products] = this.space.innerProducts(right, [z]);
     this.space.accumulate([z], left, [multiplyDense(middle, products).map(neg)]);
   }
