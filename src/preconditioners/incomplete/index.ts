@@ -1,1 +1,11 @@
-export {};
+export type { IncompleteFactorization, IncompleteFactors } from './factorization.js';
+export { ic0, type Ic0Settings } from './ic0.js';
+export { ict, type IctSettings } from './ict.js';
+export { ildl, type IldlSettings } from './ildl.js';
+export { ilu0 } from './ilu0.js';
+export { ilut, type IlutSettings } from './ilut.js';
+export { jacobi } from './jacobi.js';
+export { modifiedLdlt, type ModifiedLdltSettings } from './modified-ldlt.js';
+export { skewIldl, type SkewIldlSettings } from './skew-ildl.js';
+export { skewIldl0, type SkewIldl0Settings } from './skew-ildl0.js';
+export { ssor, type SsorSettings } from './ssor.js';

@@ -1,0 +1,61 @@
+import { addon, type Handle } from './addon.js';
+import type { NativeMatrix } from './matrix.js';
+
+export type NativeOrdering = 'natural' | 'rcm' | 'amd' | 'matched' | 'matched-rcm';
+
+export interface NativeDropping {
+  dropTolerance: number;
+  fillCap: number;
+}
+
+interface NativeLdl extends NativeDropping {
+  ordering: NativeOrdering;
+  scaling: 'none' | 'ruiz' | 'matching';
+  absolute: boolean;
+}
+
+/** Report in native/factor/incomplete/factor.hpp. */
+export interface IncompleteReport {
+  fill: number;
+  substitutedPivots: number;
+  shift: number;
+  instability: number;
+  definite: boolean;
+}
+
+interface IncompleteBindings {
+  jacobi(A: Handle): Handle;
+  ssor(A: Handle, settings: { omega: number }): Handle;
+  ilu0(A: Handle): Handle;
+  ic0(A: Handle, settings: { shift: number }): Handle;
+  ilut(
+    A: Handle,
+    settings: NativeDropping & {
+      pivotThreshold: number;
+      matching: boolean;
+      ordering: NativeOrdering;
+    },
+  ): Handle;
+  ict(A: Handle, settings: NativeDropping & { shift: number; ordering: NativeOrdering }): Handle;
+  ildl(A: Handle, settings: NativeLdl & { eigenvalueFloor: number }): Handle;
+  skewIldl(
+    A: Handle,
+    settings: NativeLdl & {
+      pivoting: 'none' | 'partial' | 'rook';
+      pivotThreshold: number;
+      dropRule: 'entry' | 'block' | 'pattern';
+    },
+  ): Handle;
+  incompleteReport(factor: Handle): IncompleteReport;
+  incompleteNegatives(factor: Handle): Int32Array;
+  incompleteHalf(factor: Handle, which: 'left' | 'right'): Handle;
+  incompleteParts(factor: Handle): {
+    lower: NativeMatrix;
+    diagonal: NativeMatrix;
+    upper: NativeMatrix;
+    rowOrder: Int32Array;
+    columnOrder: Int32Array;
+  };
+}
+
+export const incompleteKernels = addon as IncompleteBindings;

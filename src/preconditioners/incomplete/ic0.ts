@@ -1,0 +1,34 @@
+import { requireEntries } from '../../matrix/sparse-matrix.js';
+import { incompleteKernels } from '../../native/incomplete.js';
+import { definePreconditioner } from '../define.js';
+import { IncompleteFactorization } from './factorization.js';
+import { shiftRule } from './settings.js';
+
+export interface Ic0Settings {
+  /** The first α to try in A + α·diag(A). It doubles until the pivots are positive. Default: 0. */
+  shift?: number;
+}
+
+declare module '../../core/preconditioner.js' {
+  interface PreconditionerKinds {
+    ic0: Ic0Settings;
+  }
+}
+
+/** Incomplete Cholesky without fill (Meijerink and van der Vorst 1977). */
+export const ic0 = definePreconditioner<Ic0Settings, IncompleteFactorization>(
+  {
+    id: 'ic0',
+    summary: 'incomplete Cholesky on the pattern of a positive definite A',
+    options: { shift: shiftRule },
+  },
+  (operator, { shift = 0 }) => {
+    const A = requireEntries(operator, "'ic0'");
+    return new IncompleteFactorization(incompleteKernels.ic0(A.handle, { shift }), {
+      id: 'ic0',
+      A,
+      symmetric: true,
+      remedy: "Raise shift, or use 'ict'.",
+    });
+  },
+);

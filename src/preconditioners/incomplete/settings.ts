@@ -1,0 +1,86 @@
+// The settings that several incomplete factorizations share.
+import type { OptionRule, OptionSchema } from '../../core/options.js';
+import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import type { NativeDropping } from '../../native/incomplete.js';
+
+export interface DropSettings {
+  /** Entries below this, relative to their row or column, are dropped. 0 drops none. */
+  dropTolerance?: number;
+  /** The most entries kept in each column of L (for `ilut`, in each row of L and of U). */
+  fillCap?: number;
+}
+
+export type IncompleteOrdering = 'natural' | 'rcm' | 'amd';
+
+export interface LdlSettings {
+  /** 'matched' and 'matched-rcm' pair rows by a matching, and order the pairs by AMD or RCM. */
+  ordering?: IncompleteOrdering | 'matched' | 'matched-rcm';
+  scaling?: 'none' | 'ruiz' | 'matching';
+  /** Build the positive definite L·|D|·L* instead of L·D·L*. Default: false. */
+  absolute?: boolean;
+}
+
+export const orderings = ['natural', 'rcm', 'amd'] as const;
+
+export const orderingRule: OptionRule = {
+  type: 'choice',
+  choices: orderings,
+  about: 'the order of elimination (amd)',
+};
+
+export const shiftRule: OptionRule = {
+  type: 'number',
+  min: 0,
+  about: 'the first α to try in A + α·diag(A) (0)',
+};
+
+export function dropSchema(tolerance: number, cap = 'none'): OptionSchema<DropSettings> {
+  return {
+    dropTolerance: { type: 'number', min: 0, about: `relative size to drop below (${tolerance})` },
+    fillCap: {
+      type: 'integer',
+      min: 0,
+      max: Infinity,
+      about: `most entries kept in a row or column of a factor (${cap})`,
+    },
+  };
+}
+
+export function ldlSchema(defaults: Required<LdlSettings>): OptionSchema<LdlSettings> {
+  return {
+    ordering: {
+      type: 'choice',
+      choices: [...orderings, 'matched', 'matched-rcm'],
+      about: `the order in which pivots are proposed (${defaults.ordering})`,
+    },
+    scaling: {
+      type: 'choice',
+      choices: ['none', 'ruiz', 'matching'],
+      about: `the symmetric scaling (${defaults.scaling})`,
+    },
+    absolute: { type: 'boolean', about: 'build the definite L·|D|·L* (false)' },
+  };
+}
+
+export function ldlSettings(
+  given: LdlSettings,
+  defaults: Required<LdlSettings>,
+): Required<LdlSettings> {
+  const { ordering = defaults.ordering, scaling = defaults.scaling } = given;
+  return { ordering, scaling, absolute: given.absolute ?? defaults.absolute };
+}
+
+/** A tolerance of 0 asks for complete factors, so it lifts the default cap. */
+export function dropping(given: DropSettings, tolerance: number, cap = Infinity): NativeDropping {
+  const { dropTolerance = tolerance, fillCap = dropTolerance === 0 ? Infinity : cap } = given;
+  return { dropTolerance, fillCap: Math.min(fillCap, 2 ** 31 - 1) };
+}
+
+/** A cap that bounds memory by a multiple of A's, and that useful factors seldom reach. */
+export function looseCap(A: SparseMatrix): number {
+  return Math.max(100, Math.ceil((10 * A.nnz) / Math.max(A.rows, 1)));
+}
+
+export const looseCapText = "100, or ten times A's mean row if that is more";
+
+export const dropLess = 'Lower dropTolerance, raise fillCap, or use a direct method.';
