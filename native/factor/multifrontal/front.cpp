@@ -1,0 +1,183 @@
+// Threshold pivoting among the candidates of a front (Duff and Reid 1983), with a rook search for
+// 2×2 pivots (Ashcraft, Grimes and Lewis 1998) that covers skew matrices too (Bunch 1982).
+#include "factor/multifrontal/front.hpp"
+
+#include "base/error.hpp"
+#include "base/interrupt.hpp"
+#include "base/memory.hpp"
+#include "factor/multifrontal/panel.hpp"
+
+namespace skewsolve::multifrontal {
+namespace {
+
+/// Dividing by less than this would only magnify rounding errors. The matrix is scaled to about 1.
+constexpr double vanishing = std::numeric_limits<double>::epsilon() / 1024;
+/// How often a front that can delay its candidates goes through them.
+constexpr int sweepsBeforeDelay = 3;
+
+template <class T>
+class PivotSearch {
+ public:
+  PivotSearch(Front<T>& front, const PivotRule& rule)
+      : front_(front),
+        rule_(rule),
+        isRoot_(front.candidates == front.order()),
+        panel_(front, rule.form),
+        work_(2 * Size{front.order()}),
+        a_{work_.data()},
+        b_{work_.data() + front.order()} {}
+
+  Size run() {
+    // A candidate that fails goes to the back, and gets another chance if others succeed.
+    for (int sweep = 0; isRoot_ || sweep < sweepsBeforeDelay; ++sweep) {
+      const Index before = front_.eliminated;
+      for (Index end = front_.candidates; front_.eliminated < end;) {
+        if (tryNext()) continue;
+        panel_.swapBoth(front_.eliminated, --end);
+        if (end % 64 == 63) checkInterrupt();
+      }
+      if (front_.eliminated == before || front_.eliminated == front_.candidates) break;
+    }
+    while (isRoot_ && front_.eliminated < front_.candidates) takeNegligibleColumn();
+    panel_.closeBlock();
+    return panel_.nonzeros();
+  }
+
+ private:
+  bool tryNext() {
+    fetch(front_.eliminated, a_);
+    if (rule_.form == Form::definite) return takePositive(), true;
+    return rule_.form == Form::general ? tryRow() : trySymmetric();
+  }
+
+  void fetch(Index index, Column<T>& column) const {
+    panel_.fetch(index, column);
+    if (rule_.form != Form::definite && !(isFinite(column.largest) && isFinite(column.diagonal))) {
+      fail(code::factorization,
+           "The entries overflowed during the elimination. Raise pivotThreshold.");
+    }
+  }
+
+  static double sizeOf(const Column<T>& column) {
+    return std::max(column.largest, largestPart(column.diagonal));
+  }
+
+  bool isStable(const Column<T>& column) const {
+    const double diagonal = largestPart(column.diagonal);
+    return diagonal > vanishing && diagonal >= rule_.threshold * column.largest;
+  }
+
+  /// The first candidate at which a column reaches `size`, or else the last candidate.
+  Index find(const Column<T>& column, double size) const {
+    Index i = front_.eliminated;
+    while (i + 1 < front_.candidates && largestPart(column.entry[i]) < size) ++i;
+    return i;
+  }
+
+  void takePositive() {
+    const double pivot = realPart(a_.diagonal);
+    if (pivot > vanishing) return panel_.takeSingle(a_, pivot <= rule_.negligible);
+    const double largest = largestPart(a_.entry, a_.index, front_.order());
+    if (pivot >= -rule_.negligible && largest <= rule_.negligible) return panel_.takeZero(a_.index);
+    fail(code::factorization,
+         "The matrix is not positive definite, so it has no Cholesky factor. Use 'ldl'.");
+  }
+
+  /// A negligible column waits for the root: taking it earlier would use up a row that may matter.
+  bool tryRow() {
+    if (sizeOf(a_) <= rule_.negligible) return false;
+    if (!isStable(a_) || largestPart(a_.diagonal) < rule_.loyalty * a_.largestCandidate) {
+      if (a_.largestCandidate < rule_.threshold * a_.largest) return false;
+      bringLargestToDiagonal();
+    }
+    panel_.takeSingle(a_);
+    return true;
+  }
+
+  void bringLargestToDiagonal() {
+    if (a_.largestCandidate <= largestPart(a_.diagonal)) return;
+    const Index row = find(a_, a_.largestCandidate);
+    panel_.swapRows(a_.index, row);
+    std::swap(a_.diagonal, a_.entry[row]);
+  }
+
+  void takeNegligibleColumn() {
+    fetch(front_.eliminated, a_);
+    if (rule_.form != Form::general || sizeOf(a_) <= vanishing) return panel_.takeZero(a_.index);
+    bringLargestToDiagonal();
+    panel_.takeSingle(a_, true);
+  }
+
+  bool trySymmetric() {
+    const bool negligible = sizeOf(a_) <= rule_.negligible;
+    if (isStable(a_)) return panel_.takeSingle(a_, negligible), true;
+    if (negligible) return panel_.takeZero(a_.index), true;
+    if (a_.largestCandidate == 0) return false;
+
+    Index partner = a_.index + 1;
+    if (rule_.form != Form::skew ||
+        largestPart(a_.entry[partner]) < rule_.loyalty * a_.largestCandidate) {
+      partner = find(a_, a_.largestCandidate);
+    }
+    // Each round moves to a strictly larger entry, so the search ends.
+    double reached = largestPart(a_.entry[partner]);
+    for (bool moved = false;; moved = true) {
+      fetch(partner, b_);
+      const bool single = isStable(b_);
+      if (single && largestPart(b_.diagonal) >= reached) return panel_.takeSingle(b_), true;
+      if ((moved && rule_.partial) || isStablePair()) return panel_.takePair(a_, b_), true;
+      if (single) return panel_.takeSingle(b_), true;
+
+      if (b_.largestCandidate > a_.largestCandidate) std::swap(a_, b_);
+      if (a_.largestCandidate <= reached) break;
+      reached = a_.largestCandidate;
+      partner = find(a_, reached);
+    }
+    // In a root the entry is now the largest of both its columns, and no better pivot is near.
+    if (isRoot_) panel_.takePair(a_, b_);
+    return isRoot_;
+  }
+
+  /// |D⁻¹|·(the largest other entries of the two columns) ≤ 1/threshold, and det D is no accident
+  /// of cancellation.
+  bool isStablePair() {
+    const auto largestOther = [&](Column<T>& column, Index skipped) {
+      const T kept = std::exchange(column.entry[skipped], T(0));
+      const double largest = largestPart(column.entry, front_.eliminated, front_.order());
+      column.entry[skipped] = kept;
+      return largest;
+    };
+    const T coupling = a_.entry[b_.index];
+    const double size = magnitude(coupling);
+    const double determinant =
+        magnitude(a_.diagonal * b_.diagonal - coupling * mirrorOf(rule_.form)(coupling));
+    if (size <= vanishing || determinant < size * size / 2) return false;
+    const auto bounded = [&](double inA, double inB) {
+      const double growth = std::max(magnitude(b_.diagonal) * inA + size * inB,
+                                     size * inA + magnitude(a_.diagonal) * inB);
+      return growth * rule_.threshold <= determinant;
+    };
+    return bounded(a_.largest, b_.largest) ||
+           bounded(largestOther(a_, b_.index), largestOther(b_, a_.index));
+  }
+
+  Front<T>& front_;
+  const PivotRule& rule_;
+  bool isRoot_;
+  Panel<T> panel_;
+  Scratch<T> work_;
+  Column<T> a_;
+  Column<T> b_;
+};
+
+}  // namespace
+
+template <class T>
+Size eliminate(Front<T>& front, const PivotRule& rule) {
+  return PivotSearch<T>(front, rule).run();
+}
+
+template Size eliminate(Front<double>&, const PivotRule&);
+template Size eliminate(Front<Complex>&, const PivotRule&);
+
+}  // namespace skewsolve::multifrontal

@@ -1,0 +1,63 @@
+// The partial factorization of one dense frontal matrix, F = L·D·Rᵀ + the Schur complement.
+#pragma once
+
+#include "kernels/dense_block.hpp"
+#include "sparse/structure.hpp"
+
+namespace skewsolve::multifrontal {
+
+/// How R relates to L, and which pivots there are.
+enum class Form {
+  /// R is a factor of its own; 1×1 pivots with row interchanges.
+  general,
+  /// R = conj(L); positive 1×1 pivots in the given order.
+  definite,
+  /// R = conj(L); 1×1 and 2×2 pivots.
+  hermitian,
+  /// R = L; 1×1 and 2×2 pivots.
+  symmetric,
+  /// R = L; 2×2 pivots.
+  skew,
+};
+
+inline Mirror mirrorOf(Form form) {
+  return {form == Form::skew, form == Form::definite || form == Form::hermitian};
+}
+
+struct PivotRule {
+  Form form;
+  /// No entry of L may exceed 1/threshold.
+  double threshold;
+  /// The planned pivot is tried if it is at least this share of the best in its column.
+  double loyalty;
+  /// For skew matrices: take the largest entry of the next two columns, which does not bound L.
+  bool partial;
+  /// A column with no larger entry counts as zero in the rank. The matrix is scaled to about 1.
+  double negligible;
+};
+
+/// Of a front only the rows and columns that may become pivots are held here.
+template <class T>
+struct Front {
+  /// The candidate columns on and below the diagonal; afterwards L, without its unit diagonal.
+  Trapezoid<T> lower;
+  /// The candidate rows right of the diagonal, transposed; afterwards R. The same storage as
+  /// `lower` in every form but the general one.
+  Trapezoid<T> upper;
+  /// Which row and column of the matrix each candidate is. Again one array unless general.
+  Index* rowLabel = nullptr;
+  Index* columnLabel = nullptr;
+  Pivot<T>* pivots = nullptr;
+  Index candidates = 0;
+  /// The candidates from here on found no stable pivot, and are delayed to the parent.
+  Index eliminated = 0;
+
+  Index order() const { return lower.rows; }
+};
+
+/// Eliminates as many candidates as is stable, which is all of them if the front has no other
+/// rows, and updates the rest. Returns the number of nonzeros that it put in L and R.
+template <class T>
+Size eliminate(Front<T>& front, const PivotRule& rule);
+
+}  // namespace skewsolve::multifrontal

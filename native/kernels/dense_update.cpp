@@ -1,0 +1,255 @@
+// Packed, register-blocked multiplication after Goto and van de Geijn (2008). Complex products run
+// on the real micro-kernel: a·b = a·Re b + (i·a)·Im b, so only packing differs (Van Zee 2020).
+#include "kernels/dense_update.hpp"
+
+#include "base/interrupt.hpp"
+#include "base/memory.hpp"
+#include "parallel/thread_pool.hpp"
+
+namespace skewsolve {
+namespace {
+
+/// A tile of the result is this many packs high, and stays in registers.
+constexpr int tilePacks = 3;
+template <int W>
+constexpr int tileCols = W == 8 ? 8 : 4;
+/// Multiples of the tile's height and width at every SIMD level.
+constexpr Index rowQuantum = 24;
+constexpr Index columnQuantum = 8;
+/// In doubles: the depth of one pass, and the packed rows of L that stay in the level 2 cache.
+constexpr Index passDepth = 256;
+constexpr Index blockDoubles = 24576;
+/// Below this depth, or this many multiplications, packing costs more than it saves.
+constexpr Index shallowDepth = 4;
+constexpr Size fewProducts = 600;
+
+constexpr Index roundUp(Size count, Index quantum) {
+  return static_cast<Index>((count + quantum - 1) / quantum * quantum);
+}
+
+/// Columns first … first + depth − 1 of L and R, applied to c.
+template <class T>
+struct Pass {
+  static constexpr int width = widthOf(fieldOf<T>);
+
+  Trapezoid<T> c;
+  Index cols;
+  bool overwrite;
+  PivotProduct<T> product;
+  Index first;
+  Index depth;
+
+  Index offset() const { return product.left.rows - c.rows; }
+  Size realDepth() const { return Size{depth} * width; }
+};
+
+/// Lays out columns [begin, end) of D·Rᵀ in strips a tile wide, each strip row by row.
+template <int W, class T>
+SKEWSOLVE_INLINE void packWeights(const Pass<T>& pass, Index begin, Index end, double* packed) {
+  constexpr int across = tileCols<W>;
+  const PivotProduct<T> product = pass.product;
+  const Index offset = pass.offset();
+  const Size stripSize = pass.realDepth() * across;
+  for (Index k = 0; k < pass.depth; ++k) {
+    const Index source = pass.first + k;
+    double* to = packed + begin * pass.realDepth() + Size{k} * pass.width * across;
+    Index j = begin;
+    if constexpr (!isComplex<T>) {
+      const Pivot<T> pivot = product.pivots[source];
+      const T* own = product.right.column(source) + offset;
+      const T* other = product.right.column(source + pivot.mate) + offset;
+      for (; j + across <= end; j += across, to += stripSize) {
+        for (int t = 0; t < across; t += W) {
+          using P = Pack<W>;
+          const P sum = pivot.diagonal * P::load(own + j + t);
+          (sum + pivot.coupling * P::load(other + j + t)).store(to + t);
+        }
+      }
+    }
+    for (; j < end; j += across, to += stripSize) {
+      for (int t = 0; t < across; ++t) {
+        const T weight = j + t < end ? product.weight(source, offset + j + t) : T(0);
+        to[t] = realPart(weight);
+        if constexpr (isComplex<T>) to[across + t] = weight.im;
+      }
+    }
+  }
+}
+
+/// Lays out rows [begin, end) of L in strips a tile high, each strip column by column.
+template <int W, class T>
+SKEWSOLVE_INLINE void packRows(const Pass<T>& pass, Index begin, Index end, double* packed) {
+  using P = Pack<W>;
+  constexpr int down = tilePacks * W;
+  const Size length = Size{end - begin} * pass.width;
+  const Size stripSize = pass.realDepth() * down;
+  for (Index k = 0; k < pass.depth; ++k) {
+    const double* from = doubles(pass.product.left.column(pass.first + k) + pass.offset() + begin);
+    double* to = packed + Size{k} * pass.width * down;
+    for (Size i = 0; i < length; i += down, to += stripSize) {
+      if (i + down <= length) {
+        for (int t = 0; t < down; t += W) P::load(from + i + t).store(to + t);
+      } else {
+        for (int t = 0; t < down; ++t) to[t] = i + t < length ? from[i + t] : 0;
+      }
+      if constexpr (isComplex<T>) {
+        for (int t = 0; t < down; t += W) {
+          (P::alternate(-1, 1) * P::load(to + t).swapped()).store(to + down + t);
+        }
+      }
+    }
+  }
+}
+
+/// Updates the tile of c that is Packs high and has its corner at (row, col).
+template <int W, int Packs, class T>
+SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, const double* rows,
+                                 const double* weights) {
+  using P = Pack<W>;
+  constexpr int across = tileCols<W>;
+  constexpr int height = Packs * P::template holds<T>;
+  const Trapezoid<T> c = pass.c;
+  const bool whole = row >= col + across - 1 && row + height <= c.rows && col + across <= pass.cols;
+#ifdef SKEWSOLVE_VECTOR_TYPES
+  for (int j = 0; whole && j < across; ++j) {
+    __builtin_prefetch(c.column(col + j) + row);
+    __builtin_prefetch(c.column(col + j) + row + height - 1);
+  }
+#endif
+
+  P sum[across][Packs];
+  for (int j = 0; j < across; ++j) {
+    for (int i = 0; i < Packs; ++i) sum[j][i] = P::zero();
+  }
+  for (Size k = pass.realDepth(); k > 0; --k, rows += Size{tilePacks} * W, weights += across) {
+    P left[Packs];
+    for (int i = 0; i < Packs; ++i) left[i] = P::load(rows + Size{i} * W);
+    for (int j = 0; j < across; ++j) {
+      for (int i = 0; i < Packs; ++i) sum[j][i] -= weights[j] * left[i];
+    }
+  }
+
+  const bool overwrite = pass.overwrite;
+  if (whole) {
+    for (int j = 0; j < across; ++j) {
+      double* to = doubles(c.column(col + j) + row);
+      for (int i = 0; i < Packs; ++i, to += W) {
+        (overwrite ? sum[j][i] : P::load(to) + sum[j][i]).store(to);
+      }
+    }
+    return;
+  }
+  T tile[across][height];
+  for (int j = 0; j < across; ++j) {
+    for (int i = 0; i < Packs; ++i) sum[j][i].store(doubles(tile[j]) + Size{i} * W);
+  }
+  for (int j = 0; j < std::min(across, pass.cols - col); ++j) {
+    T* to = c.column(col + j) + row;
+    const int begin = col + j - row;
+    const int end = c.rows - row;
+    for (int i = 0; i < height; ++i) {
+      if (i >= begin && i < end) to[i] = overwrite ? tile[j][i] : to[i] + tile[j][i];
+    }
+  }
+}
+
+template <int W, class T>
+SKEWSOLVE_INLINE void updateRows(const Pass<T> pass, Index begin, Index end, const double* rows,
+                                 const double* weights) {
+  constexpr int step = Pack<W>::template holds<T>;
+  constexpr int height = tilePacks * step;
+  const Size depth = pass.realDepth();
+  for (Index col = 0; col < std::min(pass.cols, end); col += tileCols<W>) {
+    const double* strip = weights + col * depth;
+    for (Index top = begin + std::max(col - begin, 0) / height * height; top < end; top += height) {
+      // Packs that lie wholly above the diagonal or below the last row are skipped.
+      const int skipped = std::max(col - top, 0) / step;
+      const int packs = (std::min(end - top, height) + step - 1) / step - skipped;
+      const Index row = top + skipped * step;
+      const double* left = rows + (top - begin) * depth * pass.width + Size{skipped} * W;
+      if (packs == 3) {
+        updateTile<W, 3>(pass, row, col, left, strip);
+      } else if (packs == 2) {
+        updateTile<W, 2>(pass, row, col, left, strip);
+      } else {
+        updateTile<W, 1>(pass, row, col, left, strip);
+      }
+    }
+  }
+}
+
+template <class T>
+void runPass(const Pass<T>& pass) {
+  const Size depth = pass.realDepth();
+  const Size products = Trapezoid<T>::entries(pass.c.rows, pass.cols) * depth * pass.width;
+  const int threads = partsFor(products / 8);
+
+  Scratch<double> weights(roundUp(pass.cols, columnQuantum) * depth);
+  parallelFor(threads, [&](int part) {
+    withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
+      packWeights<decltype(lanes)::value>(pass, partStart(pass.cols, part, threads),
+                                          partStart(pass.cols, part + 1, threads), weights.data());
+    });
+  });
+
+  Index blockRows = roundUp(blockDoubles / (depth * pass.width), rowQuantum);
+  const int leastBlocks = threads == 1 ? 1 : 4 * threads;
+  blockRows = std::min(blockRows, roundUp(pass.c.rows / leastBlocks + 1, rowQuantum));
+  const int blocks = (pass.c.rows + blockRows - 1) / blockRows;
+  // The lowest blocks are the widest, so they go first.
+  const auto updateBlock = [&](int task) {
+    if (blocks > 1) checkInterrupt();
+    const Index begin = (blocks - 1 - task) * blockRows;
+    const Index end = std::min(begin + blockRows, pass.c.rows);
+    Scratch<double> rows(blockRows * depth * pass.width);
+    withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
+      packRows<decltype(lanes)::value>(pass, begin, end, rows.data());
+      updateRows<decltype(lanes)::value>(pass, begin, end, rows.data(), weights.data());
+    });
+  };
+  if (threads > 1) {
+    parallelFor(blocks, updateBlock);
+  } else {
+    for (int task = 0; task < blocks; ++task) updateBlock(task);
+  }
+}
+
+template <class T>
+void subtractByColumns(Trapezoid<T> c, Index cols, const PivotProduct<T>& product) {
+  withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
+    const Index offset = product.left.rows - c.rows;
+    for (Index j = 0; j < cols; ++j) {
+      for (Index first = 0; first < product.depth; first += 4) {
+        const Index count = std::min(product.depth - first, 4);
+        T weight[4];
+        for (Index k = 0; k < count; ++k) weight[k] = product.weight(first + k, offset + j);
+        subtractColumns<decltype(lanes)::value>(c.column(j) - offset, product.left, first, count,
+                                                weight, offset + j);
+      }
+    }
+  });
+}
+
+}  // namespace
+
+template <class T>
+void subtractProduct(Trapezoid<T> c, Index cols, Target target, const PivotProduct<T>& product) {
+  if (cols == 0) return;
+  const Size entries = Trapezoid<T>::entries(c.rows, cols);
+  if (product.depth < shallowDepth || entries * product.depth < fewProducts) {
+    if (target == Target::unwritten) std::fill_n(c.data, entries, T(0));
+    subtractByColumns(c, cols, product);
+    return;
+  }
+  const Index passes = (product.depth * Pass<T>::width + passDepth - 1) / passDepth;
+  const Index depth = (product.depth + passes - 1) / passes;
+  for (Index first = 0; first < product.depth; first += depth) {
+    const bool overwrite = target == Target::unwritten && first == 0;
+    runPass(Pass<T>{c, cols, overwrite, product, first, std::min(depth, product.depth - first)});
+  }
+}
+
+template void subtractProduct(Trapezoid<double>, Index, Target, const PivotProduct<double>&);
+template void subtractProduct(Trapezoid<Complex>, Index, Target, const PivotProduct<Complex>&);
+
+}  // namespace skewsolve
