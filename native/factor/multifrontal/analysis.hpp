@@ -1,0 +1,76 @@
+// The analysis phase: everything about a factorization that can be known without computing it.
+#pragma once
+
+#include <memory>
+
+#include "factor/multifrontal/assembly_tree.hpp"
+#include "factor/multifrontal/pivot_plan.hpp"
+#include "factor/multifrontal/splitting.hpp"
+#include "sparse/matrix.hpp"
+
+namespace skewsolve::multifrontal {
+
+enum class Method { lu, cholesky, ldl, skewLdl };
+/// `dense` is one front in the given order, which makes a dense factorization on half storage.
+enum class Ordering { automatic, minimumDegree, dissection, natural, dense };
+
+struct AnalysisSettings {
+  Method method = Method::lu;
+  Ordering ordering = Ordering::automatic;
+  bool scale = true;
+  /// Whether to factor only the diagonal blocks of a reducible matrix, or half a bipartite one.
+  bool split = true;
+  /// An analysis that predicts more flops stops at the prediction.
+  double flopLimit = std::numeric_limits<double>::infinity();
+
+  Balance balance() const {
+    if (!scale) return Balance::uniform;
+    return ordering == Ordering::dense ? Balance::maxNorm : Balance::matching;
+  }
+};
+
+/// Exact or too high, unless pivots are delayed.
+struct Prediction {
+  double fill = 0;
+  double flops = 0;
+  double peakBytes = 0;
+};
+
+/// All but `sides` describes the matrix that is factored: A, or the B of a bipartite skew A.
+struct Analysis : Object {
+  AnalysisSettings settings;
+  /// The matrix whose values `plan` was made for.
+  std::weak_ptr<const Matrix> source;
+  Index order = 0;
+  Field field = Field::real;
+  Form form = Form::general;
+  std::optional<Sides> sides;
+  PivotPlan plan;
+
+  Ordering chosenOrdering = Ordering::natural;
+  Prediction prediction;
+  /// False if it stopped at the prediction.
+  bool complete = false;
+
+  /// The row and the column that each label stands for.
+  Permutation rowOrder;
+  Permutation columnOrder;
+  AssemblyTree tree;
+  /// Empty unless there are several blocks: each label's, and the root of each block's tree.
+  Array<Index> blockOfLabel;
+  Array<Index> blockRoots;
+
+  Index structuralRank() const { return plan.structuralRank * (sides ? 2 : 1); }
+  Size bytes() const override;
+};
+
+/// Throws code::structure if the method does not apply to A.
+Form formOf(Method method, const Matrix& a);
+
+std::shared_ptr<const Analysis> analyze(const std::shared_ptr<const Matrix>& a,
+                                        const AnalysisSettings& settings);
+
+/// Whether the fronts and blocks have a place for every entry of the matrix to be factored.
+bool covers(const Analysis& analysis, const Pattern& a);
+
+}  // namespace skewsolve::multifrontal

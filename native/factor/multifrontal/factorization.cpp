@@ -1,0 +1,254 @@
+#include "factor/multifrontal/factorization.hpp"
+
+#include "base/error.hpp"
+#include "factor/multifrontal/substitution.hpp"
+#include "parallel/thread_pool.hpp"
+#include "sparse/algebra.hpp"
+
+namespace skewsolve::multifrontal {
+namespace {
+
+/// How many right-hand sides share one pass over the factors.
+constexpr Index vectorsPerPass = 8;
+
+template <class T>
+class FactorizationOf final : public Factorization {
+ public:
+  explicit FactorizationOf(Factors<T> factors)
+      : Factorization(factors.analysis->order, factors.analysis->order, fieldOf<T>),
+        factors_(std::move(factors)),
+        summary_(summarize(factors_)) {}
+
+  const std::shared_ptr<const Analysis>& analysis() const override { return factors_.analysis; }
+  const Summary& summary() const override { return summary_; }
+  SignedLog determinant() const override { return singular() ? zero : determinantOf(factors_); }
+  SignedLog pfaffian() const override { return singular() ? zero : pfaffianOf(factors_); }
+
+  ExplicitFactors explicitFactors() const override {
+    if (factors_.coupling.entries() > 0) {
+      fail(code::invalidArgument, "Only the diagonal blocks of this matrix were factored.");
+    }
+    return explicitFactorsOf(factors_);
+  }
+
+  Size bytes() const override {
+    Size total = analysis()->bytes() + factors_.coupling.bytes() +
+                 bytesOf(factors_.fronts, factors_.rows.index, factors_.rows.scale,
+                         factors_.columns.index, factors_.columns.scale);
+    for (const FrontStorage<T>& storage : factors_.storage) total += storage.bytes();
+    return total;
+  }
+
+  void applyMany(Operation op, const double* const* b, double* const* x,
+                 Index count) const override {
+    const bool hermitian = mirrorOf(analysis()->form).conjugate;
+    const bool adjoint = op == Operation::adjoint && !hermitian;
+    const Sweep plain{Factor::left, Middle::plain, Factor::right, hermitian};
+    const Sweep transposed{Factor::right, Middle::transposed, Factor::left, false};
+    // A*·x = b is Aᵀ·conj(x) = conj(b). The two halves of a bipartite matrix are B and −Bᵀ.
+    const int halves = analysis()->sides ? 2 : 1;
+    const int threads = partsFor(summary_.fill * count);
+    const Index size = std::clamp((count * halves + threads - 1) / threads, 1, vectorsPerPass);
+    const int tasks = (count + size - 1) / size * halves;
+    const auto run = [&](int task) {
+      const Index first = task / halves * size;
+      const bool transposing = adjoint != (task % halves == 1);
+      solve(transposing ? transposed : plain, {task % halves == 1, adjoint}, b + first, x + first,
+            std::min(size, count - first));
+    };
+    if (threads > 1) return parallelFor(tasks, run);
+    for (int task = 0; task < tasks; ++task) run(task);
+  }
+
+  void applyAbsolute(const double* b, double* x) const override {
+    solve({Factor::left, Middle::absolute, Factor::left, true}, {}, &b, &x, 1);
+    if (analysis()->sides) {
+      solve({Factor::right, Middle::absolute, Factor::right, true}, {}, &b, &x, 1);
+    }
+  }
+
+ private:
+  static constexpr SignedLog zero{0, -std::numeric_limits<double>::infinity()};
+
+  bool singular() const { return summary_.rank < rows(); }
+  const Labelling& labelling(Factor factor) const {
+    return factor == Factor::left ? factors_.rows : factors_.columns;
+  }
+
+  /// Solves with the mirror image of the matrix that the sweep stands for.
+  void solve(const Sweep& sweep, Mirror mirror, const double* const* b, double* const* x,
+             Index count) const {
+    const Size n = analysis()->tree.labels();
+    Scratch<T> memory(3 * n * count);
+    const LabelledVectors<T> vectors{memory.data(), memory.data() + n * count, count,
+                                     memory.data() + 2 * n * count};
+    const Labelling& in = labelling(sweep.forward);
+    const Labelling& out = labelling(sweep.backward);
+    for (Index v = 0; v < count; ++v) {
+      const T* from = scalars<T>(b[v]);
+      for (Size i = 0; i < n; ++i) vectors.y[v * n + i] = mirror(from[in.index[i]]) * in.scale[i];
+    }
+    if (analysis()->blockRoots.empty()) {
+      substitute(analysis()->tree, factors_.fronts, 0, analysis()->tree.fronts(), sweep, vectors);
+    } else {
+      solveByBlocks(sweep, vectors);
+    }
+    const Mirror back{false, mirror.conjugate != sweep.conjugate};
+    for (Index v = 0; v < count; ++v) {
+      T* to = scalars<T>(x[v]);
+      for (Size i = 0; i < n; ++i) to[out.index[i]] = back(vectors.x[v * n + i]) * out.scale[i];
+    }
+  }
+
+  void solveByBlocks(const Sweep& sweep, const LabelledVectors<T>& vectors) const {
+    const AssemblyTree& tree = analysis()->tree;
+    const Array<Index>& roots = analysis()->blockRoots;
+    const Csr<T>& coupling = factors_.coupling;
+    const bool transposed = sweep.middle == Middle::transposed;
+    for (std::size_t k = 0; k < roots.size(); ++k) {
+      const Index root = roots[transposed ? roots.size() - 1 - k : k];
+      const Index first = tree.firstDescendant[root];
+      const auto solveBlock = [&] {
+        substitute(tree, factors_.fronts, first, root + 1, sweep, vectors);
+      };
+      if (transposed) solveBlock();
+      for (Index v = 0; v < vectors.count; ++v) {
+        T* y = vectors.y + Size{v} * tree.labels();
+        const T* x = vectors.x + Size{v} * tree.labels();
+        for (Index i = tree.firstLabel[first]; i < tree.firstLabel[root + 1]; ++i) {
+          for (Index at = coupling.start[i]; at < coupling.start[i + 1]; ++at) {
+            const Index j = coupling.column[at];
+            y[transposed ? j : i] -= coupling.value[at] * x[transposed ? i : j];
+          }
+        }
+      }
+      if (!transposed) solveBlock();
+    }
+  }
+
+  Factors<T> factors_;
+  Summary summary_;
+};
+
+class AbsoluteForm final : public LinearMap {
+ public:
+  explicit AbsoluteForm(std::shared_ptr<const Factorization> factorization)
+      : LinearMap(factorization->rows(), factorization->cols(), factorization->field()),
+        factorization_(std::move(factorization)) {}
+
+  void apply(Operation /*op*/, const double* x, double* y) const override {
+    factorization_->applyAbsolute(x, y);
+  }
+  Size bytes() const override { return factorization_->bytes(); }
+
+ private:
+  std::shared_ptr<const Factorization> factorization_;
+};
+
+Labelling labellingOf(const Permutation& order, const Array<double>& scale,
+                      const Array<Index>* side) {
+  Labelling result{order, Array<double>(order.size())};
+  for (std::size_t i = 0; i < order.size(); ++i) {
+    result.scale[i] = scale[order[i]];
+    if (side != nullptr) result.index[i] = (*side)[order[i]];
+  }
+  return result;
+}
+
+/// Scales and relabels A, and deals its entries out to the arrowheads and the coupling.
+template <class T>
+Arrowheads<T> arrange(const Csr<T> a, Factors<T>& factors) {
+  const Analysis& analysis = *factors.analysis;
+  const Array<Index>& block = analysis.blockOfLabel;
+  const Permutation columnLabel = inverse(analysis.columnOrder);
+  const bool general = analysis.form == Form::general;
+  const Mirror mirror = mirrorOf(analysis.form);
+  const Size expected = std::min<Size>(a.entries(), a.entries() / 2 + Size{a.rows});
+  Csr<T> lower(a.rows, a.rows, expected);
+  Csr<T> upper(a.rows, a.rows, general ? expected : 0);
+  for (Index i = 0; i < a.rows; ++i) {
+    const Index row = analysis.rowOrder[i];
+    for (Index at = a.start[row]; at < a.start[row + 1]; ++at) {
+      const Index j = columnLabel[a.column[at]];
+      const T entry = a.value[at] * factors.rows.scale[i] * factors.columns.scale[j];
+      if (!general) {
+        if (j >= i) lower.append(j, mirror(entry));
+      } else if (!block.empty() && block[i] != block[j]) {
+        factors.coupling.append(j, entry);
+      } else {
+        (j > i ? upper : lower).append(j, entry);
+      }
+    }
+    lower.endRow();
+    if (general) upper.endRow();
+    if (!block.empty()) factors.coupling.endRow();
+  }
+  return {general ? transpose(lower) : std::move(lower), std::move(upper)};
+}
+
+PivotRule ruleFor(const Analysis& analysis, const PivotSettings& pivoting) {
+  const Form form = analysis.form;
+  // A symmetric matrix may have no pivot at all that passes a threshold above one half.
+  const bool symmetric = form == Form::hermitian || form == Form::symmetric;
+  const double threshold = std::min(pivoting.threshold, symmetric ? 0.5 : 1);
+  const double loyalty = form == Form::skew && threshold == 1 ? 0 : 0.1;
+  return {form, threshold, loyalty, pivoting.partial && form == Form::skew,
+          analysis.order * std::numeric_limits<double>::epsilon()};
+}
+
+/// Null if the analysis does not serve.
+template <class T>
+std::shared_ptr<const Factorization> tryFactorize(const std::shared_ptr<const Matrix>& matrix,
+                                                  const std::shared_ptr<const Analysis>& analysis,
+                                                  const PivotSettings& pivoting) {
+  const std::optional<Sides>& sides = analysis->sides;
+  const Form form = formOf(analysis->settings.method, *matrix);
+  if (!analysis->complete || analysis->order != matrix->rows() || analysis->field != fieldOf<T> ||
+      (!sides && analysis->form != form)) {
+    return nullptr;
+  }
+  requireMemory(analysis->prediction.peakBytes, "The factorization");
+  std::optional<Csr<T>> a = matrix->toCsr<T>();
+  if (sides) a = betweenSides(*a, *sides);
+  const bool fresh = analysis->source.lock() == matrix;
+  if (!a || (!fresh && !covers(*analysis, *a))) return nullptr;
+
+  Scaling rescaled;
+  if (!fresh) rescaled = planPivots(*a, analysis->form, analysis->settings.balance()).scaling;
+  const Scaling& scaling = fresh ? analysis->plan.scaling : rescaled;
+  Factors<T> factors;
+  factors.analysis = analysis;
+  factors.rows = labellingOf(analysis->rowOrder, scaling.rowScale, sides ? &sides->rows : nullptr);
+  factors.columns =
+      labellingOf(analysis->columnOrder, scaling.columnScale, sides ? &sides->columns : nullptr);
+  const Arrowheads<T> entries = arrange(std::move(*a), factors);
+  static_cast<FactoredFronts<T>&>(factors) =
+      factorFronts(analysis->tree, entries, ruleFor(*analysis, pivoting));
+  return std::make_shared<FactorizationOf<T>>(std::move(factors));
+}
+
+}  // namespace
+
+std::shared_ptr<const Factorization> factorize(const std::shared_ptr<const Matrix>& a,
+                                               std::shared_ptr<const Analysis> analysis,
+                                               const PivotSettings& pivoting) {
+  AnalysisSettings settings = analysis->settings;
+  settings.flopLimit = std::numeric_limits<double>::infinity();
+  for (;; analysis = analyze(a, settings)) {
+    auto result = withScalar(
+        a->field(), [&](auto zero) { return tryFactorize<decltype(zero)>(a, analysis, pivoting); });
+    if (!result) continue;
+    if (result->summary().rank == a->rows() || analysis->blockRoots.empty()) return result;
+    // The ranks of singular diagonal blocks do not add up to the rank of the whole.
+    settings.split = false;
+  }
+}
+
+std::shared_ptr<const LinearMap> absoluteForm(std::shared_ptr<const Factorization> factorization) {
+  if (factorization->analysis()->settings.method == Method::lu) {
+    fail(code::invalidArgument, "An LU factorization has no form L·|D|·L*.");
+  }
+  return std::make_shared<AbsoluteForm>(std::move(factorization));
+}
+
+}  // namespace skewsolve::multifrontal

@@ -1,0 +1,40 @@
+// Complete factorizations: LU, Cholesky, LDL* and skew LDLᵀ from one multifrontal engine.
+#pragma once
+
+#include "factor/multifrontal/factors.hpp"
+
+namespace skewsolve::multifrontal {
+
+struct PivotSettings {
+  double threshold = 0.01;
+  /// Bunch's partial pivoting, for a dense skew factorization.
+  bool partial = false;
+};
+
+/// As a map it is A⁻¹. For a singular A it leaves out the zero pivots.
+class Factorization : public LinearMap {
+ public:
+  using LinearMap::LinearMap;
+
+  void apply(Operation op, const double* x, double* y) const final { applyMany(op, &x, &y, 1); }
+
+  virtual const std::shared_ptr<const Analysis>& analysis() const = 0;
+  virtual const Summary& summary() const = 0;
+  virtual SignedLog determinant() const = 0;
+  virtual SignedLog pfaffian() const = 0;
+  virtual ExplicitFactors explicitFactors() const = 0;
+  /// Solves with the positive definite L·|D|·L*, which LU does not have.
+  virtual void applyAbsolute(const double* x, double* y) const = 0;
+};
+
+/// Uses the analysis, which may be of another matrix, if it has a place for each entry of A, and
+/// otherwise analyses A with the same settings. Throws code::factorization if Cholesky meets an
+/// indefinite matrix or the entries overflow.
+std::shared_ptr<const Factorization> factorize(const std::shared_ptr<const Matrix>& a,
+                                               std::shared_ptr<const Analysis> analysis,
+                                               const PivotSettings& pivoting);
+
+/// The inverse of L·|D|·L*, as a map of its own.
+std::shared_ptr<const LinearMap> absoluteForm(std::shared_ptr<const Factorization> factorization);
+
+}  // namespace skewsolve::multifrontal

@@ -1,0 +1,183 @@
+#include "factor/multifrontal/factors.hpp"
+
+#include "sparse/algebra.hpp"
+
+namespace skewsolve::multifrontal {
+namespace {
+
+/// The determinant of the 2×2 block that starts with this row.
+template <class T>
+T pairDeterminant(const Pivot<T>& first) {
+  const Pivot<T>& second = (&first)[1];
+  return first.diagonal * second.diagonal - first.coupling * second.coupling;
+}
+
+void multiplyBy(SignedLog& product, Complex factor) {
+  const double size = magnitude(factor);
+  product.sign *= factor / size;
+  product.logAbs += std::log(size);
+}
+
+/// Applies the sign of a permutation, and takes the rounding errors out of the modulus of the sign.
+void finish(SignedLog& product, Permutation order) {
+  for (Index i = 0; i < static_cast<Index>(order.size()); ++i) {
+    for (; order[i] != i; product.sign = -product.sign) std::swap(order[i], order[order[i]]);
+  }
+  product.sign /= magnitude(product.sign);
+}
+
+/// The rows of A in the order of elimination, or its columns. A bipartite pivot has one of each.
+template <class T>
+Permutation eliminationOrder(const Factors<T>& factors, bool ofColumns) {
+  const bool both = factors.analysis->sides.has_value();
+  Permutation order;
+  order.reserve(factors.analysis->order);
+  factors.forEachPivot([&](const Pivot<T>& /*pivot*/, Index row, Index column) {
+    if (both || !ofColumns) order.push_back(factors.rows.index[row]);
+    if (both || ofColumns) order.push_back(factors.columns.index[column]);
+  });
+  return order;
+}
+
+/// Appends column k of one of a front's triangles, as a row indexed by place in the final order.
+template <class T>
+void appendColumn(const Factors<T>& factors, Index f, Index k, bool ofRight,
+                  const Permutation& place, Csr<T>& to) {
+  const Front<T>& front = factors.fronts[f];
+  const Labelling& labelling = ofRight ? factors.columns : factors.rows;
+  const Index* labels = ofRight ? front.columnLabel : front.rowLabel;
+  const Index* border = factors.analysis->tree.border(f);
+  const T* column = (ofRight ? front.upper : front.lower).column(k);
+  for (Index i = k; i < front.order(); ++i) {
+    const Index label = i < front.candidates ? labels[i] : border[i - front.candidates];
+    const T entry = i == k ? 1 : column[i] * (labelling.scale[labels[k]] / labelling.scale[label]);
+    if (entry != T(0)) to.append(place[labelling.index[label]], entry);
+  }
+  to.endRow();
+}
+
+/// Lᵀ or Rᵀ.
+template <class T>
+Csr<T> transposedFactor(const Factors<T>& factors, bool ofRight, const Permutation& order) {
+  const bool both = factors.analysis->sides.has_value();
+  const Permutation place = inverse(order);
+  Csr<T> result(factors.analysis->order, factors.analysis->order);
+  for (Index f = 0; f < factors.analysis->tree.fronts(); ++f) {
+    for (Index k = 0; k < factors.fronts[f].eliminated; ++k) {
+      if (both || !ofRight) appendColumn(factors, f, k, false, place, result);
+      if (both || ofRight) appendColumn(factors, f, k, true, place, result);
+    }
+  }
+  return result;
+}
+
+template <class T>
+Csr<T> pivotMatrix(const Factors<T>& factors) {
+  const bool both = factors.analysis->sides.has_value();
+  Array<double> columnScale;
+  factors.forEachPivot([&](const Pivot<T>& /*pivot*/, Index /*row*/, Index column) {
+    columnScale.push_back(factors.columns.scale[column]);
+  });
+  Csr<T> d(factors.analysis->order, factors.analysis->order);
+  Index k = 0;
+  factors.forEachPivot([&](const Pivot<T>& pivot, Index row, Index /*column*/) {
+    const auto unscaled = [&](T entry, Index j) {
+      return entry / factors.rows.scale[row] / columnScale[j];
+    };
+    if (both) {
+      d.append(2 * k + 1, unscaled(pivot.diagonal, k));
+      d.endRow();
+      d.append(2 * k, -unscaled(pivot.diagonal, k));
+    } else {
+      if (pivot.mate < 0) d.append(k - 1, unscaled(pivot.coupling, k - 1));
+      d.append(k, unscaled(pivot.diagonal, k));
+      if (pivot.mate > 0) d.append(k + 1, unscaled(pivot.coupling, k + 1));
+    }
+    d.endRow();
+    ++k;
+  });
+  return d;
+}
+
+}  // namespace
+
+template <class T>
+Summary summarize(const Factors<T>& factors) {
+  const Analysis& analysis = *factors.analysis;
+  Summary summary;
+  summary.fill = Size{analysis.order} + factors.coupling.entries();
+  for (const FrontStorage<T>& storage : factors.storage) {
+    summary.fill += storage.nonzeros;
+    summary.delays += storage.delays;
+  }
+  factors.forEachPivot([&](const Pivot<T>& pivot, Index /*row*/, Index /*column*/) {
+    if (pivot.diagonal != T(0) && analysis.sides) summary.fill += 2;
+    if (pivot.mate != 0) ++summary.fill;
+    if (pivot.negligible) return;
+    summary.rank += analysis.sides ? 2 : 1;
+    // A pair with a negative determinant has one eigenvalue of each sign.
+    const bool mixed = pivot.mate != 0 && realPart(pairDeterminant((&pivot)[pivot.mate > 0 ? 0 : -1])) < 0;
+    if (mixed ? pivot.mate > 0 : realPart(pivot.diagonal) < 0) ++summary.negative;
+  });
+  return summary;
+}
+
+template <class T>
+SignedLog determinantOf(const Factors<T>& factors) {
+  SignedLog product;
+  if (factors.analysis->settings.method == Method::skewLdl) {
+    const SignedLog root = pfaffianOf(factors);
+    return {root.sign * root.sign, 2 * root.logAbs};
+  }
+  Size exponent = 0;
+  factors.forEachPivot([&](const Pivot<T>& pivot, Index row, Index column) {
+    if (pivot.mate == 0) multiplyBy(product, pivot.diagonal);
+    if (pivot.mate > 0) multiplyBy(product, pairDeterminant(pivot));
+    exponent -= std::ilogb(factors.rows.scale[row]) + std::ilogb(factors.columns.scale[column]);
+  });
+  product.logAbs += static_cast<double>(exponent) * std::log(2.0);
+  finish(product, eliminationOrder(factors, false));
+  finish(product, eliminationOrder(factors, true));
+  return product;
+}
+
+/// Pf(P·A·Pᵀ) = det P·Pf A, and the Pfaffian of D is the product of its entries above the diagonal.
+template <class T>
+SignedLog pfaffianOf(const Factors<T>& factors) {
+  const bool bipartite = factors.analysis->sides.has_value();
+  SignedLog product;
+  Size exponent = 0;
+  factors.forEachPivot([&](const Pivot<T>& pivot, Index row, Index column) {
+    if (pivot.mate >= 0) multiplyBy(product, bipartite ? pivot.diagonal : pivot.coupling);
+    exponent -= std::ilogb(factors.rows.scale[row]);
+    if (bipartite) exponent -= std::ilogb(factors.columns.scale[column]);
+  });
+  product.logAbs += static_cast<double>(exponent) * std::log(2.0);
+  finish(product, eliminationOrder(factors, false));
+  return product;
+}
+
+template <class T>
+ExplicitFactors explicitFactorsOf(const Factors<T>& factors) {
+  ExplicitFactors result;
+  result.rowOrder = eliminationOrder(factors, false);
+  result.columnOrder = eliminationOrder(factors, true);
+  const auto matrixOf = [](Csr<T> a) { return makeMatrix(std::move(a), LayoutKind::rows); };
+  result.lower = matrixOf(transpose(transposedFactor(factors, false, result.rowOrder)));
+  result.pivots = matrixOf(pivotMatrix(factors));
+  const bool conjugate = mirrorOf(factors.analysis->form).conjugate;
+  result.upper =
+      matrixOf(transpose(transpose(transposedFactor(factors, true, result.columnOrder)), conjugate));
+  return result;
+}
+
+template Summary summarize(const Factors<double>&);
+template Summary summarize(const Factors<Complex>&);
+template SignedLog determinantOf(const Factors<double>&);
+template SignedLog determinantOf(const Factors<Complex>&);
+template SignedLog pfaffianOf(const Factors<double>&);
+template SignedLog pfaffianOf(const Factors<Complex>&);
+template ExplicitFactors explicitFactorsOf(const Factors<double>&);
+template ExplicitFactors explicitFactorsOf(const Factors<Complex>&);
+
+}  // namespace skewsolve::multifrontal

@@ -1,0 +1,98 @@
+#include "factor/multifrontal/pivot_plan.hpp"
+
+#include <numeric>
+
+#include "ordering/matching.hpp"
+#include "ordering/pairing.hpp"
+#include "sparse/algebra.hpp"
+
+namespace skewsolve::multifrontal {
+namespace {
+
+/// The diagonal is good enough if, scaled to 1, no other entry exceeds this. Keeping it saves the
+/// matching, and the symmetry of the pattern.
+constexpr double toleratedOffDiagonal = 10;
+
+void roundToPowersOfTwo(Array<double>& scales) {
+  constexpr std::uint64_t exponentBits = std::uint64_t{0x7FF} << 52;
+  for (double& scale : scales) {
+    const double raised = std::clamp(scale * std::sqrt(2.0), 0x1p-1022, 0x1p1023);
+    std::uint64_t bits;
+    std::memcpy(&bits, &raised, sizeof bits);
+    bits &= exponentBits;
+    std::memcpy(&scale, &bits, sizeof bits);
+  }
+}
+
+template <class T>
+double uniformScale(const Csr<T>& a) {
+  const double largest = largestMagnitude(a);
+  return largest > 0 ? 1 / std::sqrt(largest) : 1;
+}
+
+/// Scales each nonzero diagonal entry to modulus 1. True if there is no other.
+template <class T>
+bool scaleByDiagonal(const Csr<T>& a, Array<double>& scale) {
+  const Array<T> diagonal = diagonalOf(a);
+  const bool full = std::find(diagonal.begin(), diagonal.end(), T(0)) == diagonal.end();
+  scale.assign(a.rows, full ? 1 : uniformScale(a));
+  for (Index i = 0; i < a.rows; ++i) {
+    if (diagonal[i] != T(0)) scale[i] = 1 / std::sqrt(magnitude(diagonal[i]));
+  }
+  return full;
+}
+
+template <class T>
+bool isTolerable(const Csr<T>& a, const Array<double>& scale) {
+  for (Index i = 0; i < a.rows; ++i) {
+    for (Index at = a.start[i]; at < a.start[i + 1]; ++at) {
+      const double entry = largestPart(a.value[at]) * scale[i] * scale[a.column[at]];
+      if (entry > toleratedOffDiagonal) return false;
+    }
+  }
+  return true;
+}
+
+/// Leaves the column scales empty if they are those of the rows.
+template <class T>
+void choose(const Csr<T>& a, Form form, Balance balance, PivotPlan& plan) {
+  Array<double>& scale = plan.scaling.rowScale;
+  if (balance == Balance::uniform) return scale.assign(a.rows, uniformScale(a));
+  if (form != Form::skew) {
+    const bool full = scaleByDiagonal(a, scale);
+    if (form == Form::definite || (full && isTolerable(a, scale))) return;
+  }
+  if (balance == Balance::maxNorm) {
+    plan.scaling = form == Form::general ? ruizScaling(a) : Scaling{symmetricRuizScaling(a), {}};
+  } else if (form == Form::general) {
+    Matching matching = maximumProductMatching(a);
+    plan.mate = std::move(matching.columnOfRow);
+    plan.structuralRank = matching.matched;
+    plan.scaling = {std::move(matching.rowScale), std::move(matching.columnScale)};
+  } else {
+    Pairing pairing = pairPivots(a, form == Form::skew ? Leftovers::paired : Leftovers::single);
+    plan.mate = std::move(pairing.partner);
+    plan.structuralRank = pairing.matched;
+    scale = std::move(pairing.scale);
+  }
+}
+
+}  // namespace
+
+template <class T>
+PivotPlan planPivots(const Csr<T>& a, Form form, Balance balance) {
+  PivotPlan plan;
+  plan.mate.resize(a.rows);
+  std::iota(plan.mate.begin(), plan.mate.end(), 0);
+  plan.structuralRank = a.rows;
+  choose(a, form, balance, plan);
+  if (plan.scaling.columnScale.empty()) plan.scaling.columnScale = plan.scaling.rowScale;
+  roundToPowersOfTwo(plan.scaling.rowScale);
+  roundToPowersOfTwo(plan.scaling.columnScale);
+  return plan;
+}
+
+template PivotPlan planPivots(const Csr<double>&, Form, Balance);
+template PivotPlan planPivots(const Csr<Complex>&, Form, Balance);
+
+}  // namespace skewsolve::multifrontal

@@ -1,0 +1,37 @@
+// Forward and backward substitution through factored fronts.
+#pragma once
+
+#include "factor/multifrontal/numeric.hpp"
+
+namespace skewsolve::multifrontal {
+
+enum class Factor { left, right };
+enum class Middle { plain, transposed, absolute };
+
+/// Solves forward·middle·backwardᵀ·x = y, with the factors L or R and a form of D. The absolute one
+/// is (D·D*)^½.
+struct Sweep {
+  Factor forward;
+  Middle middle;
+  Factor backward;
+  /// Takes the adjoint of the backward factor in place of its transpose, and leaves conj(x).
+  bool conjugate;
+};
+
+/// Vectors indexed by label, one after another.
+template <class T>
+struct LabelledVectors {
+  /// The right-hand sides, which are overwritten.
+  T* y;
+  T* x;
+  Index count;
+  /// Room for `count` vectors more.
+  T* work;
+};
+
+/// The fronts in [begin, end) must be whole trees. Where D is zero, so is the solution's share.
+template <class T>
+void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index begin, Index end,
+                const Sweep& sweep, const LabelledVectors<T>& vectors);
+
+}  // namespace skewsolve::multifrontal
