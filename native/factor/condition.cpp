@@ -34,8 +34,8 @@ double estimateNorm(const LinearMap& map) {
   for (int step = 0; step < mostSteps; ++step) {
     for (T& entry : y) entry = entry == T(0) ? T(1) : entry / magnitude(entry);
     map.apply(Operation::adjoint, doubles(y.data()), doubles(x.data()));
-    const auto steepest = std::max_element(x.begin(), x.end(),
-                                           [](T a, T b) { return magnitude(a) < magnitude(b); });
+    const auto steepest =
+        std::max_element(x.begin(), x.end(), [](T a, T b) { return magnitude(a) < magnitude(b); });
     std::fill(x.begin(), x.end(), T(0));
     *steepest = 1;
     const double norm = normOfImage();

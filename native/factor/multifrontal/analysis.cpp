@@ -200,8 +200,7 @@ std::shared_ptr<const Analysis> analyze(const std::shared_ptr<const Matrix>& a,
   analysis->order = a->rows();
   analysis->field = a->field();
   analysis->form = formOf(settings.method, *a);
-  withScalar(a->field(),
-             [&](auto zero) { analyzeEntries(*analysis, a->toCsr<decltype(zero)>()); });
+  withScalar(a->field(), [&](auto zero) { analyzeEntries(*analysis, a->toCsr<decltype(zero)>()); });
   return analysis;
 }
 

@@ -35,7 +35,8 @@ Array<char> amalgamate(const EliminationTree& nodes, Array<Index>& columns) {
     if (nodes.parent[j] == none) continue;
     // The child with the largest border gains most, so it is kept first in the list.
     Index& first = firstChild[nodes.parent[j]];
-    Index& link = first == none || nodes.below[j] >= nodes.below[first] ? first : nextSibling[first];
+    Index& link =
+        first == none || nodes.below[j] >= nodes.below[first] ? first : nextSibling[first];
     nextSibling[j] = std::exchange(link, j);
   }
   return merged;

@@ -31,6 +31,10 @@ class FactorizationOf final : public Factorization {
     return explicitFactorsOf(factors_);
   }
 
+  void visitPositions(const PositionVisitor& visit) const override {
+    visitPositionsOf(factors_, visit);
+  }
+
   Size bytes() const override {
     Size total = analysis()->bytes() + factors_.coupling.bytes() +
                  bytesOf(factors_.fronts, factors_.rows.index, factors_.rows.scale,
@@ -183,6 +187,7 @@ Arrowheads<T> arrange(const Csr<T> a, Factors<T>& factors) {
     if (general) upper.endRow();
     if (!block.empty()) factors.coupling.endRow();
   }
+  if (!block.empty()) factors.coupling.rows = factors.coupling.cols = a.rows;
   return {general ? transpose(lower) : std::move(lower), std::move(upper)};
 }
 

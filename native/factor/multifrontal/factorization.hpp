@@ -12,7 +12,7 @@ struct PivotSettings {
 };
 
 /// As a map it is A⁻¹. For a singular A it leaves out the zero pivots.
-class Factorization : public LinearMap {
+class Factorization : public LinearMap, public HasEntryPositions {
  public:
   using LinearMap::LinearMap;
 

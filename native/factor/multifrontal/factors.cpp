@@ -39,36 +39,42 @@ Permutation eliminationOrder(const Factors<T>& factors, bool ofColumns) {
   return order;
 }
 
-/// Appends column k of one of a front's triangles, as a row indexed by place in the final order.
-template <class T>
-void appendColumn(const Factors<T>& factors, Index f, Index k, bool ofRight,
-                  const Permutation& place, Csr<T>& to) {
-  const Front<T>& front = factors.fronts[f];
-  const Labelling& labelling = ofRight ? factors.columns : factors.rows;
-  const Index* labels = ofRight ? front.columnLabel : front.rowLabel;
-  const Index* border = factors.analysis->tree.border(f);
-  const T* column = (ofRight ? front.upper : front.lower).column(k);
-  for (Index i = k; i < front.order(); ++i) {
-    const Index label = i < front.candidates ? labels[i] : border[i - front.candidates];
-    const T entry = i == k ? 1 : column[i] * (labelling.scale[labels[k]] / labelling.scale[label]);
-    if (entry != T(0)) to.append(place[labelling.index[label]], entry);
-  }
-  to.endRow();
-}
-
-/// Lᵀ or Rᵀ.
-template <class T>
-Csr<T> transposedFactor(const Factors<T>& factors, bool ofRight, const Permutation& order) {
+/// Calls body(row, entry) for the nonzeros of each column of L, or of R, and endColumn() after
+/// each. Rows are numbered in the order of elimination, and the scaling is undone.
+template <class T, class Body, class EndColumn>
+void forEachEntry(const Factors<T>& factors, bool ofRight, const Body& body,
+                  const EndColumn& endColumn) {
+  const Permutation place = inverse(eliminationOrder(factors, ofRight));
+  const auto visitColumn = [&](Index f, Index k, bool right) {
+    const Front<T>& front = factors.fronts[f];
+    const auto& [index, scale] = right ? factors.columns : factors.rows;
+    const Index* labels = right ? front.columnLabel : front.rowLabel;
+    const Index* border = factors.analysis->tree.border(f);
+    const T* column = (right ? front.upper : front.lower).column(k);
+    for (Index i = k; i < front.order(); ++i) {
+      const Index label = i < front.candidates ? labels[i] : border[i - front.candidates];
+      const T entry = i == k ? 1 : column[i] * (scale[labels[k]] / scale[label]);
+      if (entry != T(0)) body(place[index[label]], entry);
+    }
+    endColumn();
+  };
   const bool both = factors.analysis->sides.has_value();
-  const Permutation place = inverse(order);
-  Csr<T> result(factors.analysis->order, factors.analysis->order);
   for (Index f = 0; f < factors.analysis->tree.fronts(); ++f) {
     for (Index k = 0; k < factors.fronts[f].eliminated; ++k) {
-      if (both || !ofRight) appendColumn(factors, f, k, false, place, result);
-      if (both || ofRight) appendColumn(factors, f, k, true, place, result);
+      if (both || !ofRight) visitColumn(f, k, false);
+      if (both || ofRight) visitColumn(f, k, true);
     }
   }
-  return result;
+}
+
+/// L or R.
+template <class T>
+Csr<T> triangularFactor(const Factors<T>& factors, bool right) {
+  Csr<T> columns(factors.analysis->order, factors.analysis->order);
+  forEachEntry(
+      factors, right, [&](Index row, T entry) { columns.append(row, entry); },
+      [&] { columns.endRow(); });
+  return transpose(columns);
 }
 
 template <class T>
@@ -116,7 +122,8 @@ Summary summarize(const Factors<T>& factors) {
     if (pivot.negligible) return;
     summary.rank += analysis.sides ? 2 : 1;
     // A pair with a negative determinant has one eigenvalue of each sign.
-    const bool mixed = pivot.mate != 0 && realPart(pairDeterminant((&pivot)[pivot.mate > 0 ? 0 : -1])) < 0;
+    const bool mixed =
+        pivot.mate != 0 && realPart(pairDeterminant((&pivot)[pivot.mate > 0 ? 0 : -1])) < 0;
     if (mixed ? pivot.mate > 0 : realPart(pivot.diagonal) < 0) ++summary.negative;
   });
   return summary;
@@ -158,16 +165,39 @@ SignedLog pfaffianOf(const Factors<T>& factors) {
 }
 
 template <class T>
+void visitPositionsOf(const Factors<T>& factors, const PositionVisitor& visit) {
+  Index k = 0;
+  const auto next = [&] { ++k; };
+  forEachEntry(
+      factors, false, [&](Index row, T /*entry*/) { visit(row, k); }, next);
+  if (factors.analysis->settings.method != Method::lu) {
+    visitPositions(pivotMatrix(factors), [&](Index i, Index j) {
+      if (j < i) visit(i, j);
+    });
+    return;
+  }
+  k = 0;
+  const auto visitUpper = [&](Index column, T /*entry*/) {
+    if (column > k) visit(k, column);
+  };
+  forEachEntry(factors, true, visitUpper, next);
+  const Permutation rowPlace = inverse(eliminationOrder(factors, false));
+  const Permutation columnPlace = inverse(eliminationOrder(factors, true));
+  visitPositions(factors.coupling, [&](Index i, Index j) {
+    visit(rowPlace[factors.rows.index[i]], columnPlace[factors.columns.index[j]]);
+  });
+}
+
+template <class T>
 ExplicitFactors explicitFactorsOf(const Factors<T>& factors) {
   ExplicitFactors result;
   result.rowOrder = eliminationOrder(factors, false);
   result.columnOrder = eliminationOrder(factors, true);
   const auto matrixOf = [](Csr<T> a) { return makeMatrix(std::move(a), LayoutKind::rows); };
-  result.lower = matrixOf(transpose(transposedFactor(factors, false, result.rowOrder)));
+  result.lower = matrixOf(triangularFactor(factors, false));
   result.pivots = matrixOf(pivotMatrix(factors));
   const bool conjugate = mirrorOf(factors.analysis->form).conjugate;
-  result.upper =
-      matrixOf(transpose(transpose(transposedFactor(factors, true, result.columnOrder)), conjugate));
+  result.upper = matrixOf(transpose(triangularFactor(factors, true), conjugate));
   return result;
 }
 
@@ -177,6 +207,8 @@ template SignedLog determinantOf(const Factors<double>&);
 template SignedLog determinantOf(const Factors<Complex>&);
 template SignedLog pfaffianOf(const Factors<double>&);
 template SignedLog pfaffianOf(const Factors<Complex>&);
+template void visitPositionsOf(const Factors<double>&, const PositionVisitor&);
+template void visitPositionsOf(const Factors<Complex>&, const PositionVisitor&);
 template ExplicitFactors explicitFactorsOf(const Factors<double>&);
 template ExplicitFactors explicitFactorsOf(const Factors<Complex>&);
 

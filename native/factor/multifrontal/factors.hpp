@@ -3,6 +3,7 @@
 
 #include "factor/multifrontal/analysis.hpp"
 #include "factor/multifrontal/numeric.hpp"
+#include "sparse/entry_positions.hpp"
 
 namespace skewsolve::multifrontal {
 
@@ -68,6 +69,9 @@ template <class T>
 SignedLog determinantOf(const Factors<T>& factors);
 template <class T>
 SignedLog pfaffianOf(const Factors<T>& factors);
+
+template <class T>
+void visitPositionsOf(const Factors<T>& factors, const PositionVisitor& visit);
 
 /// There must be no coupling.
 template <class T>

@@ -1,0 +1,114 @@
+// Complete factorizations. The types are declared in src/native/direct.ts.
+#include <array>
+
+#include "binding/arguments.hpp"
+#include "factor/condition.hpp"
+#include "factor/multifrontal/factorization.hpp"
+
+namespace skewsolve::binding {
+namespace {
+
+using multifrontal::Analysis;
+using multifrontal::Factorization;
+
+constexpr std::array<const char*, 5> orderings = {"auto", "amd", "nested-dissection", "natural",
+                                                  "dense"};
+
+Napi::Object record(const Arguments& args,
+                    std::initializer_list<std::pair<const char*, double>> numbers) {
+  Napi::Object object = Napi::Object::New(args.env());
+  for (const auto& [name, value] : numbers) object.Set(name, value);
+  return object;
+}
+
+/// analyzeFactorization(matrix, settings)
+Napi::Value analyze(const Arguments& args) {
+  const Input given = args[1];
+  const multifrontal::AnalysisSettings settings{
+      given["method"].choice<multifrontal::Method>({"lu", "cholesky", "ldl", "skew-ldl"}),
+      given["ordering"].choice<multifrontal::Ordering>(
+          {orderings[0], orderings[1], orderings[2], orderings[3], orderings[4]}),
+      given["scale"].flag(), given["split"].flag(), given["flopLimit"].number()};
+  return wrap(args.env(), multifrontal::analyze(args[0].shared<const Matrix>(), settings));
+}
+
+Napi::Value describeAnalysis(const Arguments& args) {
+  const auto& analysis = args[0].object<const Analysis>();
+  Napi::Object result = record(args, {{"fill", analysis.prediction.fill},
+                                      {"flops", analysis.prediction.flops},
+                                      {"peakBytes", analysis.prediction.peakBytes},
+                                      {"structuralRank", analysis.structuralRank()}});
+  result.Set("ordering", orderings.at(static_cast<int>(analysis.chosenOrdering)));
+  return result;
+}
+
+/// factorize(matrix, analysis, threshold, partial)
+Napi::Value factorize(const Arguments& args) {
+  const multifrontal::PivotSettings pivoting{args[2].number(), args[3].flag()};
+  if (!(pivoting.threshold > 0 && pivoting.threshold <= 1)) {
+    fail(code::invalidArgument, "The pivot threshold must be above 0 and at most 1.");
+  }
+  return wrap(args.env(), multifrontal::factorize(args[0].shared<const Matrix>(),
+                                                  args[1].shared<const Analysis>(), pivoting));
+}
+
+Napi::Value describeFactorization(const Arguments& args) {
+  const multifrontal::Summary& summary = args[0].object<const Factorization>().summary();
+  return record(args, {{"fill", summary.fill},
+                       {"rank", summary.rank},
+                       {"negative", summary.negative},
+                       {"delays", summary.delays}});
+}
+
+Napi::Value signedLog(const Arguments& args, const multifrontal::SignedLog& value) {
+  return record(args, {{"re", value.sign.re}, {"im", value.sign.im}, {"logAbs", value.logAbs}});
+}
+
+Napi::Value pfaffian(const Arguments& args) {
+  const auto& factorization = args[0].object<const Factorization>();
+  if (factorization.analysis()->settings.method != multifrontal::Method::skewLdl) {
+    fail(code::structure, "Only a skew factorization gives a Pfaffian.");
+  }
+  return signedLog(args, factorization.pfaffian());
+}
+
+Napi::Value explicitFactors(const Arguments& args) {
+  const auto factors = args[0].object<const Factorization>().explicitFactors();
+  const auto order = static_cast<Size>(factors.rowOrder.size());
+  Napi::Object result = Napi::Object::New(args.env());
+  result.Set("rowOrder", copyOut(args.env(), factors.rowOrder.data(), order));
+  result.Set("columnOrder", copyOut(args.env(), factors.columnOrder.data(), order));
+  result.Set("lower", wrap(args.env(), factors.lower));
+  result.Set("pivots", wrap(args.env(), factors.pivots));
+  result.Set("upper", wrap(args.env(), factors.upper));
+  return result;
+}
+
+const Exports exports{
+    {"analyzeFactorization", analyze},
+    {"describeAnalysis", describeAnalysis},
+    {"factorize", factorize},
+    {"describeFactorization", describeFactorization},
+    {"analysisOf",
+     [](const Arguments& args) {
+       return wrap(args.env(), args[0].object<const Factorization>().analysis());
+     }},
+    {"determinantOf",
+     [](const Arguments& args) {
+       return signedLog(args, args[0].object<const Factorization>().determinant());
+     }},
+    {"pfaffianOf", pfaffian},
+    {"explicitFactors", explicitFactors},
+    {"absoluteFactorization",
+     [](const Arguments& args) {
+       return wrap(args.env(), multifrontal::absoluteForm(args[0].shared<const Factorization>()));
+     }},
+    {"estimateCondition",
+     [](const Arguments& args) {
+       return args.number(
+           estimateCondition(args[0].object<const Matrix>(), args[1].object<const LinearMap>()));
+     }},
+};
+
+}  // namespace
+}  // namespace skewsolve::binding
