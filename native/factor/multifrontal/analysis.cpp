@@ -14,7 +14,7 @@ namespace skewsolve::multifrontal {
 namespace {
 
 /// Nested dissection takes about as long as this many flops for each entry of the graph.
-constexpr double dissectionFlopsPerEntry = 15000;
+constexpr double dissectionFlopsPerEntry = 20000;
 /// It seldom does better than minimum degree by more than this factor.
 constexpr double dissectionBestGain = 8;
 

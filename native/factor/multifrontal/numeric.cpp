@@ -6,6 +6,7 @@
 
 #include "base/interrupt.hpp"
 #include "factor/multifrontal/schedule.hpp"
+#include "kernels/dense_scatter.hpp"
 #include "kernels/dense_update.hpp"
 #include "parallel/thread_pool.hpp"
 
@@ -21,22 +22,6 @@ struct Contribution {
   /// The columns of the delayed candidates.
   RawArray<T> delayed;
 };
-
-/// to[place[i], place[j]] += from[i, j] for the columns j in [begin, end). Places rise.
-template <class T>
-void extendAdd(Trapezoid<T> to, Trapezoid<T> from, const Index* place, Index begin, Index end) {
-  const int parts = partsFor(Trapezoid<T>::entries(from.rows - begin, end - begin) * 4);
-  parallelFor(parts, [&](int part) {
-    constexpr Index batch = 16;
-    for (Index first = begin + part * batch; first < end; first += parts * batch) {
-      for (Index j = first; j < std::min(first + batch, end); ++j) {
-        T* target = to.column(place[j]);
-        const T* source = from.column(j);
-        for (Size i = j; i < from.rows; ++i) target[place[i]] += source[i];
-      }
-    }
-  });
-}
 
 template <class T>
 class TaskRunner {
