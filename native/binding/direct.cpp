@@ -2,6 +2,7 @@
 #include <array>
 
 #include "binding/arguments.hpp"
+#include "binding/matrix_handles.hpp"
 #include "factor/condition.hpp"
 #include "factor/multifrontal/factorization.hpp"
 
@@ -78,9 +79,9 @@ Napi::Value explicitFactors(const Arguments& args) {
   Napi::Object result = Napi::Object::New(args.env());
   result.Set("rowOrder", copyOut(args.env(), factors.rowOrder.data(), order));
   result.Set("columnOrder", copyOut(args.env(), factors.columnOrder.data(), order));
-  result.Set("lower", wrap(args.env(), factors.lower));
-  result.Set("pivots", wrap(args.env(), factors.pivots));
-  result.Set("upper", wrap(args.env(), factors.upper));
+  result.Set("lower", wrapAssembly(args.env(), {factors.lower, nullptr}));
+  result.Set("pivots", wrapAssembly(args.env(), {factors.pivots, nullptr}));
+  result.Set("upper", wrapAssembly(args.env(), {factors.upper, nullptr}));
   return result;
 }
 

@@ -1,0 +1,59 @@
+import { addon, type Handle } from './addon.js';
+import type { NativeMatrix } from './matrix.js';
+
+export type DirectMethod = 'lu' | 'cholesky' | 'ldl' | 'skew-ldl';
+/** 'dense' is the given order, with the whole matrix held as one block. */
+export type FactorOrdering = 'amd' | 'nested-dissection' | 'natural' | 'dense';
+
+/** AnalysisSettings in native/factor/multifrontal/analysis.hpp. */
+export interface AnalysisSettings {
+  method: DirectMethod;
+  ordering: FactorOrdering | 'auto';
+  scale: boolean;
+  split: boolean;
+  flopLimit: number;
+}
+
+export interface AnalysisReport {
+  ordering: FactorOrdering;
+  fill: number;
+  flops: number;
+  peakBytes: number;
+  structuralRank: number;
+}
+
+export interface FactorizationReport {
+  fill: number;
+  rank: number;
+  negative: number;
+  delays: number;
+}
+
+/** (re + i·im)·exp(logAbs). */
+export interface NativeSignedLog {
+  re: number;
+  im: number;
+  logAbs: number;
+}
+
+interface DirectBindings {
+  analyzeFactorization(A: Handle, settings: AnalysisSettings): Handle;
+  describeAnalysis(analysis: Handle): AnalysisReport;
+  /** Analyses A afresh, with the same settings, if the analysis has no place for some entry. */
+  factorize(A: Handle, analysis: Handle, threshold: number, partial: boolean): Handle;
+  describeFactorization(factorization: Handle): FactorizationReport;
+  analysisOf(factorization: Handle): Handle;
+  determinantOf(factorization: Handle): NativeSignedLog;
+  pfaffianOf(factorization: Handle): NativeSignedLog;
+  explicitFactors(factorization: Handle): {
+    rowOrder: Int32Array;
+    columnOrder: Int32Array;
+    lower: NativeMatrix;
+    pivots: NativeMatrix;
+    upper: NativeMatrix;
+  };
+  absoluteFactorization(factorization: Handle): Handle;
+  estimateCondition(A: Handle, inverse: Handle): number;
+}
+
+export const directKernels = addon as DirectBindings;
