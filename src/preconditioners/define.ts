@@ -22,6 +22,19 @@ const buildSchema: OptionSchema<BuildOptions> = {
   timeLimitMs: controlSchema.timeLimitMs,
 };
 
+/** Checks the options, and builds from those in `schema` under the limits among the others. */
+export function withinLimits<Settings, Built>(
+  owner: string,
+  options: object,
+  schema: OptionSchema<Settings>,
+  build: (settings: Settings) => Built,
+): Built {
+  checkOptions(options, owner, schema, buildSchema);
+  const [limits, settings] = splitOptions(options, buildSchema);
+  checkSignal(limits.signal);
+  return interruptible(limits, () => build(settings as Settings));
+}
+
 export interface PreconditionerFactory<Settings, Built extends Preconditioner = Preconditioner> {
   (A: Operator, settings?: Settings & BuildOptions): Built;
   /** @internal */
@@ -36,13 +49,11 @@ export function definePreconditioner<Settings extends object, Built extends Prec
   definition: PreconditionerDefinition<Settings>,
   build: (A: LinearOperator, settings: Settings) => Built,
 ): PreconditionerFactory<Settings, Built> {
-  const factory = (A: Operator, settings: object = {}): Built => {
-    checkOptions(settings, `'${definition.id}'`, definition.options, buildSchema);
-    const [limits, own] = splitOptions(settings, buildSchema);
-    checkSignal(limits.signal);
-    const operator = asOperator(A);
-    checkSquare(`'${definition.id}'`, operator);
-    return interruptible(limits, () => build(operator, own as Settings));
-  };
+  const factory = (A: Operator, options: object = {}): Built =>
+    withinLimits(`'${definition.id}'`, options, definition.options, (settings: Settings) => {
+      const operator = asOperator(A);
+      checkSquare(`'${definition.id}'`, operator);
+      return build(operator, settings);
+    });
   return Object.assign(factory, { definition });
 }

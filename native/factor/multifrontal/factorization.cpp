@@ -197,8 +197,10 @@ PivotRule ruleFor(const Analysis& analysis, const PivotSettings& pivoting) {
   const bool symmetric = form == Form::hermitian || form == Form::symmetric;
   const double threshold = std::min(pivoting.threshold, symmetric ? 0.5 : 1);
   const double loyalty = form == Form::skew && threshold == 1 ? 0 : 0.1;
-  return {form, threshold, loyalty, pivoting.partial && form == Form::skew,
-          analysis.order * std::numeric_limits<double>::epsilon()};
+  // Rounding errors add up with the order, and the growth that threshold pivoting allows magnifies
+  // them even in a small matrix.
+  const double negligible = (analysis.order + 500.0) * std::numeric_limits<double>::epsilon();
+  return {form, threshold, loyalty, pivoting.partial && form == Form::skew, negligible};
 }
 
 /// Null if the analysis does not serve.

@@ -48,37 +48,35 @@ const pivotingSchema = (usual: number): OptionSchema<PivotingSettings> => ({
 export const defaultThreshold = (method: DirectMethod): number =>
   method === 'skew-ldl' ? 1e-3 : 1e-2;
 
-export interface DirectDefinition<Settings> extends MethodDefinition<SolverOptions & Settings> {
-  readonly id: DirectMethod;
-}
+type Definition<Settings> = MethodDefinition<SolverOptions & Settings>;
 
 const direct = { complex: true, needsEntries: true, preconditioner: 'none' } as const;
 
-export const luDefinition: DirectDefinition<PivotingSettings> = {
+export const luDefinition = {
   ...direct,
   id: 'lu',
   summary: 'Sparse LU factorization with threshold pivoting, for any square matrix',
   options: pivotingSchema(defaultThreshold('lu')),
-};
+} as const satisfies Definition<PivotingSettings>;
 
-export const choleskyDefinition: DirectDefinition<CholeskySettings> = {
+export const choleskyDefinition = {
   ...direct,
   id: 'cholesky',
   summary: 'Sparse Cholesky factorization, for positive definite matrices',
   structures: ['hermitian'],
   assumes: 'definite',
   options: choleskySchema,
-};
+} as const satisfies Definition<CholeskySettings>;
 
-export const ldlDefinition: DirectDefinition<PivotingSettings> = {
+export const ldlDefinition = {
   ...direct,
   id: 'ldl',
   summary: 'Sparse LDLᵀ factorization with 1×1 and 2×2 pivots, for symmetric indefinite matrices',
   structures: ['symmetric', 'hermitian'],
   options: pivotingSchema(defaultThreshold('ldl')),
-};
+} as const satisfies Definition<PivotingSettings>;
 
-export const skewLdlDefinition: DirectDefinition<SkewLdlSettings> = {
+export const skewLdlDefinition = {
   ...direct,
   id: 'skew-ldl',
   summary: 'Sparse or dense LDLᵀ factorization with 2×2 pivots, for skew-symmetric matrices',
@@ -91,7 +89,7 @@ export const skewLdlDefinition: DirectDefinition<SkewLdlSettings> = {
       about: 'how 2×2 pivots are chosen (threshold)',
     },
   },
-};
+} as const satisfies Definition<SkewLdlSettings>;
 
 export const directDefinitions = {
   lu: luDefinition,

@@ -1,1 +1,3 @@
-export {};
+export type { DirectMethod, FactorOrdering } from '../../native/direct.js';
+export type { Factorization, Factors, Inertia, SignedLog } from './factorization.js';
+export { factorize, type FactorizeOptions } from './factorize.js';

@@ -8,6 +8,7 @@ import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
 import type { Vector } from '../../core/vector-space.js';
 import type { DirectMethod } from '../../native/direct.js';
+import type { Analysis } from './analysis.js';
 import type { Factorization } from './factorization.js';
 
 /** How many right-hand sides go through the factors together. */
@@ -24,9 +25,8 @@ const stalled: Outcome = {
 
 /** The reason, if A is singular whatever its values are. */
 export function singularPattern(
-  method: DirectMethod,
+  { method, structuralRank }: Analysis,
   order: number,
-  structuralRank: number,
 ): Outcome | undefined {
   if (method === 'skew-ldl' && order % 2 === 1) {
     return singularBecause(method, `it is skew-symmetric and its order, ${order}, is odd`);
@@ -55,7 +55,7 @@ export class Refinement extends IterativeSolver {
   use(factors: Factorization, adjoint = false): this {
     this.factors = this.hold(factors);
     this.adjoint = adjoint;
-    this.refusal = singularPattern(factors.id, factors.rows, factors.analysis.structuralRank);
+    this.refusal = singularPattern(factors.analysis, factors.rows);
     return this;
   }
 
@@ -72,7 +72,7 @@ export class Refinement extends IterativeSolver {
     if (norm < roundingLevel * run.space.norm(run.b)) return stalled;
     if (factors.rank < factors.rows) {
       const reason = `its numerical rank is ${factors.rank} and its order ${factors.rows}`;
-      return singularBecause(factors.id, reason);
+      return singularBecause(factors.method, reason);
     }
     // The pivots that kept the factors sparse may have been too small.
     const stricter = tryStricter(factors);
@@ -140,7 +140,8 @@ function tryStricter(factors: Factorization): Factorization | undefined {
   try {
     return factors.stricter();
   } catch (error) {
-    if (hasCode(error, 'ERR_MEMORY_BUDGET') || hasCode(error, 'ERR_FACTORIZATION')) return undefined;
+    if (hasCode(error, 'ERR_MEMORY_BUDGET') || hasCode(error, 'ERR_FACTORIZATION'))
+      return undefined;
     throw error;
   }
 }

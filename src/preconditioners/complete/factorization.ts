@@ -1,0 +1,218 @@
+import { SkewsolveError } from '../../core/errors.js';
+import type { VectorInput } from '../../core/input.js';
+import { checkOperatorFits } from '../../core/method.js';
+import { portable } from '../../core/portable.js';
+import { NativePreconditioner, type Preconditioner } from '../../core/preconditioner.js';
+import type { ManyRunOptions, RunOptions } from '../../core/request.js';
+import type { SolveResult } from '../../core/result.js';
+import { complex, type Scalar } from '../../core/scalar.js';
+import { adjointMatrix } from '../../matrix/algebra.js';
+import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
+import {
+  directKernels,
+  type DirectMethod,
+  type FactorOrdering,
+  type NativeSignedLog,
+} from '../../native/direct.js';
+import { type BuildOptions, withinLimits } from '../define.js';
+import { Analysis, analyze } from './analysis.js';
+import { defaultThreshold, directDefinitions, type SkewLdlSettings } from './definitions.js';
+import { Refinement } from './refinement.js';
+
+/** sign·exp(logAbs). The sign is ±1, a complex number of modulus 1, or 0 for a singular matrix. */
+export interface SignedLog {
+  sign: Scalar;
+  logAbs: number;
+}
+
+/** How many eigenvalues have each sign. */
+export interface Inertia {
+  positive: number;
+  negative: number;
+  zero: number;
+}
+
+/** Entry (i, j) of L·D·U is A[rowOrder[i]][columnOrder[j]]. */
+export interface Factors {
+  rowOrder: Int32Array;
+  columnOrder: Int32Array;
+  /** Unit lower triangular. */
+  L: SparseMatrix;
+  /** Block diagonal, with 1×1 and 2×2 blocks. */
+  D: SparseMatrix;
+  /** Unit upper triangular. Except for 'lu' it is Lᵀ, or L* for a Hermitian matrix. */
+  U: SparseMatrix;
+}
+
+/** A complete factorization. As a preconditioner it applies A⁻¹ once, without refinement. */
+export class Factorization extends NativePreconditioner {
+  static {
+    portable(this);
+  }
+
+  readonly method: DirectMethod;
+  readonly ordering: FactorOrdering;
+  declare readonly fill: number;
+  /** The pivots that exceed (n + 500)·ε once A is scaled. */
+  readonly rank: number;
+  /** For 'cholesky' and 'ldl' of a real symmetric or Hermitian matrix. */
+  readonly inertia: Inertia | undefined;
+  /** @internal */
+  readonly analysis: Analysis;
+  /** @internal How often a pivot had to wait for a later block. */
+  readonly delays: number;
+  private readonly A: SparseMatrix;
+  private readonly settings: SkewLdlSettings;
+
+  /** @internal The analysis stays the caller's, and may be that of another matrix. */
+  constructor(A: SparseMatrix, analysis: Analysis, settings: SkewLdlSettings = {}) {
+    const { method } = analysis;
+    const { ordering, pivoting, pivotThreshold } = settings;
+    const threshold = thresholdOf(method, settings);
+    const partial = pivoting === 'partial';
+    const handle = directKernels.factorize(A.handle, analysis.handle, threshold, partial);
+    const { fill, rank, negative, delays } = directKernels.describeFactorization(handle);
+    const { rows: size, field } = A;
+    const hasInertia = method === 'cholesky' || (method === 'ldl' && A.has('hermitian'));
+    super(handle, {
+      id: method,
+      size,
+      field,
+      fill,
+      fixed: true,
+      symmetric: A.has('hermitian'),
+      definite: hasInertia && rank === size && negative === 0,
+      warning: rank < size ? `The factored matrix has rank ${rank} and order ${size}.` : undefined,
+    });
+    this.method = method;
+    this.rank = rank;
+    this.inertia = hasInertia
+      ? { positive: rank - negative, negative, zero: size - rank }
+      : undefined;
+    this.delays = delays;
+    this.analysis = this.own(new Analysis(directKernels.analysisOf(handle), method));
+    this.ordering = this.analysis.ordering;
+    this.A = this.hold(A);
+    this.settings = { ordering, pivoting, pivotThreshold };
+  }
+
+  get logDeterminant(): SignedLog {
+    this.assertLive();
+    const determinant = directKernels.determinantOf(this.handle);
+    return signedLog(determinant, this.field === 'real' || this.A.has('hermitian'));
+  }
+
+  /** For 'skew-ldl'. Its square is the determinant. */
+  get pfaffian(): SignedLog | undefined {
+    this.assertLive();
+    if (this.method !== 'skew-ldl') return undefined;
+    return signedLog(directKernels.pfaffianOf(this.handle), this.field === 'real');
+  }
+
+  /** Solves A·x = b, refining x until the true residual meets the tolerance. */
+  solve(b: VectorInput, options?: RunOptions): SolveResult {
+    using solver = this.solver(false);
+    return solver.solve(b, options);
+  }
+
+  /** Solves A*·x = b. */
+  solveAdjoint(b: VectorInput, options?: RunOptions): SolveResult {
+    using solver = this.solver(true);
+    return solver.solve(b, options);
+  }
+
+  /** One result for each right-hand side. They share their passes over the factors. */
+  solveMany(columns: readonly VectorInput[], options?: ManyRunOptions): SolveResult[] {
+    using solver = this.solver(false);
+    return solver.solveMany(columns, options);
+  }
+
+  /** Solves off the event loop. */
+  async solveAsync(b: VectorInput, options?: RunOptions): Promise<SolveResult> {
+    using solver = this.solver(false);
+    return await solver.solveAsync(b, options);
+  }
+
+  /**
+   * A new factorization of another matrix, or of this one with other values as `withValues` takes
+   * them. It reuses the ordering and the analysis, unless the matrix has entries in new places.
+   */
+  refactor(changed: SparseMatrix | VectorInput, limits: BuildOptions = {}): Factorization {
+    this.assertLive();
+    if (Array.isArray(changed) || ArrayBuffer.isView(changed)) {
+      using A = this.A.whileHeld(() => this.A.withValues(changed as VectorInput));
+      return this.refactor(A, limits);
+    }
+    const A = requireEntries(changed, 'refactor');
+    A.assertLive();
+    checkOperatorFits(directDefinitions[this.method], A);
+    return withinLimits(
+      'refactor',
+      limits,
+      {},
+      () => new Factorization(A, this.analysis, this.settings),
+    );
+  }
+
+  /** An estimate of ‖A‖₁·‖A⁻¹‖₁ from a few solves: never above it, and seldom below a third. */
+  conditionEstimate(): number {
+    this.assertLive();
+    if (this.rank < this.rows) return Infinity;
+    return directKernels.estimateCondition(this.A.handle, this.handle);
+  }
+
+  /** L·|D|·L*, a positive definite preconditioner for 'minres' and 'skew-minres'. */
+  absolute(): Preconditioner {
+    this.assertLive();
+    if (this.method === 'lu') {
+      throw new SkewsolveError('ERR_UNSUPPORTED', "'lu' has no form L·|D|·L*. Use 'ldl'.");
+    }
+    const { rows: size, field, fill, warning } = this;
+    const traits = { fixed: true, symmetric: true, definite: this.rank === size };
+    const handle = directKernels.absoluteFactorization(this.handle);
+    const id = `${this.method}-abs`;
+    return new NativePreconditioner(handle, { id, size, field, fill, warning, ...traits });
+  }
+
+  /** Copies of the factors, which the caller disposes of. */
+  factors(): Factors {
+    this.assertLive();
+    // LU may have factored only the diagonal blocks of a reducible matrix.
+    using whole = this.method === 'lu' ? this.unsplit() : undefined;
+    const { lower, pivots, upper, ...orders } = directKernels.explicitFactors(
+      (whole ?? this).handle,
+    );
+    const [L, D, U] = [lower, pivots, upper].map((part) => SparseMatrix.adopt(part));
+    return { ...orders, L, D, U };
+  }
+
+  /** @internal The same with the most careful pivoting, unless it has that already. */
+  stricter(): Factorization | undefined {
+    if (this.method === 'cholesky' || thresholdOf(this.method, this.settings) === 1)
+      return undefined;
+    return new Factorization(this.A, this.analysis, { ...this.settings, pivotThreshold: 1 });
+  }
+
+  private unsplit(): Factorization {
+    using analysis = analyze(this.A, this.method, { ...this.settings, split: false });
+    return new Factorization(this.A, analysis, this.settings);
+  }
+
+  private solver(adjoint: boolean): Refinement {
+    this.assertLive();
+    const definition = directDefinitions[this.method];
+    return this.A.whileHeld(() => {
+      using transposed = adjoint ? adjointMatrix(this.A) : undefined;
+      return new Refinement(definition, transposed ?? this.A, {}).use(this, adjoint);
+    });
+  }
+}
+
+function thresholdOf(method: DirectMethod, settings: SkewLdlSettings): number {
+  const { pivoting = 'threshold', pivotThreshold } = settings;
+  return pivotThreshold ?? (pivoting === 'threshold' ? defaultThreshold(method) : 1);
+}
+
+function signedLog({ re, im, logAbs }: NativeSignedLog, isReal: boolean): SignedLog {
+  return { sign: isReal ? Math.sign(re) : complex(re, im), logAbs };
+}
