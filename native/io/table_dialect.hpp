@@ -1,0 +1,21 @@
+// How a plain text or CSV file is laid out, as told from its first lines.
+#pragma once
+
+#include "io/format.hpp"
+
+namespace skewsolve::io {
+
+struct Dialect {
+  /// ' ' stands for any run of spaces and tabs.
+  char delimiter = ' ';
+  /// The lines before this one are titles and the header.
+  Size firstDataLine = 0;
+  /// Fields at the start of each line that hold no data: empty cells, or a data frame's labels.
+  std::size_t skipped = 0;
+  /// The header's names for the other fields, as lower-case letters and digits; empty if none.
+  std::vector<std::string> names;
+};
+
+Dialect findDialect(const Sample& sample, const ReadOptions& options, const Place& place);
+
+}  // namespace skewsolve::io

@@ -1,0 +1,121 @@
+import { setImmediate } from 'node:timers/promises';
+import { invalidArgument, SkewsolveError } from '../core/errors.js';
+import { checkedVector, toFloat64, type VectorInput } from '../core/input.js';
+import { fieldRule } from '../core/linear-map.js';
+import { checkOptions, type OptionSchema } from '../core/options.js';
+import { checkSignal } from '../core/request.js';
+import { type Field, widthOf } from '../core/scalar.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Handle } from '../native/addon.js';
+import { ioKernels } from '../native/io.js';
+import { runtime } from '../native/runtime.js';
+import { checkDestination, type FileDestination, writeTo } from './destination.js';
+import { signalRule } from './read.js';
+import { pieceBytes, throwIfAborted } from './source.js';
+
+export interface WriteOptions {
+  /** Goes under the banner. It may have several lines. */
+  comment?: string;
+  /** Default: whether the path ends in .gz. */
+  gzip?: boolean;
+  signal?: AbortSignal;
+}
+
+export interface WriteMatrixOptions extends WriteOptions {
+  /** Default: 'coordinate'. */
+  format?: 'coordinate' | 'array';
+  /** Default: the matrix's own. */
+  field?: 'real' | 'integer' | 'complex' | 'pattern';
+  /** Default: whichever the matrix has, so that one triangle is written. */
+  symmetry?: 'general' | 'symmetric' | 'skew' | 'hermitian';
+}
+
+export interface WriteVectorOptions extends WriteOptions {
+  /** 'complex' marks interleaved complex values. */
+  field?: Field;
+}
+
+const writeSchema: OptionSchema<WriteOptions> = {
+  comment: { type: 'string', about: 'text to go under the banner' },
+  gzip: { type: 'boolean', about: 'compress the file' },
+  signal: signalRule,
+};
+
+const matrixSchema: OptionSchema<Omit<WriteMatrixOptions, keyof WriteOptions>> = {
+  format: { type: 'choice', choices: ['coordinate', 'array'], about: 'how entries are listed' },
+  field: {
+    type: 'choice',
+    choices: ['real', 'integer', 'complex', 'pattern'],
+    about: 'how values are written',
+  },
+  symmetry: {
+    type: 'choice',
+    choices: ['general', 'symmetric', 'skew', 'hermitian'],
+    about: "'general' writes both triangles",
+  },
+};
+
+/** Writes a Matrix Market file that reads back to the same bits. */
+export async function writeMatrix(
+  destination: FileDestination,
+  A: SparseMatrix,
+  options: WriteMatrixOptions = {},
+): Promise<void> {
+  checkDestination(destination);
+  if (!(A instanceof SparseMatrix)) throw invalidArgument('A', A, 'a SparseMatrix');
+  A.assertLive();
+  checkOptions(options, 'writeMatrix', writeSchema, matrixSchema);
+  checkSignal(options.signal);
+  const settings = { ...options, comment: commentLines(options.comment) };
+  await drain(await ioKernels.matrixWriter(A.handle, settings), destination, options);
+}
+
+/** Writes a vector, or several as the columns of one array, in the Matrix Market format. */
+export async function writeVector(
+  destination: FileDestination,
+  x: VectorInput | readonly VectorInput[],
+  options: WriteVectorOptions = {},
+): Promise<void> {
+  checkDestination(destination);
+  checkOptions(options, 'writeVector', writeSchema, { field: fieldRule });
+  checkSignal(options.signal);
+  const { field = 'real' } = options;
+  const isList = Array.isArray(x) && typeof x[0] === 'object';
+  const given: unknown[] = isList ? x : [x];
+  const nameOf = (k: number): string => (isList ? `x[${k}]` : 'x');
+  const { length } = toFloat64(given[0], nameOf(0));
+  if (length % widthOf(field) !== 0) {
+    const message = `${nameOf(0)} has the odd length ${length}; expected (re, im) pairs.`;
+    throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
+  }
+  const columns = Array.from(given, (column, k) => checkedVector(column, nameOf(k), length));
+  const comment = commentLines(options.comment);
+  const writer = ioKernels.vectorWriter(columns, length / widthOf(field), field, comment);
+  await drain(writer, destination, options);
+}
+
+function commentLines(comment: string | undefined): string {
+  const lines = comment?.replaceAll('\0', '').split(/\r\n|\r|\n/) ?? [];
+  return lines.map((line) => `% ${line}\n`).join('');
+}
+
+async function drain(
+  writer: Handle,
+  destination: FileDestination,
+  { gzip, signal }: WriteOptions,
+): Promise<void> {
+  async function* pieces(): AsyncGenerator<Uint8Array> {
+    for (;;) {
+      throwIfAborted(signal);
+      const buffer = Buffer.alloc(pieceBytes);
+      const length = ioKernels.writePiece(writer, buffer);
+      if (length === 0) return;
+      yield await setImmediate(buffer.subarray(0, length));
+    }
+  }
+  try {
+    await writeTo(destination, pieces(), gzip);
+  } finally {
+    runtime.release(writer);
+  }
+}

@@ -1,0 +1,54 @@
+import { addon, type Handle } from './addon.js';
+import type { NativeMatrix } from './matrix.js';
+
+type Field = 'real' | 'complex';
+
+/** Beside these, a reader takes the options of readMatrix. */
+export interface ReaderSettings {
+  /** The name that errors give. */
+  file: string;
+  target: 'matrix' | 'vectors';
+  /** The length of the text, or 0 if it is not known. */
+  textBytes: number;
+  share: { index: number; count: number } | undefined;
+}
+
+export interface WriterSettings {
+  format?: string | undefined;
+  field?: string | undefined;
+  symmetry?: string | undefined;
+  /** Whole lines, each starting with %. */
+  comment: string;
+}
+
+export interface DenseArray {
+  rows: number;
+  cols: number;
+  field: Field;
+  /** Column by column. */
+  values: Float64Array;
+}
+
+export interface SparsityGrid {
+  /** Each cell covers this many rows and as many columns. */
+  cellSize: number;
+  rows: number;
+  cols: number;
+  /** The entries in each cell, row by row. */
+  counts: Float64Array;
+}
+
+interface IoBindings {
+  createReader(settings: ReaderSettings): Handle;
+  readPiece(reader: Handle, piece: Uint8Array): void;
+  finishMatrix(reader: Handle): Promise<NativeMatrix>;
+  finishVectors(reader: Handle): Promise<DenseArray>;
+  matrixWriter(A: Handle, settings: WriterSettings): Promise<Handle>;
+  /** Copies the vectors. */
+  vectorWriter(columns: Float64Array[], rows: number, field: Field, comment: string): Handle;
+  /** Returns the length of the piece, which is 0 at the end. */
+  writePiece(writer: Handle, buffer: Uint8Array): number;
+  countEntries(map: Handle, mostCells: number): SparsityGrid;
+}
+
+export const ioKernels = addon as IoBindings;
