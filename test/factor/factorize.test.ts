@@ -206,6 +206,7 @@ describe('singular matrices', () => {
         const b = multiply(A, vectorFor(A));
         expect(residual(A, F.apply(b), b)).toBeLessThan(1e-9);
       }),
+      { numRuns: 300 },
     );
   });
 

@@ -1,6 +1,7 @@
 #include "factor/multifrontal/factorization.hpp"
 
 #include "base/error.hpp"
+#include "factor/multifrontal/rank.hpp"
 #include "factor/multifrontal/substitution.hpp"
 #include "parallel/thread_pool.hpp"
 #include "sparse/algebra.hpp"
@@ -197,9 +198,8 @@ PivotRule ruleFor(const Analysis& analysis, const PivotSettings& pivoting) {
   const bool symmetric = form == Form::hermitian || form == Form::symmetric;
   const double threshold = std::min(pivoting.threshold, symmetric ? 0.5 : 1);
   const double loyalty = form == Form::skew && threshold == 1 ? 0 : 0.1;
-  // Rounding errors add up with the order, and the growth that threshold pivoting allows magnifies
-  // them even in a small matrix.
-  const double negligible = (analysis.order + 500.0) * std::numeric_limits<double>::epsilon();
+  // Rounding errors add up with the order, and reach several ε even in a small matrix.
+  const double negligible = (analysis.order + 64.0) * std::numeric_limits<double>::epsilon();
   return {form, threshold, loyalty, pivoting.partial && form == Form::skew, negligible};
 }
 
@@ -231,6 +231,7 @@ std::shared_ptr<const Factorization> tryFactorize(const std::shared_ptr<const Ma
   const Arrowheads<T> entries = arrange(std::move(*a), factors);
   static_cast<FactoredFronts<T>&>(factors) =
       factorFronts(analysis->tree, entries, ruleFor(*analysis, pivoting));
+  markRoundingErrors(analysis->tree, factors.fronts);
   return std::make_shared<FactorizationOf<T>>(std::move(factors));
 }
 

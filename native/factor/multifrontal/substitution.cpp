@@ -114,12 +114,15 @@ void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index b
       for (Index v = 0; v < count; ++v) {
         T* local = work + v * order;
         forward.scatterRest(local, y + v * n);
-        divideByPivots(fronts[f].pivots, forward.columns, sweep.middle, local);
+        if (sweep.middle != Middle::none) {
+          divideByPivots(fronts[f].pivots, forward.columns, sweep.middle, local);
+        }
         for (Index k = 0; k < forward.columns; ++k) {
           x[v * n + solvedLabels[k]] = sweep.conjugate ? conj(local[k]) : local[k];
         }
       }
     }
+    if (sweep.middle == Middle::none) return;
     for (Index f = end - 1; f >= begin; --f) {
       const Triangle<T> backward(fronts[f], tree.border(f), sweep.backward);
       const Size order = backward.entries.rows;

@@ -6,7 +6,8 @@
 namespace skewsolve::multifrontal {
 
 enum class Factor { left, right };
-enum class Middle { plain, transposed, absolute };
+/// With `none` the sweep ends after the forward factor.
+enum class Middle { plain, transposed, absolute, none };
 
 /// Solves forward·middle·backwardᵀ·x = y, with the factors L or R and a form of D. The absolute one
 /// is (D·D*)^½.

@@ -14,7 +14,7 @@ export interface CholeskySettings {
 export interface PivotingSettings extends CholeskySettings {
   /**
    * A pivot must be at least this share of the largest entry in its column. A higher value is more
-   * stable and can cost fill. Default: 0.01, and 0.001 for 'skew-ldl'.
+   * stable and can cost fill. Default: 0.01, 0.001 for 'skew-ldl', and 1 if dense.
    */
   pivotThreshold?: number;
 }

@@ -53,7 +53,7 @@ export class Factorization extends NativePreconditioner {
   readonly method: DirectMethod;
   readonly ordering: FactorOrdering;
   declare readonly fill: number;
-  /** The pivots that exceed (n + 500)·ε once A is scaled. */
+  /** How many pivots are larger than rounding errors could have made them. */
   readonly rank: number;
   /** For 'cholesky' and 'ldl' of a real symmetric or Hermitian matrix. */
   readonly inertia: Inertia | undefined;
@@ -68,7 +68,7 @@ export class Factorization extends NativePreconditioner {
   constructor(A: SparseMatrix, analysis: Analysis, settings: SkewLdlSettings = {}) {
     const { method } = analysis;
     const { ordering, pivoting, pivotThreshold } = settings;
-    const threshold = thresholdOf(method, settings);
+    const threshold = thresholdOf(analysis, settings);
     const partial = pivoting === 'partial';
     const handle = directKernels.factorize(A.handle, analysis.handle, threshold, partial);
     const { fill, rank, negative, delays } = directKernels.describeFactorization(handle);
@@ -188,7 +188,7 @@ export class Factorization extends NativePreconditioner {
 
   /** @internal The same with the most careful pivoting, unless it has that already. */
   stricter(): Factorization | undefined {
-    if (this.method === 'cholesky' || thresholdOf(this.method, this.settings) === 1)
+    if (this.method === 'cholesky' || thresholdOf(this.analysis, this.settings) === 1)
       return undefined;
     return new Factorization(this.A, this.analysis, { ...this.settings, pivotThreshold: 1 });
   }
@@ -208,9 +208,13 @@ export class Factorization extends NativePreconditioner {
   }
 }
 
-function thresholdOf(method: DirectMethod, settings: SkewLdlSettings): number {
+/** A low threshold only serves to keep the factors sparse. */
+function thresholdOf({ method, ordering }: Analysis, settings: SkewLdlSettings): number {
   const { pivoting = 'threshold', pivotThreshold } = settings;
-  return pivotThreshold ?? (pivoting === 'threshold' ? defaultThreshold(method) : 1);
+  return (
+    pivotThreshold ??
+    (pivoting === 'threshold' && ordering !== 'dense' ? defaultThreshold(method) : 1)
+  );
 }
 
 function signedLog({ re, im, logAbs }: NativeSignedLog, isReal: boolean): SignedLog {

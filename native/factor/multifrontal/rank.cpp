@@ -1,0 +1,67 @@
+#include "factor/multifrontal/rank.hpp"
+
+#include <random>
+
+#include "factor/multifrontal/substitution.hpp"
+
+namespace skewsolve::multifrontal {
+namespace {
+
+/// Both are relative to the scaled matrix, whose entries are about 1.
+constexpr double smallPivot = 0x1p-26;
+constexpr double roundingError = 32 * std::numeric_limits<double>::epsilon();
+constexpr Index probes = 4;
+
+template <class T>
+bool isSuspect(const Pivot<T>& pivot) {
+  const T entry = pivot.mate == 0 ? pivot.diagonal : pivot.coupling;
+  return !pivot.negligible && largestPart(entry) < smallPivot;
+}
+
+/// The norms of the rows of a factor's inverse, by label: the root mean square of its products with
+/// random vectors of variance 1.
+template <class T>
+Array<double> inverseRowNorms(const AssemblyTree& tree, const Array<Front<T>>& fronts,
+                              Factor factor) {
+  const Size n = tree.labels();
+  RawArray<T> y(n * probes);
+  RawArray<T> x(n * probes);
+  RawArray<T> work(n * probes);
+  std::minstd_rand random;  // NOLINT(bugprone-random-generator-seed): results must repeat
+  for (T& entry : y) entry = std::sqrt(12.0) * (static_cast<double>(random()) * 0x1p-31 - 0.5);
+  substitute<T>(tree, fronts, 0, tree.fronts(), {factor, Middle::none, factor, false},
+                {y.data(), x.data(), probes, work.data()});
+  Array<double> norms(n);
+  for (Size i = 0; i < n; ++i) {
+    for (Index v = 0; v < probes; ++v) norms[i] += squaredMagnitude(x[v * n + i]);
+    norms[i] = std::sqrt(norms[i] / probes);
+  }
+  return norms;
+}
+
+}  // namespace
+
+template <class T>
+void markRoundingErrors(const AssemblyTree& tree, Array<Front<T>>& fronts) {
+  Array<double> left;
+  Array<double> right;
+  for (const Front<T>& front : fronts) {
+    for (Index k = 0; k < front.eliminated; ++k) {
+      Pivot<T>& pivot = front.pivots[k];
+      if (pivot.mate < 0 || !isSuspect(pivot)) continue;
+      if (left.empty()) {
+        left = inverseRowNorms(tree, fronts, Factor::left);
+        right = inverseRowNorms(tree, fronts, Factor::right);
+      }
+      const Index last = k + pivot.mate;
+      const double size = magnitude(pivot.mate == 0 ? pivot.diagonal : pivot.coupling);
+      pivot.negligible = front.pivots[last].negligible =
+          size <= roundingError * left[front.rowLabel[k]] * right[front.columnLabel[last]];
+    }
+  }
+}
+
+template void markRoundingErrors(const AssemblyTree&, Array<Front<double>>&);
+template void markRoundingErrors(const AssemblyTree&, Array<Front<Complex>>&);
+
+}  // namespace skewsolve::multifrontal
