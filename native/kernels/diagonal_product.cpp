@@ -5,37 +5,41 @@
 namespace skewsolve {
 namespace {
 
-/// A term that lies inside the matrix on a whole run of rows, from the run's first row on.
-struct ActiveTerm {
-  const double* values;
-  const double* x;
-  Mirror transform;
+/// The terms that lie inside the matrix on a whole run of rows, from the run's first row on. They
+/// are grouped by their transform, so that the inner loop tests nothing.
+struct ActiveTerms {
+  struct Group {
+    const double* values[maxDiagonalTerms];
+    const double* x[maxDiagonalTerms];
+    int count = 0;
+  };
+  /// Indexed by [negate][conjugate].
+  Group groups[2][2];
+
+  void add(Mirror transform, const double* values, const double* x) {
+    Group& group = groups[transform.negate][transform.conjugate];
+    group.values[group.count] = values;
+    group.x[group.count++] = x;
+  }
 };
 
-template <class T, int W, int Packs, class Access>
-SKEWSOLVE_INLINE void addTerm(const ActiveTerm& term, Size i, Access access,
-                              Pack<W> (&sum)[Packs]) {
-  const double* values = term.values + i;
-  const double* x = term.x + i;
-  const auto add = [&](auto negate, auto conjugate) SKEWSOLVE_KERNEL {
+template <class T, bool Negate, bool Conjugate, int W, int Packs, class Access>
+SKEWSOLVE_INLINE void addGroup(const ActiveTerms& terms, Size i, Access access,
+                               Pack<W> (&sum)[Packs]) {
+  const ActiveTerms::Group& group = terms.groups[Negate][Conjugate];
+  for (int t = 0; t < group.count; ++t) {
+    const double* values = group.values[t] + i;
+    const double* x = group.x[t] + i;
     for (Size k = 0; k < Packs; ++k) {
-      const Pack<W> part =
-          times<T, decltype(conjugate)::value>(access.load(values + k * W), access.load(x + k * W));
-      sum[k] = negate ? sum[k] - part : sum[k] + part;
+      const auto part = times<T, Conjugate>(access.load(values + k * W), access.load(x + k * W));
+      sum[k] = Negate ? sum[k] - part : sum[k] + part;
     }
-  };
-  if (isComplex<T> && term.transform.conjugate) {
-    term.transform.negate ? add(std::true_type{}, std::true_type{})
-                          : add(std::false_type{}, std::true_type{});
-  } else {
-    term.transform.negate ? add(std::true_type{}, std::false_type{})
-                          : add(std::false_type{}, std::false_type{});
   }
 }
 
 /// Computes `length` doubles of the product from position `offset` on.
 template <class T>
-Sums multiplyRun(const ActiveTerm* terms, int count, const Product& given, Size offset,
+Sums multiplyRun(const ActiveTerms& terms, const Product& given, Size offset,
                  Size length) {
   return withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
     constexpr int W = decltype(lanes)::value;
@@ -51,7 +55,12 @@ Sums multiplyRun(const ActiveTerm* terms, int count, const Product& given, Size 
           sum[k] = product.shift * access.load(product.x + at + k * W);
         }
       }
-      for (int t = 0; t < count; ++t) addTerm<T>(terms[t], i, access, sum);
+      addGroup<T, false, false>(terms, i, access, sum);
+      addGroup<T, true, false>(terms, i, access, sum);
+      if constexpr (isComplex<T>) {
+        addGroup<T, false, true>(terms, i, access, sum);
+        addGroup<T, true, true>(terms, i, access, sum);
+      }
       for (Size k = 0; k < Packs; ++k) sum[k] = product.alpha * sum[k];
       if (product.z != nullptr) {
         for (Size k = 0; k < Packs; ++k) {
@@ -80,22 +89,21 @@ template <class T>
 Sums multiplyDiagonals(const DiagonalTerm<T>* terms, int count, Index n, const Product& product,
                        Size begin, Size end) {
   constexpr Size width = widthOf(fieldOf<T>);
-  ActiveTerm active[maxDiagonalTerms];
   Sums sums{};
   // A run ends where a diagonal enters or leaves the matrix.
   for (Size row = begin, runEnd = end; row < end; row = std::exchange(runEnd, end)) {
-    int activeCount = 0;
+    ActiveTerms active;
     for (const DiagonalTerm<T>* term = terms; term < terms + count; ++term) {
       const Size column = row + term->columnOffset;
       if (column < 0) {
         runEnd = std::min(runEnd, row - column);
       } else if (column < n) {
         runEnd = std::min(runEnd, row + n - column);
-        active[activeCount++] = {doubles(term->values + (row + term->valueOffset)),
-                                 product.x + column * width, term->transform};
+        active.add({term->transform.negate, isComplex<T> && term->transform.conjugate},
+                   doubles(term->values + (row + term->valueOffset)), product.x + column * width);
       }
     }
-    sums += multiplyRun<T>(active, activeCount, product, row * width, (runEnd - row) * width);
+    sums += multiplyRun<T>(active, product, row * width, (runEnd - row) * width);
   }
   return sums;
 }
