@@ -55,7 +55,10 @@ function solves(context: Context): Row[] {
   ].map(([method, preconditioner]) => {
     const limits = { ksp_max_it: 1000, ksp_convergence_test: 'default' };
     const task = petscSolve(method, preconditioner, tolerance, limits);
-    return [`PETSc ${method}, ${preconditioner}`, { ...task, repeats: method === 'lsqr' ? 3 : 1 }] as const;
+    return [
+      `PETSc ${method}, ${preconditioner}`,
+      { ...task, repeats: method === 'lsqr' ? 3 : 1 },
+    ] as const;
   });
   const mrs = (name: string, A: SparseMatrix, b: Float64Array): Row =>
     solveContest(context, {

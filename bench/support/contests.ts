@@ -13,7 +13,12 @@ export function productSeconds(A: SparseMatrix): number {
   return secondsPerCall(callsFor(A), () => A.multiply(x, y));
 }
 
-export function productContest(context: Context, name: string, A: SparseMatrix, target: number): Row {
+export function productContest(
+  context: Context,
+  name: string,
+  A: SparseMatrix,
+  target: number,
+): Row {
   const task: PeerTask = { peer: 'petsc', task: 'product', calls: callsFor(A), repeats: 5 };
   const peer = runPeer(context, A, randomVector(A.cols), task);
   const seconds = productSeconds(A);

@@ -33,7 +33,10 @@ export const python =
 
 const debianPetsc = '/usr/lib/petscdir/petsc-real';
 const environment = {
-  ...(existsSync(debianPetsc) && { PETSC_DIR: debianPetsc, PYTHONPATH: `${debianPetsc}/lib/python3/dist-packages` }),
+  ...(existsSync(debianPetsc) && {
+    PETSC_DIR: debianPetsc,
+    PYTHONPATH: `${debianPetsc}/lib/python3/dist-packages`,
+  }),
   ...process.env,
   OMP_NUM_THREADS: '1',
   OMP_THREAD_LIMIT: '1',

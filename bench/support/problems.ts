@@ -26,7 +26,11 @@ export function withVaryingCoefficients(A: SparseMatrix): SparseMatrix {
 }
 
 /** About `perRow` entries a row, at uniformly random positions. */
-export function unstructured(n: number, perRow: number, structure: 'general' | 'skew'): SparseMatrix {
+export function unstructured(
+  n: number,
+  perRow: number,
+  structure: 'general' | 'skew',
+): SparseMatrix {
   const random = randomStream();
   const count = structure === 'skew' ? (n * perRow) / 2 : n * perRow;
   const [rowIndices, columnIndices] = [new Int32Array(count), new Int32Array(count)];
@@ -36,5 +40,12 @@ export function unstructured(n: number, perRow: number, structure: 'general' | '
     [rowIndices[k], columnIndices[k]] = structure === 'skew' && i < j ? [j, i] : [i, j];
   }
   const values = randomVector(count);
-  return SparseMatrix.fromTriplets({ rows: n, cols: n, structure, rowIndices, columnIndices, values });
+  return SparseMatrix.fromTriplets({
+    rows: n,
+    cols: n,
+    structure,
+    rowIndices,
+    columnIndices,
+    values,
+  });
 }

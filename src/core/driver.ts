@@ -2,6 +2,7 @@
 // believes no estimate until it has recomputed b − Ax.
 import type { BoundOperator } from './bound-operator.js';
 import { hasCode } from './errors.js';
+import { EstimateWatch } from './estimate-watch.js';
 import type { Preconditioner } from './preconditioner.js';
 import { interruptedOutcome, Progress } from './progress.js';
 import type { Request } from './request.js';
@@ -149,7 +150,7 @@ class Driver {
       if (limit) return limit;
       const { outcome, drifted } = yield* this.cycle();
       if (this.norm <= this.target) break;
-      if (outcome === diverged || !(this.norm < divergence * this.initialNorm)) {
+      if (outcome === diverged || outcome?.status === 'singular' || !(this.norm < divergence * this.initialNorm)) {
         this.restoreBest();
         return outcome ?? diverged;
       }
@@ -179,8 +180,7 @@ class Driver {
       method.workspace,
     );
     const steps = method.steps(run);
-    let trigger = Math.max(target, Number.EPSILON * residualNorm);
-    let lastCheck: { estimate: number; norm: number } | undefined;
+    const watch = new EstimateWatch(target, residualNorm, this.bNorm);
     let outcome: Outcome | undefined;
     let drifted = false;
     try {
@@ -190,7 +190,10 @@ class Driver {
           break;
         }
         const estimate = next.value;
+        const before = A.operator.products;
         progress.step(this.relative(estimate));
+        yield;
+        this.otherProducts += A.operator.products - before;
         if (!(estimate < divergence * this.initialNorm)) {
           outcome = diverged;
           break;
@@ -203,22 +206,15 @@ class Driver {
         }
         if (outcome) break;
 
-        if (estimate <= trigger) {
+        if (estimate <= watch.trigger) {
           const norm = this.checkIterate(run);
           if (norm <= target) return { drifted };
-          // An estimate in another norm merely needs a lower trigger. One that the true residual
-          // no longer follows has drifted, and the method starts again.
-          const expected = lastCheck && lastCheck.norm * Math.sqrt(estimate / lastCheck.estimate);
-          drifted = estimate === 0 || !Number.isFinite(norm) || norm > 2 * (expected ?? Infinity);
-          if (drifted) break;
-          lastCheck ??= { estimate, norm };
-          trigger = estimate * Math.max(Math.min(target / norm, 0.95), 1e-2);
-        } else if (estimate < this.bestNorm / 10 && !run.formIterate) {
-          this.keepIfBest(x, estimate);
+          drifted = watch.hasDrifted(estimate, norm);
+        } else {
+          drifted = watch.hasLevelledOff(estimate);
+          if (estimate < this.bestNorm / 10 && !run.formIterate) this.keepIfBest(x, estimate);
         }
-        const before = A.operator.products;
-        yield;
-        this.otherProducts += A.operator.products - before;
+        if (drifted) break;
       }
       run.formIterate?.(x);
       this.norm = A.domain.isFinite(x) ? this.residualOf(x, r) : NaN;

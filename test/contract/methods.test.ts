@@ -15,7 +15,14 @@ import {
 import { describe, expect, it } from 'vitest';
 import { runtime } from '#internal/native/runtime.js';
 import { matrixFree, randomVector, scaledMatrix } from '../support/matrices.js';
-import { multiply, norm, relativeError, residual, solveDense, toDense } from '../support/reference.js';
+import {
+  multiply,
+  norm,
+  relativeError,
+  residual,
+  solveDense,
+  toDense,
+} from '../support/reference.js';
 import { systemFor } from './systems.js';
 
 /** The result describes the x that it holds. */
@@ -59,7 +66,11 @@ describe.each(methods())('$id', (definition: MethodDefinition) => {
   });
 
   it('solves a complex system, or says that it cannot', () => {
-    const system = systemFor({ ...definition, ...(!definition.complex && { structures: undefined }) }, 30, 'complex');
+    const system = systemFor(
+      { ...definition, ...(!definition.complex && { structures: undefined }) },
+      30,
+      'complex',
+    );
     const attempt = () => solve(system.A, system.b, system.optionsFor(system.A));
     if (definition.complex) expectSolved(system.A, system.b, attempt());
     else expect(thrownBy(attempt)).toMatchObject({ code: 'ERR_STRUCTURE' });
@@ -86,9 +97,16 @@ describe.each(methods())('$id', (definition: MethodDefinition) => {
   it.runIf(definition.structures?.[0] !== 'skew' && definition.assumes !== 'blocks')(
     'solves the identity',
     () => {
-      const identity = SparseMatrix.fromDense([[1, 0], [0, 1]]);
+      const identity = SparseMatrix.fromDense([
+        [1, 0],
+        [0, 1],
+      ]);
       const rhs = Float64Array.of(1, 2);
-      expectSolved(identity, rhs, solve(identity, rhs, systemFor(definition, 2).optionsFor(identity)));
+      expectSolved(
+        identity,
+        rhs,
+        solve(identity, rhs, systemFor(definition, 2).optionsFor(identity)),
+      );
     },
   );
 
@@ -149,13 +167,17 @@ describe.each(methods())('$id', (definition: MethodDefinition) => {
 
   it('never claims to have solved an inconsistent system', () => {
     const last = A.rows - 1;
-    const rows = toDense(A).map((row, i) => row.map((value, j) => (i === last || j === last ? 0 : value)));
+    const rows = toDense(A).map((row, i) =>
+      row.map((value, j) => (i === last || j === last ? 0 : value)),
+    );
     const singular = SparseMatrix.fromDense(rows);
     let result: SolveResult | undefined;
     const error = thrownBy(() => (result = solve(singular, b, optionsFor(singular))));
     if (result === undefined) {
       // The zero row also breaks some structures, and leaves some factors impossible to build.
-      expect(error).toMatchObject({ code: expect.stringMatching(/^ERR_(STRUCTURE|FACTORIZATION)$/) });
+      expect(error).toMatchObject({
+        code: expect.stringMatching(/^ERR_(STRUCTURE|FACTORIZATION)$/),
+      });
       return;
     }
     expect(result.converged).toBe(false);
@@ -180,7 +202,8 @@ describe.each(methods())('$id', (definition: MethodDefinition) => {
   });
 
   it('refuses bad input before any work', () => {
-    const codeOf = (more: object, rhs = b) => (thrownBy(() => run(more, rhs)) as { code: string }).code;
+    const codeOf = (more: object, rhs = b) =>
+      (thrownBy(() => run(more, rhs)) as { code: string }).code;
     expect(codeOf({}, b.subarray(1))).toBe('ERR_SIZE_MISMATCH');
     expect(codeOf({}, b.with(3, NaN))).toBe('ERR_NOT_FINITE');
     expect(codeOf({ x0: b.with(3, Infinity) })).toBe('ERR_NOT_FINITE');

@@ -41,7 +41,9 @@ function saddleMatrix(n: number, field: Field, diagonalBlocks: boolean) {
     if (diagonalBlocks && i !== j) return 0;
     return i < split ? value : -value / 8;
   };
-  const flipped = rows.map((row, i) => row.map((value, k) => entry(value, i, Math.floor(k / width))));
+  const flipped = rows.map((row, i) =>
+    row.map((value, k) => entry(value, i, Math.floor(k / width))),
+  );
   return SparseMatrix.fromDense(flipped, { field });
 }
 

@@ -1,47 +1,74 @@
 // The driver's promises in cases that the contract suite's tame systems do not reach.
-import { createSolver, gallery, type IterationInfo, solve, solveMany, SparseMatrix } from 'skewsolve';
+import {
+  createSolver,
+  gallery,
+  type IterationInfo,
+  solve,
+  solveMany,
+  SparseMatrix,
+} from 'skewsolve';
 import { expect, it } from 'vitest';
 import { addon } from '#internal/native/addon.js';
 import { randomMatrix, randomVector } from '../support/matrices.js';
-import { krylovBasis, minimizeResidual, multiply, norm, relativeError, residual, subtract } from '../support/reference.js';
+import {
+  krylovBasis,
+  minimizeResidual,
+  multiply,
+  norm,
+  relativeError,
+  residual,
+  subtract,
+} from '../support/reference.js';
 
 const { A, b } = gallery.poisson(20, 2);
 
-it.each(['cg', 'minres', 'gmres', 'bicgstab'] as const)('%s holds the tolerance for the plain residual of a badly scaled matrix', (method) => {
-  const csr = A.toCsr();
-  const E = randomVector(A.rows).map((u) => 10 ** (3 * u));
-  for (let i = 0; i < A.rows; i++) {
-    for (let p = csr.rowPointers[i]; p < csr.rowPointers[i + 1]; p++) csr.values[p] *= E[i] * E[csr.columnIndices[p]];
-  }
-  const scaled = SparseMatrix.fromCsr(csr);
-  const rhs = multiply(scaled, b);
-  const side = method === 'gmres' && { side: 'left' as const };
-  const result = solve(scaled, rhs, { method, preconditioner: 'jacobi', ...side });
-  expect(result.converged).toBe(true);
-  expect(residual(scaled, result.x, rhs)).toBeLessThanOrEqual(1e-8);
-});
+it.each(['cg', 'minres', 'gmres', 'bicgstab'] as const)(
+  '%s holds the tolerance for the plain residual of a badly scaled matrix',
+  (method) => {
+    const csr = A.toCsr();
+    const E = randomVector(A.rows).map((u) => 10 ** (3 * u));
+    for (let i = 0; i < A.rows; i++) {
+      for (let p = csr.rowPointers[i]; p < csr.rowPointers[i + 1]; p++)
+        csr.values[p] *= E[i] * E[csr.columnIndices[p]];
+    }
+    const scaled = SparseMatrix.fromCsr(csr);
+    const rhs = multiply(scaled, b);
+    const side = method === 'gmres' && { side: 'left' as const };
+    const result = solve(scaled, rhs, { method, preconditioner: 'jacobi', ...side });
+    expect(result.converged).toBe(true);
+    expect(residual(scaled, result.x, rhs)).toBeLessThanOrEqual(1e-8);
+  },
+);
 
-it.each(['cg', 'minres', 'gmres', 'bicgstab'] as const)('%s soon gives up on a tolerance of 1e-17', (method) => {
-  const result = solve(A, b, { method, tolerance: 1e-17 });
-  expect(result.status).toBe('stagnated');
-  expect(result.iterations).toBeLessThan(6 * solve(A, b, { method }).iterations);
-  expect(residual(A, result.x, b)).toBeLessThan(1e-14);
-});
+it.each(['cg', 'minres', 'gmres', 'bicgstab'] as const)(
+  '%s soon gives up on a tolerance of 1e-17',
+  (method) => {
+    const result = solve(A, b, { method, tolerance: 1e-17 });
+    expect(result.status).toBe('stagnated');
+    expect(result.iterations).toBeLessThan(6 * solve(A, b, { method }).iterations);
+    expect(residual(A, result.x, b)).toBeLessThan(1e-14);
+  },
+);
 
 it('returns the tenth iterate of GMRES(20) limited to ten steps', () => {
   const apply = (v: Float64Array) => multiply(A, v);
   const { x } = solve(A, b, { method: 'gmres', restart: 20, maxIterations: 10 });
-  expect(relativeError(x, minimizeResidual(apply, b, krylovBasis(apply, b, 10)))).toBeLessThan(1e-11);
+  expect(relativeError(x, minimizeResidual(apply, b, krylovBasis(apply, b, 10)))).toBeLessThan(
+    1e-11,
+  );
 });
 
-it.each(['gmres', 'minres', 'lsqr'] as const)('%s does not let the residual of an inconsistent system grow', (method) => {
-  const singular = gallery.iso(5).A;
-  const rhs = randomVector(125);
-  const least = residual(singular, solve(singular, rhs, { method: 'skew-minres' }).x, rhs);
-  const result = solve(singular, rhs, { method });
-  expect(result.converged).toBe(false);
-  expect(residual(singular, result.x, rhs)).toBeCloseTo(least, 6);
-});
+it.each(['gmres', 'minres', 'lsqr'] as const)(
+  '%s does not let the residual of an inconsistent system grow',
+  (method) => {
+    const singular = gallery.iso(5).A;
+    const rhs = randomVector(125);
+    const least = residual(singular, solve(singular, rhs, { method: 'skew-minres' }).x, rhs);
+    const result = solve(singular, rhs, { method });
+    expect(result.converged).toBe(false);
+    expect(residual(singular, result.x, rhs)).toBeCloseTo(least, 6);
+  },
+);
 
 it('stops at the absolute tolerance if that comes first', () => {
   const { x, converged } = solve(A, b, { method: 'cg', absoluteTolerance: 1e-2 });
@@ -51,7 +78,11 @@ it('stops at the absolute tolerance if that comes first', () => {
 
 it('reports each step, and counts products', () => {
   const seen: IterationInfo[] = [];
-  const result = solve(A, b, { method: 'cg', history: true, onIteration: (info) => seen.push(info) });
+  const result = solve(A, b, {
+    method: 'cg',
+    history: true,
+    onIteration: (info) => seen.push(info),
+  });
   expect(seen.map((info) => info.iteration)).toEqual(seen.map((_, k) => k + 1));
   expect([1, ...seen.map((info) => info.relativeResidual)]).toEqual(result.history);
   expect(result.matvecs).toBe(result.iterations + 1);
@@ -79,15 +110,24 @@ it('may write the solution over b', () => {
 });
 
 it.each([1e308, 5e-324])('solves for a b whose entries are all %d', (entry) => {
-  const identity = SparseMatrix.fromDense([0, 1, 2, 3].map((i) => [0, 1, 2, 3].map((j) => Number(i === j))));
+  const identity = SparseMatrix.fromDense(
+    [0, 1, 2, 3].map((i) => [0, 1, 2, 3].map((j) => Number(i === j))),
+  );
   const rhs = new Float64Array(4).fill(entry);
   expect(solve(identity, rhs, { method: 'cg' })).toMatchObject({ converged: true, x: rhs });
 });
 
 it('does not claim a solution that doubles cannot hold', () => {
-  for (const [entry, rhs] of [[1e-100, 1e300], [1e100, 1e-300]]) {
+  for (const [entry, rhs] of [
+    [1e-100, 1e300],
+    [1e100, 1e-300],
+  ]) {
     const result = solve(SparseMatrix.fromDense([[entry]]), [rhs], { method: 'cg' });
-    expect(result).toMatchObject({ status: 'breakdown', x: Float64Array.of(0), relativeResidual: 1 });
+    expect(result).toMatchObject({
+      status: 'breakdown',
+      x: Float64Array.of(0),
+      relativeResidual: 1,
+    });
   }
 });
 
@@ -101,13 +141,31 @@ it('names the nearest method, preconditioner and setting', () => {
 
 it('survives any call to the addon, however wrong', () => {
   const matrix = randomMatrix(3);
-  const values = [undefined, -1, 3, 1e300, true, 'real', [], {}, new Float64Array(3), new Float64Array(14), new Float32Array(3), new Int32Array(3), matrix.handle];
+  const values = [
+    undefined,
+    -1,
+    3,
+    1e300,
+    true,
+    'real',
+    [],
+    {},
+    new Float64Array(3),
+    new Float64Array(14),
+    new Float32Array(3),
+    new Int32Array(3),
+    matrix.handle,
+  ];
   const settings = /^(set|limit|release$)/;
   let refusals = 0;
-  for (const [name, call] of Object.entries(addon as Record<string, (...args: unknown[]) => unknown>)) {
+  for (const [name, call] of Object.entries(
+    addon as Record<string, (...args: unknown[]) => unknown>,
+  )) {
     if (settings.test(name)) continue;
     for (let seed = 1; seed <= 300; seed++) {
-      const picks = randomVector(8, 7919 * seed).map((u) => Math.floor(((u + 1) / 2) * values.length));
+      const picks = randomVector(8, 7919 * seed).map((u) =>
+        Math.floor(((u + 1) / 2) * values.length),
+      );
       try {
         const returned = call(...Array.from(picks, (k) => values[k]));
         if (returned instanceof Promise) returned.catch(() => refusals++);

@@ -1,5 +1,11 @@
 // Every vector kernel and product, on every SIMD level and threaded, against plain loops.
-import { type Field, type MatrixOptions, type Scalar, SparseMatrix, type Structure } from 'skewsolve';
+import {
+  type Field,
+  type MatrixOptions,
+  type Scalar,
+  SparseMatrix,
+  type Structure,
+} from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { BoundOperator } from '#internal/core/bound-operator.js';
 import { im, re } from '#internal/core/scalar.js';
@@ -29,7 +35,9 @@ describe.each<Field>(['real', 'complex'])('%s vectors', (field) => {
         const expected = sum(space.allocate(), factors.slice(0, count));
         const [expectedDot, expectedNorm] = [dot(V[4], expected, field), norm(expected)];
         const step = scalar(0.25);
-        const [turnedFirst, steppedFirst] = [expected, V[0]].map((d) => addScaled(V[5], pairOf(step), d));
+        const [turnedFirst, steppedFirst] = [expected, V[0]].map((d) =>
+          addScaled(V[5], pairOf(step), d),
+        );
         onEveryKernelPath((path) => {
           const y = V[0].slice();
           const terms = factors.slice(0, count).flatMap((a, k) => [a, k === 0 ? y : V[k]]) as Terms;
@@ -47,7 +55,9 @@ describe.each<Field>(['real', 'complex'])('%s vectors', (field) => {
 
     it.each([1, 2, 3])('multiply a basis with %i vectors', (count) => {
       const W = Array.from({ length: count }, (_, k) => randomVector(space.length, k + 20));
-      const conjugated = V.map((v) => v.map((value, k) => (field === 'complex' && k % 2 ? -value : value)));
+      const conjugated = V.map((v) =>
+        v.map((value, k) => (field === 'complex' && k % 2 ? -value : value)),
+      );
       const [sesquilinear, bilinear] = [V, conjugated].map((left) =>
         W.flatMap((w) => left.flatMap((v) => dot(v, w, field))),
       );
@@ -80,7 +90,11 @@ describe.each<Field>(['real', 'complex'])('%s vectors', (field) => {
 });
 
 /** Random entries on a few diagonals, some of them far from the main one. */
-function bandedMatrix(n: number, options: MatrixOptions, diagonal: 'none' | 'constant' | 'varying') {
+function bandedMatrix(
+  n: number,
+  options: MatrixOptions,
+  diagonal: 'none' | 'constant' | 'varying',
+) {
   const { field = 'real', structure = 'general' } = options;
   const random = randomStream(n);
   const offsets = [-1, -5, -Math.floor(n / 3), ...(structure === 'general' ? [2, n - 2] : [])];
@@ -92,10 +106,19 @@ function bandedMatrix(n: number, options: MatrixOptions, diagonal: 'none' | 'con
       values.push(random(), ...(field === 'complex' ? [random()] : []));
     }
   }
-  const mirrored = SparseMatrix.fromTriplets({ rows: n, cols: n, field, structure, rowIndices, columnIndices, values });
+  const mirrored = SparseMatrix.fromTriplets({
+    rows: n,
+    cols: n,
+    field,
+    structure,
+    rowIndices,
+    columnIndices,
+    values,
+  });
   const csr = mirrored.toCsr();
   const main = Array.from({ length: diagonal === 'none' ? 0 : n }, (_, i) => i);
-  const entry = () => (diagonal === 'constant' ? [3, 0] : [random(), random()]).slice(0, field === 'complex' ? 2 : 1);
+  const entry = () =>
+    (diagonal === 'constant' ? [3, 0] : [random(), random()]).slice(0, field === 'complex' ? 2 : 1);
   const rowOfEntries = Array.from({ length: n }, (_, i) =>
     new Array<number>(csr.rowPointers[i + 1] - csr.rowPointers[i]).fill(i),
   );
@@ -107,7 +130,9 @@ function bandedMatrix(n: number, options: MatrixOptions, diagonal: 'none' | 'con
     columnIndices: [...csr.columnIndices].concat(main),
     values: [...csr.values].concat(main.flatMap(entry)),
   };
-  return [options.layout, 'rows' as const].map((layout) => SparseMatrix.fromTriplets({ ...triplets, layout }));
+  return [options.layout, 'rows' as const].map((layout) =>
+    SparseMatrix.fromTriplets({ ...triplets, layout }),
+  );
 }
 
 /** Checks each kind of product with A against plain loops over `plain`. */
@@ -147,7 +172,10 @@ const kinds: [Field, Structure][] = [
 ];
 
 describe.each(kinds)('products with a %s %s matrix', (field, structure) => {
-  const layouts = structure === 'general' ? (['rows', 'diagonals'] as const) : (['half-rows', 'diagonals'] as const);
+  const layouts =
+    structure === 'general'
+      ? (['rows', 'diagonals'] as const)
+      : (['half-rows', 'diagonals'] as const);
 
   it.each(layouts)('held as %s', (layout) => {
     const cases = [
@@ -181,5 +209,9 @@ it('multiplies a real matrix with a complex vector', () => {
   const A = randomMatrix(12, { cols: 5 });
   const [x, y] = [randomVector(10), randomVector(24)];
   expectClose(A.multiply(x, undefined, { field: 'complex' }), multiply(A, x), 'plain');
-  expectClose(A.multiplyAdjoint(y, undefined, { field: 'complex' }), multiply(A, y, true), 'adjoint');
+  expectClose(
+    A.multiplyAdjoint(y, undefined, { field: 'complex' }),
+    multiply(A, y, true),
+    'adjoint',
+  );
 });

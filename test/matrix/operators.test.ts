@@ -37,8 +37,12 @@ describe.each<Field>(['real', 'complex'])('%s operators', (field) => {
     ['matrix-free', matrixFree],
   ])('%s', (_name, given) => {
     it('shift and add', () => {
-      expectActsAs(shifted(given(A), { re: 2, im: -1 }), (x) => addScaled(multiply(A, x), [2, -1], x));
-      expectActsAs(sumOf(given(A), B, 1, { re: 0, im: 3 }), (x) => addScaled(multiply(A, x), [0, 3], multiply(B, x)));
+      expectActsAs(shifted(given(A), { re: 2, im: -1 }), (x) =>
+        addScaled(multiply(A, x), [2, -1], x),
+      );
+      expectActsAs(sumOf(given(A), B, 1, { re: 0, im: 3 }), (x) =>
+        addScaled(multiply(A, x), [0, 3], multiply(B, x)),
+      );
     });
 
     it('multiply and transpose', () => {
@@ -53,15 +57,23 @@ describe.each<Field>(['real', 'complex'])('%s operators', (field) => {
       expectActsAs(skewPart(given(A)), part(-1));
       expect(symmetricPart(given(A)).has('hermitian')).toBe(true);
       expect(skewPart(given(A)).has('skew-hermitian')).toBe(true);
-      expect(shifted(skewPart(given(A)), 2).structure).toBe(field === 'real' ? 'shifted-skew' : 'general');
+      expect(shifted(skewPart(given(A)), 2).structure).toBe(
+        field === 'real' ? 'shifted-skew' : 'general',
+      );
     });
 
     it('join into blocks', () => {
-      const K = blockOperator([[given(A), tall], [adjointOf(tall), null]]);
+      const K = blockOperator([
+        [given(A), tall],
+        [adjointOf(tall), null],
+      ]);
       expect([K.rows, K.split]).toEqual([n + 5, n]);
       expectActsAs(K, (x) => {
         const [u, p] = [x.subarray(0, 2 * n), x.subarray(2 * n)];
-        return [...addScaled(multiply(A, u), [1, 0], multiply(tall, p)), ...multiply(tall, u, true)];
+        return [
+          ...addScaled(multiply(A, u), [1, 0], multiply(tall, p)),
+          ...multiply(tall, u, true),
+        ];
       });
     });
   });
@@ -69,7 +81,10 @@ describe.each<Field>(['real', 'complex'])('%s operators', (field) => {
   it('assemble into the same matrix, after their operands are disposed of', () => {
     const C = randomMatrix(n, { field, cols: 5, diagonal: 2 });
     const gram = productOf(adjointOf(C), C);
-    const K = blockOperator([[A, C], [null, shifted(gram, 1)]]);
+    const K = blockOperator([
+      [A, C],
+      [null, shifted(gram, 1)],
+    ]);
     C.dispose();
     const matrix = toSparseMatrix(K);
     expectActsAs(K, (x) => multiply(matrix, x));
@@ -82,7 +97,13 @@ describe.each<Field>(['real', 'complex'])('%s operators', (field) => {
     'take their adjoint from being declared %s',
     (structure) => {
       const M = randomMatrix(n, { field, structure });
-      const operator = { rows: n, cols: n, field, structure, multiply: (x: Float64Array) => [...multiply(M, x)] };
+      const operator = {
+        rows: n,
+        cols: n,
+        field,
+        structure,
+        multiply: (x: Float64Array) => [...multiply(M, x)],
+      };
       expectActsAs(adjointOf(operator), (x) => multiply(M, x, true));
     },
   );
@@ -92,7 +113,12 @@ describe.each<Field>(['real', 'complex'])('%s operators', (field) => {
     expect(() => productOf(tall, A)).toThrow(/12×5 and 12×12/);
     expect(() => shifted(tall, 1)).toThrow(/square/);
     expect(() => shifted(A, NaN)).toThrow(/shift is NaN/);
-    expect(() => blockOperator([[A, tall], [tall, null]])).toThrow(/blocks\[\d\]\[\d\] is 12×5/);
+    expect(() =>
+      blockOperator([
+        [A, tall],
+        [tall, null],
+      ]),
+    ).toThrow(/blocks\[\d\]\[\d\] is 12×5/);
     expect(() => toSparseMatrix(matrixFree(A))).toThrow(/no entries/);
   });
 });
@@ -109,7 +135,11 @@ describe('a matrix-free operator', () => {
 
   it('that returns NaN gives a finite result', () => {
     const result = solve({ rows: 2, cols: 2, multiply: () => [NaN, 1] }, b, { method: 'gmres' });
-    expect(result).toMatchObject({ converged: false, x: Float64Array.of(0, 0), relativeResidual: 1 });
+    expect(result).toMatchObject({
+      converged: false,
+      x: Float64Array.of(0, 0),
+      relativeResidual: 1,
+    });
   });
 
   it('without an adjoint is refused by a method that needs one', () => {

@@ -4,7 +4,13 @@ import { describe, expect, it } from 'vitest';
 import { randomMatrix } from '../support/matrices.js';
 import { toDense } from '../support/reference.js';
 
-const one: TripletInput = { rows: 1000, cols: 1000, rowIndices: [0], columnIndices: [1], values: [1] };
+const one: TripletInput = {
+  rows: 1000,
+  cols: 1000,
+  rowIndices: [0],
+  columnIndices: [1],
+  values: [1],
+};
 const refusal = (code: string, message: RegExp) =>
   expect.objectContaining({ code, message: expect.stringMatching(message) });
 
@@ -12,21 +18,45 @@ describe('construction', () => {
   it('sums duplicates', () => {
     const entries = { rowIndices: [0, 1, 1], columnIndices: [1, 0, 0], values: [1, 1, 1] };
     const A = SparseMatrix.fromTriplets({ rows: 2, cols: 2, ...entries });
-    expect([A.nnz, toDense(A)]).toEqual([2, [[0, 1], [2, 0]]]);
+    expect([A.nnz, toDense(A)]).toEqual([
+      2,
+      [
+        [0, 1],
+        [2, 0],
+      ],
+    ]);
   });
 
   it('sorts compressed rows and columns', () => {
     const values = [30, 10, 20];
-    const csr = SparseMatrix.fromCsr({ rows: 1, cols: 3, rowPointers: [0, 3], columnIndices: [2, 0, 1], values });
-    expect(csr.toCsr()).toMatchObject({ columnIndices: Int32Array.of(0, 1, 2), values: Float64Array.of(10, 20, 30) });
-    const csc = SparseMatrix.fromCsc({ rows: 3, cols: 1, columnPointers: [0, 3], rowIndices: [2, 0, 1], values });
+    const csr = SparseMatrix.fromCsr({
+      rows: 1,
+      cols: 3,
+      rowPointers: [0, 3],
+      columnIndices: [2, 0, 1],
+      values,
+    });
+    expect(csr.toCsr()).toMatchObject({
+      columnIndices: Int32Array.of(0, 1, 2),
+      values: Float64Array.of(10, 20, 30),
+    });
+    const csc = SparseMatrix.fromCsc({
+      rows: 3,
+      cols: 1,
+      columnPointers: [0, 3],
+      rowIndices: [2, 0, 1],
+      values,
+    });
     expect(toDense(csc)).toEqual([[10], [20], [30]]);
   });
 
   it('equals the dense sum of any triplets, also with new values in the same order', () => {
     const index = fc.integer({ min: 0, max: 5 });
     const value = fc.integer({ min: -2, max: 2 });
-    const triplets = fc.array(fc.tuple(index, index, value, value), { maxLength: 300, size: 'max' });
+    const triplets = fc.array(fc.tuple(index, index, value, value), {
+      maxLength: 300,
+      size: 'max',
+    });
     fc.assert(
       fc.property(triplets, (entries) => {
         const part = (k: number) => entries.map((entry) => entry[k]);
@@ -35,7 +65,13 @@ describe('construction', () => {
           for (const entry of entries) rows[entry[0]][entry[1]] += entry[k];
           return rows;
         };
-        const A = SparseMatrix.fromTriplets({ rows: 6, cols: 6, rowIndices: part(0), columnIndices: part(1), values: part(2) });
+        const A = SparseMatrix.fromTriplets({
+          rows: 6,
+          cols: 6,
+          rowIndices: part(0),
+          columnIndices: part(1),
+          values: part(2),
+        });
         expect(toDense(A)).toEqual(dense(2));
         expect(A.nnz).toBe(dense(2).flat().filter(Boolean).length);
         expect(toDense(A.withValues(part(3)))).toEqual(dense(3));
@@ -52,10 +88,15 @@ describe('construction', () => {
     expect(toDense(A)).toEqual([[0], [1.5]]);
   });
 
-  it.each([1001, 1000, -1, 1.5, 2 ** 32 + 1, NaN])('names the position of the index %d', (index) => {
-    const input = { ...one, rowIndices: [0, 0], columnIndices: [1, index], values: [1, 1] };
-    expect(() => SparseMatrix.fromTriplets(input)).toThrow(refusal('ERR_BAD_INDEX', /columnIndices\[1\]/));
-  });
+  it.each([1001, 1000, -1, 1.5, 2 ** 32 + 1, NaN])(
+    'names the position of the index %d',
+    (index) => {
+      const input = { ...one, rowIndices: [0, 0], columnIndices: [1, index], values: [1, 1] };
+      expect(() => SparseMatrix.fromTriplets(input)).toThrow(
+        refusal('ERR_BAD_INDEX', /columnIndices\[1\]/),
+      );
+    },
+  );
 
   it.each([
     [{ values: [NaN] }, 'ERR_NOT_FINITE', /values\[0\] is NaN/],
@@ -66,9 +107,15 @@ describe('construction', () => {
     [{ rows: 2 ** 31 }, 'ERR_INVALID_ARGUMENT', /rows is 2147483648.*at most 2147483647/],
     [{ cols: undefined }, 'ERR_INVALID_ARGUMENT', /cols is undefined/],
     [{ colIndices: [1] }, 'ERR_UNKNOWN_OPTION', /Did you mean '(column|row)Indices'/],
-    [{ rowIndices: [0, 0], columnIndices: [1, 1], values: [1e308, 1e308] }, 'ERR_NOT_FINITE', /row 0, column 1/],
+    [
+      { rowIndices: [0, 0], columnIndices: [1, 1], values: [1e308, 1e308] },
+      'ERR_NOT_FINITE',
+      /row 0, column 1/,
+    ],
   ])('refuses %j', (change, code, message) => {
-    expect(() => SparseMatrix.fromTriplets({ ...one, ...change } as never)).toThrow(refusal(code, message));
+    expect(() => SparseMatrix.fromTriplets({ ...one, ...change } as never)).toThrow(
+      refusal(code, message),
+    );
   });
 
   it.each([
@@ -82,7 +129,9 @@ describe('construction', () => {
   });
 
   it('refuses ragged dense rows', () => {
-    expect(() => SparseMatrix.fromDense([[1, 2], [3]])).toThrow(/rows\[1\] has length 1; expected 2/);
+    expect(() => SparseMatrix.fromDense([[1, 2], [3]])).toThrow(
+      /rows\[1\] has length 1; expected 2/,
+    );
   });
 
   it('refuses a matrix beyond the memory budget, and leaks nothing', () => {
@@ -90,7 +139,9 @@ describe('construction', () => {
     setMemoryBudget(memoryInUse + 1e6);
     try {
       const huge = { ...one, rows: 2e9, cols: 2e9 };
-      expect(() => SparseMatrix.fromTriplets(huge)).toThrow(refusal('ERR_MEMORY_BUDGET', /setMemoryBudget/));
+      expect(() => SparseMatrix.fromTriplets(huge)).toThrow(
+        refusal('ERR_MEMORY_BUDGET', /setMemoryBudget/),
+      );
       expect(runtimeInfo().memoryInUse).toBeLessThanOrEqual(memoryInUse);
     } finally {
       setMemoryBudget(memoryBudget);
@@ -122,21 +173,69 @@ describe('structure', () => {
   });
 
   it('mirrors either triangle, in new values too', () => {
-    const skew = [[0, -5], [5, 0]];
-    expect(toDense(SparseMatrix.fromDense([[0, 0], [5, 0]], { structure: 'skew' }))).toEqual(skew);
-    expect(toDense(SparseMatrix.fromDense([[0, -5], [0, 0]], { structure: 'skew' }))).toEqual(skew);
+    const skew = [
+      [0, -5],
+      [5, 0],
+    ];
+    expect(
+      toDense(
+        SparseMatrix.fromDense(
+          [
+            [0, 0],
+            [5, 0],
+          ],
+          { structure: 'skew' },
+        ),
+      ),
+    ).toEqual(skew);
+    expect(
+      toDense(
+        SparseMatrix.fromDense(
+          [
+            [0, -5],
+            [0, 0],
+          ],
+          { structure: 'skew' },
+        ),
+      ),
+    ).toEqual(skew);
     expect(toDense(SparseMatrix.fromDense(skew, { structure: 'skew' }))).toEqual(skew);
     const lower = { rows: 2, cols: 2, rowIndices: [1], columnIndices: [0], values: [1] };
-    expect(toDense(SparseMatrix.fromTriplets({ ...lower, structure: 'skew' }).withValues([5]))).toEqual(skew);
+    expect(
+      toDense(SparseMatrix.fromTriplets({ ...lower, structure: 'skew' }).withValues([5])),
+    ).toEqual(skew);
   });
 
   it.each([
-    [[[1, 0], [5, 0]], 'skew', /diagonal has A\[0\]\[0\] = 1/],
-    [[[0, 4], [5, 0]], 'symmetric', /A\[0\]\[1\] = 4 and A\[1\]\[0\] = 5/],
-    [[[1, 0], [5, 2]], 'shifted-skew', /A\[0\]\[0\] = 1 and A\[1\]\[1\] = 2/],
+    [
+      [
+        [1, 0],
+        [5, 0],
+      ],
+      'skew',
+      /diagonal has A\[0\]\[0\] = 1/,
+    ],
+    [
+      [
+        [0, 4],
+        [5, 0],
+      ],
+      'symmetric',
+      /A\[0\]\[1\] = 4 and A\[1\]\[0\] = 5/,
+    ],
+    [
+      [
+        [1, 0],
+        [5, 2],
+      ],
+      'shifted-skew',
+      /A\[0\]\[0\] = 1 and A\[1\]\[1\] = 2/,
+    ],
     [[[1, 0]], 'symmetric', /not square/],
   ] as const)('refuses %j declared %s', (rows, structure, message) => {
-    expect(() => SparseMatrix.fromDense(rows, { structure })).toThrow(refusal('ERR_STRUCTURE', message));
+    expect(() => SparseMatrix.fromDense(rows, { structure })).toThrow(
+      refusal('ERR_STRUCTURE', message),
+    );
   });
 
   it('holds a stencil by its diagonals', () => {
@@ -147,7 +246,10 @@ describe('structure', () => {
 });
 
 describe('products', () => {
-  const A = SparseMatrix.fromDense([[1, 2], [3, 4]]);
+  const A = SparseMatrix.fromDense([
+    [1, 2],
+    [3, 4],
+  ]);
 
   it('may write over their input', () => {
     const x = Float64Array.of(1, 1);
@@ -156,7 +258,9 @@ describe('products', () => {
 
   it('check their arguments', () => {
     expect(() => A.multiply([1, 2, 3, 4])).toThrow(/length 4; expected 2.*field: 'complex'/);
-    expect(() => A.multiply([1, 2], new Float32Array(2) as never)).toThrow(/expected a Float64Array/);
+    expect(() => A.multiply([1, 2], new Float32Array(2) as never)).toThrow(
+      /expected a Float64Array/,
+    );
   });
 
   it('are refused after disposal, while the properties still answer', () => {

@@ -21,7 +21,15 @@ import {
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { randomMatrix, randomVector } from '../support/matrices.js';
-import { addScaled, dot, multiply, relativeError, residual, solveDense, toDense } from '../support/reference.js';
+import {
+  addScaled,
+  dot,
+  multiply,
+  relativeError,
+  residual,
+  solveDense,
+  toDense,
+} from '../support/reference.js';
 
 const n = 10;
 
@@ -52,7 +60,9 @@ describe.each<Field>(['real', 'complex'])('%s compositions', (field) => {
   const small = randomMatrix(4, { field, diagonal: 4 });
   const entriesOf = (entry: (dense: number[][], i: number, j: number, part: number) => number) => {
     const dense = toDense(A);
-    const rows = dense.map((row, i) => row.map((_, k) => entry(dense, i, Math.floor(k / width), k % width)));
+    const rows = dense.map((row, i) =>
+      row.map((_, k) => entry(dense, i, Math.floor(k / width), k % width)),
+    );
     return SparseMatrix.fromDense(rows, { field });
   };
 
@@ -68,8 +78,12 @@ describe.each<Field>(['real', 'complex'])('%s compositions', (field) => {
 
   it('undo a scaling', () => {
     const [rows, columns] = [5, 6].map((seed) => randomVector(n, seed).map(Math.exp));
-    const scaled = entriesOf((dense, i, j, part) => rows[i] * dense[i][width * j + part] * columns[j]);
-    expectInverts(scaledPreconditioner(inverseOf(scaled), { rows, columns }), (x) => multiply(A, x));
+    const scaled = entriesOf(
+      (dense, i, j, part) => rows[i] * dense[i][width * j + part] * columns[j],
+    );
+    expectInverts(scaledPreconditioner(inverseOf(scaled), { rows, columns }), (x) =>
+      multiply(A, x),
+    );
   });
 
   it('undo a permutation', () => {
@@ -88,7 +102,12 @@ describe.each<Field>(['real', 'complex'])('%s compositions', (field) => {
       [blockTriangularPreconditioner(parts, { below }), null, below],
       [blockTriangularPreconditioner(parts, { above }), above, null],
     ] as const) {
-      const K = toSparseMatrix(blockOperator([[A, upper], [lower, small]]));
+      const K = toSparseMatrix(
+        blockOperator([
+          [A, upper],
+          [lower, small],
+        ]),
+      );
       expectInverts(M, (x) => multiply(K, x));
     }
     expect(() => blockTriangularPreconditioner(parts, { below: above })).toThrow(/expected 4×10/);
@@ -99,8 +118,14 @@ describe.each<Field>(['real', 'complex'])('%s compositions', (field) => {
     const C = randomMatrix(2, { field, diagonal: 1 });
     const columnsOf = (M: SparseMatrix) =>
       [0, 1].map((j) => toDense(M).flatMap((row) => row.slice(width * j, width * (j + 1))));
-    const M = woodburyPreconditioner(inverseOf(A), { U: columnsOf(U), V: columnsOf(V), C: toDense(C) });
-    expectInverts(M, (x) => addScaled(multiply(A, x), [1, 0], multiply(U, multiply(C, multiply(V, x, true)))));
+    const M = woodburyPreconditioner(inverseOf(A), {
+      U: columnsOf(U),
+      V: columnsOf(V),
+      C: toDense(C),
+    });
+    expectInverts(M, (x) =>
+      addScaled(multiply(A, x), [1, 0], multiply(U, multiply(C, multiply(V, x, true)))),
+    );
   });
 });
 
@@ -109,12 +134,20 @@ describe('traits', () => {
   const definite = inverseOf(A);
 
   it('follow from the parts', () => {
-    const traitsOf = ({ fixed, symmetric, definite }: Preconditioner) => [fixed, symmetric, definite];
+    const traitsOf = ({ fixed, symmetric, definite }: Preconditioner) => [
+      fixed,
+      symmetric,
+      definite,
+    ];
     expect(traitsOf(sumPreconditioner([definite, definite]))).toEqual([true, true, true]);
     expect(traitsOf(sumPreconditioner([definite], { weights: [-1] }))).toEqual([true, true, false]);
     expect(traitsOf(productPreconditioner([definite, definite]))).toEqual([true, false, false]);
     expect(traitsOf(scaledPreconditioner(definite, { rows: b }))).toEqual([true, true, true]);
-    expect(traitsOf(sumPreconditioner([definite, innerSolver(new Cg(A))]))).toEqual([false, true, true]);
+    expect(traitsOf(sumPreconditioner([definite, innerSolver(new Cg(A))]))).toEqual([
+      false,
+      true,
+      true,
+    ]);
   });
 
   it.each([
@@ -124,7 +157,9 @@ describe('traits', () => {
   ] as const)('make %s refuse %j, unless overridden', (method, traits, message) => {
     const preconditioner = sumPreconditioner([definite], traits);
     expect(() => solve(A, b, { method, preconditioner })).toThrow(message);
-    expect(solve(A, b, { method, preconditioner, allowUnsafePreconditioner: true }).iterations).toBe(1);
+    expect(
+      solve(A, b, { method, preconditioner, allowUnsafePreconditioner: true }).iterations,
+    ).toBe(1);
   });
 });
 

@@ -1,7 +1,7 @@
 import type { OptionRule } from '../../core/options.js';
 import { breakdown, singular } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
-import { abs } from '../../core/scalar.js';
+import { isFiniteScalar } from '../../core/scalar.js';
 import type { Vector } from '../../core/vector-space.js';
 import { Arnoldi } from '../../processes/arnoldi.js';
 import { HessenbergQr } from '../../processes/hessenberg-qr.js';
@@ -38,21 +38,19 @@ export function* gmresCycle(run: Run, restart: number, side: 'left' | 'right' | 
   let order = 0;
   let correction: Vector | undefined;
   run.formIterate = (into) => {
-    const basis = (kept.length > 0 ? kept : arnoldi.vectors).slice(0, order);
+    const y = qr.solveStably(order);
+    const basis = (kept.length > 0 ? kept : arnoldi.vectors).slice(0, y.length);
     const sum = M && side === 'right' ? space.zero((correction ??= run.vector())) : into;
-    space.accumulate([sum], basis, [qr.solve(order)]);
+    space.accumulate([sum], basis, [y]);
     if (sum !== into && order > 0) space.combine(into, 1, into, 1, run.precondition(spare, sum));
   };
 
-  let largest = 0;
   while (order < restart && !arnoldi.exhausted) {
     const column = arnoldi.step(apply);
-    const size = column.reduce<number>((most, h) => Math.max(most, abs(h)), 0);
-    if (!Number.isFinite(size)) return preconditionerFailed;
-    largest = Math.max(largest, size);
+    if (!column.every(isFiniteScalar)) return preconditionerFailed;
     const residual = qr.push(column);
     // Rank lost to rounding is cured by a restart; lost at the first step, it is lost for good.
-    if (qr.lastPivot <= 16 * Number.EPSILON * largest) return order > 0 ? undefined : rankLost;
+    if (qr.lastPivot <= 16 * Number.EPSILON * qr.largest) return order > 0 ? undefined : rankLost;
     order++;
     // On the left it is ‖M⁻¹r‖ that is minimized; its fall stands in for that of ‖r‖.
     yield residual * (run.residualNorm / beta);
