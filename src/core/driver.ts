@@ -150,7 +150,11 @@ class Driver {
       if (limit) return limit;
       const { outcome, drifted } = yield* this.cycle();
       if (this.norm <= this.target) break;
-      if (outcome === diverged || outcome?.status === 'singular' || !(this.norm < divergence * this.initialNorm)) {
+      if (
+        outcome === diverged ||
+        outcome?.status === 'singular' ||
+        !(this.norm < divergence * this.initialNorm)
+      ) {
         this.restoreBest();
         return outcome ?? diverged;
       }

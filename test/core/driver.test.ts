@@ -64,7 +64,7 @@ it.each(['gmres', 'minres', 'lsqr'] as const)(
     const singular = gallery.iso(5).A;
     const rhs = randomVector(125);
     const least = residual(singular, solve(singular, rhs, { method: 'skew-minres' }).x, rhs);
-    const result = solve(singular, rhs, { method });
+    const result = solve(singular, rhs, method === 'gmres' ? { method, restart: 125 } : { method });
     expect(result.converged).toBe(false);
     expect(residual(singular, result.x, rhs)).toBeCloseTo(least, 6);
   },
