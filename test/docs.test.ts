@@ -1,6 +1,15 @@
 // Runs every `js` block of the manual as a program of its own, in an empty folder.
 import { execFile } from 'node:child_process';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, symlinkSync, writeFileSync } from 'node:fs';
+import {
+  existsSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  symlinkSync,
+  writeFileSync,
+} from 'node:fs';
 import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -27,10 +36,13 @@ describe.each(pages)('%s', (page) => {
         symlinkSync(join(root, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
       }
       writeFileSync(join(cwd, 'example.mjs'), code);
-      const { stdout, stderr } = await promisify(execFile)(process.execPath, ['example.mjs'], { cwd });
+      const { stdout, stderr } = await promisify(execFile)(process.execPath, ['example.mjs'], {
+        cwd,
+      });
       expect(stderr).toBe('');
       // A comment that starts with "prints" gives a whole line of the output.
-      for (const [, line] of code.matchAll(/\/\/ prints (.*)$/gm)) expect(stdout.split('\n')).toContain(line);
+      for (const [, line] of code.matchAll(/\/\/ prints (.*)$/gm))
+        expect(stdout.split('\n')).toContain(line);
     } finally {
       rmSync(cwd, { recursive: true });
     }
