@@ -11,7 +11,14 @@ import {
   type Structure,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { addMatrices, multiplyMatrices, shiftMatrix } from '#internal/matrix/algebra.js';
+import {
+  addMatrices,
+  joinBlocks,
+  multiplyMatrices,
+  shiftMatrix,
+  transposeMatrix,
+  zeroMatrix,
+} from '#internal/matrix/algebra.js';
 import { analyze } from '#internal/preconditioners/complete/analysis.js';
 import { onEveryKernelPath } from '../support/kernel-paths.js';
 import { randomMatrix, randomVector, scaledMatrix } from '../support/matrices.js';
@@ -156,6 +163,17 @@ describe('pivoting', () => {
       const factors = F.factors();
       expect(reconstructionError(A, factors)).toBeLessThan(1e-12);
       expect(residual(A, F.apply(vectorFor(A)), vectorFor(A))).toBeLessThan(1e-10);
+    }
+  });
+
+  it('does not let a constraint on the mean delay the pivots', () => {
+    const laplacian = gallery.poisson(100, 2).A;
+    const ones = SparseMatrix.fromDense([new Float64Array(laplacian.rows).fill(1)]);
+    const A = joinBlocks(laplacian, transposeMatrix(ones), ones, zeroMatrix(1, 1));
+    for (const method of ['ldl', 'lu'] as const) {
+      const F = factorize(A, { method });
+      expect(F.delays).toBeLessThan(10);
+      expect(residual(A, F.solve(vectorFor(A)).x, vectorFor(A))).toBeLessThan(1e-8);
     }
   });
 

@@ -77,6 +77,24 @@ void choose(const Csr<T>& a, Form form, Balance balance, PivotPlan& plan) {
   }
 }
 
+/// A dense row, such as a constraint on the mean, collects a sum over everything eliminated so far.
+/// It would soon outgrow each pivot and delay it to the root, so it is scaled to a 2-norm of 1.
+template <class T>
+void shrinkDenseRows(const Csr<T>& a, bool symmetric, Scaling& scaling) {
+  const double dense = std::max(64.0, 10.0 * a.entries() / std::max(a.rows, 1));
+  for (Index i = 0; i < a.rows; ++i) {
+    if (a.rowLength(i) <= dense) continue;
+    double squares = 0;
+    for (Index at = a.start[i]; at < a.start[i + 1]; ++at) {
+      squares +=
+          squaredMagnitude(a.value[at] * scaling.rowScale[i] * scaling.columnScale[a.column[at]]);
+    }
+    const double norm = std::sqrt(std::max(squares, 1.0));
+    scaling.rowScale[i] /= norm;
+    if (symmetric) scaling.columnScale[i] /= norm;
+  }
+}
+
 }  // namespace
 
 template <class T>
@@ -87,6 +105,9 @@ PivotPlan planPivots(const Csr<T>& a, Form form, Balance balance) {
   plan.structuralRank = a.rows;
   choose(a, form, balance, plan);
   if (plan.scaling.columnScale.empty()) plan.scaling.columnScale = plan.scaling.rowScale;
+  if (balance == Balance::matching && form != Form::definite) {
+    shrinkDenseRows(a, form != Form::general, plan.scaling);
+  }
   roundToPowersOfTwo(plan.scaling.rowScale);
   roundToPowersOfTwo(plan.scaling.columnScale);
   return plan;

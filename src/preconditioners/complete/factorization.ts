@@ -6,7 +6,7 @@ import { NativePreconditioner, type Preconditioner } from '../../core/preconditi
 import type { ManyRunOptions, RunOptions } from '../../core/request.js';
 import type { SolveResult } from '../../core/result.js';
 import { complex, type Scalar } from '../../core/scalar.js';
-import { adjointMatrix } from '../../matrix/algebra.js';
+import { adjointMatrix, normsOf } from '../../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import {
   directKernels,
@@ -43,6 +43,8 @@ export interface Factors {
   /** Unit upper triangular. Except for 'lu' it is Lᵀ, or L* for a Hermitian matrix. */
   U: SparseMatrix;
 }
+
+const strictThreshold = 0.5;
 
 /** A complete factorization. As a preconditioner it applies A⁻¹ once, without refinement. */
 export class Factorization extends NativePreconditioner {
@@ -186,11 +188,18 @@ export class Factorization extends NativePreconditioner {
     return { ...orders, L, D, U };
   }
 
-  /** @internal The same with the most careful pivoting, unless it has that already. */
+  /** @internal The same with careful pivoting, unless it has that already. */
   stricter(): Factorization | undefined {
-    if (this.method === 'cholesky' || thresholdOf(this.analysis, this.settings) === 1)
-      return undefined;
-    return new Factorization(this.A, this.analysis, { ...this.settings, pivotThreshold: 1 });
+    const { A, analysis, settings } = this;
+    const careful =
+      this.method === 'cholesky' || thresholdOf(analysis, settings) >= strictThreshold;
+    if (careful) return undefined;
+    return new Factorization(A, analysis, { ...settings, pivotThreshold: strictThreshold });
+  }
+
+  /** @internal */
+  matrixNorm(): number {
+    return normsOf(this.A).one;
   }
 
   private unsplit(): Factorization {

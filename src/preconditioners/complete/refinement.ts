@@ -13,7 +13,7 @@ import type { Factorization } from './factorization.js';
 
 /** How many right-hand sides go through the factors together. */
 const blockSize = 16;
-/** A relative residual below this is as small as any factorization could make it. */
+/** A backward error below this is as small as any factorization could make it. */
 const roundingLevel = 2 ** -46;
 
 const stalled: Outcome = {
@@ -69,11 +69,13 @@ export class Refinement extends IterativeSolver {
     if (!factors || this.refusal) return this.refusal;
     const known = run.iterations === 0 ? solved : undefined;
     const norm = yield* this.refine(run, factors, run.residualNorm, known);
-    if (norm < roundingLevel * run.space.norm(run.b)) return stalled;
-    if (factors.rank < factors.rows) {
+    const bNorm = run.space.norm(run.b);
+    if (factors.rank < factors.rows && norm > roundingLevel * bNorm) {
       const reason = `its numerical rank is ${factors.rank} and its order ${factors.rows}`;
       return singularBecause(factors.method, reason);
     }
+    if (norm <= roundingLevel * (factors.matrixNorm() * run.space.norm(run.x) + bNorm))
+      return stalled;
     // The pivots that kept the factors sparse may have been too small.
     const stricter = tryStricter(factors);
     try {
