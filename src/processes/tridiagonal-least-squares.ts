@@ -20,7 +20,7 @@ export class TridiagonalLeastSquares {
   private olderDirection: Vector;
 
   constructor(
-    run: Run,
+    run: Pick<Run, 'space' | 'vector'>,
     private readonly x: Vector,
     phi: Scalar,
     private readonly space: VectorSpace = run.space,

@@ -4,17 +4,10 @@ import { fieldRule } from '../../core/linear-map.js';
 import { checkOption } from '../../core/options.js';
 import { portable } from '../../core/portable.js';
 import { Preconditioner, type PreconditionerDescription } from '../../core/preconditioner.js';
-import {
-  add,
-  commonField,
-  conj,
-  type Field,
-  neg,
-  readScalar,
-  type Scalar,
-} from '../../core/scalar.js';
+import { commonField, conj, type Field, neg, readScalar, type Scalar } from '../../core/scalar.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
-import { type Columns, factorDense, multiplyDense, solveDense } from '../../dense/lu.js';
+import { type Columns, multiplyDense } from '../../dense/lu.js';
+import { woodburyMiddle } from '../../dense/woodbury.js';
 import { checkPart, describeComposition, type TraitOptions } from './parts.js';
 
 /** (M + U·C·V*)⁻¹ = (I − Y·K·V*)·M⁻¹, where Y = M⁻¹U and K = (I + C·V*Y)⁻¹C (Woodbury 1950). */
@@ -40,13 +33,10 @@ export class WoodburyPreconditioner extends Preconditioner {
     this.space = new VectorSpace(this.rows, this.field);
     this.Y = U.map(() => this.space.allocate());
     M.applyManyInto(U, this.Y, false);
-    const capacitance = this.space
-      .innerProducts(V, this.Y)
-      .map((column, j) => multiplyDense(C, column).map((entry, i) => add(entry, i === j ? 1 : 0)));
-    const lu = factorDense(capacitance, Number.EPSILON);
-    if (!lu)
+    const K = woodburyMiddle(C, this.space.innerProducts(V, this.Y));
+    if (!K)
       throw new SkewsolveError('ERR_FACTORIZATION', 'The updated preconditioner is singular.');
-    this.K = C.map((column) => solveDense(lu, column));
+    this.K = K;
     this.hasAdjoint = this.hold(M).hasAdjoint;
   }
 
