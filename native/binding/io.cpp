@@ -72,9 +72,9 @@ Napi::Value readPiece(const Arguments& args) {
 
 Napi::Value finishMatrix(const Arguments& args) {
   return inBackground(args.env(), [reader = takeReader(args[0].object<ReaderHolder>())] {
-    return Delivery([matrix = assemble(reader->finish()).matrix](Napi::Env env) {
-      return wrapAssembly(env, {matrix, nullptr});
-    });
+    // The caller never sees the file's order, so withValues follows that of toCsr.
+    const Assembly assembly = assemble(reader->finish(), LayoutKind::automatic, false);
+    return Delivery([assembly](Napi::Env env) { return wrapAssembly(env, assembly); });
   });
 }
 

@@ -118,7 +118,7 @@ Csr<T> compress(Triplets entries, bool sorted, std::optional<Mirror> mirror) {
 }
 
 template <class T>
-Assembly assembleAs(Triplets entries, LayoutKind layout) {
+Assembly assembleAs(Triplets entries, LayoutKind layout, bool keepOrder) {
   const Structure declared = entries.declared;
   if (declared != Structure::general && entries.rows != entries.cols) {
     fail(code::structure, "The matrix was declared ", nameOf(declared), ", but it is ",
@@ -130,7 +130,7 @@ Assembly assembleAs(Triplets entries, LayoutKind layout) {
   if (entries.declared != Structure::general) mirror = mirrorOf(declared);
 
   Assembly assembly;
-  if (!survey.sorted || survey.hasZero || mirror) {
+  if (keepOrder && (!survey.sorted || survey.hasZero || mirror)) {
     assembly.order = std::make_shared<EntryOrder>(entries);
   }
   Csr<T> a = compress<T>(std::move(entries), survey.sorted, mirror);
@@ -166,9 +166,9 @@ Triplets EntryOrder::positions() const {
   return entries;
 }
 
-Assembly assemble(Triplets entries, LayoutKind layout) {
+Assembly assemble(Triplets entries, LayoutKind layout, bool keepOrder) {
   return withScalar(entries.field, [&](auto scalar) {
-    return assembleAs<decltype(scalar)>(std::move(entries), layout);
+    return assembleAs<decltype(scalar)>(std::move(entries), layout, keepOrder);
   });
 }
 

@@ -38,12 +38,13 @@ class EntryOrder : public Object {
 
 struct Assembly {
   std::shared_ptr<const Matrix> matrix;
-  /// Null if the entries came exactly as toCsr() lists them.
+  /// Null if the entries came exactly as toCsr() lists them, or if it was not to be kept.
   std::shared_ptr<const EntryOrder> order;
 };
 
 /// Sorts, sums duplicates and mirrors. Frees the triplets as early as it can.
-Assembly assemble(Triplets entries, LayoutKind layout = LayoutKind::automatic);
+Assembly assemble(Triplets entries, LayoutKind layout = LayoutKind::automatic,
+                  bool keepOrder = true);
 
 /// The positions of A's entries as toCsr() lists them, without values.
 Triplets positionsOf(const Matrix& a);
