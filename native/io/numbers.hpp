@@ -1,6 +1,7 @@
 // Decimal numbers, rounded correctly and read the same way in every locale.
 #pragma once
 
+#include <algorithm>
 #include <charconv>
 #include <optional>
 
@@ -53,22 +54,22 @@ class LineScanner {
 
   bool whole(Size& result) {
     constexpr Size mostDigits = 15;
-    const char* const begin = next_;
-    const char* const last = end_ - begin > mostDigits ? begin + mostDigits : end_;
-    Size sum = 0;
-    for (; next_ != last && isDigit(*next_); ++next_) sum = sum * 10 + (*next_ - '0');
-    result = sum;
-    return next_ != begin && endField();
+    std::uint64_t sum = 0;
+    const Size digits = takeDigits(sum);
+    result = static_cast<Size>(sum);
+    return digits > 0 && digits <= mostDigits && endField();
   }
 
   bool value(double& result) {
     const char* const begin = next_;
+    if (end_ - begin <= shortRest && takeShortDecimal(result)) return true;
 #ifdef __cpp_lib_to_chars
     const auto [stop, error] = std::from_chars(begin, end_, result);
     if (error != std::errc()) return false;
     next_ = stop;
 #else
-    while (next_ != end_ && !isSpace(*next_) && *next_ != delimiter_ && *next_ != ',') ++next_;
+    next_ = std::find_if(begin, end_,
+                         [&](char c) { return isSpace(c) || c == delimiter_ || c == ','; });
     result = parseNumber(Text(begin, next_ - begin)).value_or(NAN);
 #endif
     if (!acceptsPoints_ && contains(Text(begin, next_ - begin), '.')) return false;
@@ -78,6 +79,34 @@ class LineScanner {
   bool done() const { return next_ == end_; }
 
  private:
+  static constexpr Size shortRest = 15;
+
+  /// Appends digits to `sum` and counts them.
+  Size takeDigits(std::uint64_t& sum) {
+    const char* const begin = next_;
+    for (; next_ != end_ && isDigit(*next_); ++next_) sum = sum * 10 + (*next_ - '0');
+    return next_ - begin;
+  }
+
+  /// Up to 15 digits and their power of ten are exact, so one division rounds correctly (Clinger
+  /// 1990).
+  bool takeShortDecimal(double& result) {
+    static constexpr double powersOfTen[shortRest] = {1e0, 1e1, 1e2,  1e3,  1e4,  1e5,  1e6, 1e7,
+                                                      1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14};
+    const bool negative = !done() && *next_ == '-';
+    next_ += negative ? 1 : 0;
+    std::uint64_t sum = 0;
+    if (takeDigits(sum) == 0) return false;
+    Size decimals = 0;
+    if (acceptsPoints_ && !done() && *next_ == '.') {
+      ++next_;
+      decimals = takeDigits(sum);
+    }
+    result = static_cast<double>(static_cast<Size>(sum)) / powersOfTen[decimals];
+    if (negative) result = -result;
+    return endField();
+  }
+
   void skipSpaces() {
     while (next_ != end_ && isSpace(*next_)) ++next_;
   }

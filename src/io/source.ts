@@ -1,5 +1,5 @@
 // From whatever a caller passes as a file to pieces of its text, unpacked and decoded.
-import { open } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
 import { types } from 'node:util';
 import { createGunzip } from 'node:zlib';
@@ -71,10 +71,7 @@ async function* bytesOf(source: unknown, size: { bytes: number }): Pieces {
     const file = await open(pathOf(source, 'source'));
     try {
       size.bytes = (await file.stat()).size;
-      const buffer = new Uint8Array(pieceBytes);
-      for (let count; (count = (await file.read(buffer, 0, pieceBytes, null)).bytesRead) > 0;) {
-        yield buffer.subarray(0, count);
-      }
+      yield* piecesOfFile(file, size.bytes);
     } finally {
       await file.close();
     }
@@ -92,6 +89,21 @@ async function* bytesOf(source: unknown, size: { bytes: number }): Pieces {
     }
   } else {
     throw invalidArgument('source', source, 'a path, a file: URL, bytes or a stream');
+  }
+}
+
+/** Reads into one buffer while the other is being parsed. */
+async function* piecesOfFile(file: FileHandle, size: number): Pieces {
+  const length = size > 0 ? Math.min(size, 4 * pieceBytes) : pieceBytes;
+  const buffers = [new Uint8Array(length), new Uint8Array(length)];
+  let reading = file.read(buffers[0], 0, length, null);
+  for (let turn = 1; ; turn = 1 - turn) {
+    const { buffer, bytesRead } = await reading;
+    if (bytesRead === 0) return;
+    reading = file.read(buffers[turn], 0, length, null);
+    // A failure is met at the next await, if it comes to that.
+    reading.catch(() => undefined);
+    yield* slices(buffer.subarray(0, bytesRead));
   }
 }
 

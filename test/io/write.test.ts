@@ -69,7 +69,8 @@ describe('the text', () => {
 
 describe('a round trip keeps every bit', () => {
   it('of a matrix', async () => {
-    const entry = fc.tuple(fc.nat(40), fc.nat(40), anyDouble, anyDouble);
+    const part = fc.oneof(anyDouble, fc.constantFrom(0, -0));
+    const entry = fc.tuple(fc.nat(40), fc.nat(40), part, part);
     const cases = fc.record({
       rows: fc.integer({ min: 1, max: 7 }),
       cols: fc.integer({ min: 1, max: 7 }),
