@@ -5,13 +5,6 @@
 namespace skewsolve::binding {
 namespace {
 
-/// Calls body with a CSR copy of the first argument.
-template <class Body>
-Napi::Value withCsr(const Arguments& args, const Body& body) {
-  const auto& a = args[0].object<Matrix>();
-  return withScalar(a.field(), [&](auto scalar) { return body(a.toCsr<decltype(scalar)>()); });
-}
-
 /// Calls body with CSR copies of the first two arguments, both complex if either is.
 template <class Body>
 Napi::Value combinePair(const Arguments& args, bool complex, const Body& body) {

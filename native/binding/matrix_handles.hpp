@@ -14,6 +14,13 @@ Napi::Value wrapMatrix(Napi::Env env, Csr<T> a) {
   return wrapAssembly(env, {makeMatrix(std::move(a)), nullptr});
 }
 
+/// Calls body with a CSR copy of the first argument.
+template <class Body>
+Napi::Value withCsr(const Arguments& args, const Body& body) {
+  const auto& a = args[0].object<Matrix>();
+  return withScalar(a.field(), [&](auto scalar) { return body(a.toCsr<decltype(scalar)>()); });
+}
+
 inline Structure structureOf(const Input& name) {
   return name.choice<Structure>(
       {"general", "symmetric", "hermitian", "skew", "skew-hermitian", "shifted-skew"});

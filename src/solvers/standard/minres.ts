@@ -54,4 +54,4 @@ export class Minres extends IterativeSolver {
  * ‖Ar‖/(‖A‖‖r‖) below which r counts as a null vector. Beyond about √ε, the iterates on an
  * inconsistent system blow up (Choi, Paige and Saunders 2011).
  */
-const nullVectorLevel = 1e-9;
+export const nullVectorLevel = 1e-9;
