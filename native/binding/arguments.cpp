@@ -206,4 +206,8 @@ Napi::Value wrap(Napi::Env env, const std::shared_ptr<const Object>& object) {
 
 void release(const Input& handle) { handleOf(handle.value()).release(handle.value().Env()); }
 
+void lend(const Input& handle, std::shared_ptr<Object> object) {
+  handleOf(handle.value()).object = std::move(object);
+}
+
 }  // namespace skewsolve::binding

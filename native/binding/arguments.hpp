@@ -115,6 +115,8 @@ class Exports {
 /// A handle that keeps the object alive until it is released or collected.
 Napi::Value wrap(Napi::Env env, const std::shared_ptr<const Object>& object);
 void release(const Input& handle);
+/// Points a handle at an object whose memory another thread's handle already accounts for.
+void lend(const Input& handle, std::shared_ptr<Object> object);
 
 /// A typed array, allocated by V8, that holds a copy of the data.
 template <class T>

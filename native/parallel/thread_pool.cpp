@@ -7,6 +7,7 @@
 #include <mutex>
 #include <system_error>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "base/interrupt.hpp"
@@ -21,12 +22,25 @@ namespace {
 
 std::atomic<int> sharedCount{1};
 thread_local int localLimit = 0;
+std::atomic<int> busyThreads{0};
+
+/// A thread that ends while busy gives its core back.
+struct Occupancy {
+  int cores = 0;
+  void set(int now) { busyThreads += now - std::exchange(cores, now); }
+  ~Occupancy() { set(0); }
+};
+thread_local Occupancy occupancy;
+
+int freeCores() { return sharedCount - (busyThreads - occupancy.cores); }
 
 struct Job {
   int count;
   void (*run)(const void*, int);
   const void* body;
   int threads;
+  /// How many threads may take part, the caller included.
+  int width;
   Interrupt interrupt;
   std::atomic<int> next{0};
   std::atomic<bool> failed{false};
@@ -47,7 +61,7 @@ class Pool {
   /// Runs the job with the helpers. False if another caller has them.
   bool tryRun(Job& job) {
     if (claimed_.exchange(true)) return false;
-    startHelpers(std::min(job.count, job.threads) - 1);
+    startHelpers(std::min(job.count, job.width) - 1);
     job_ = &job;
     announce();
     job.takeTasks();
@@ -96,7 +110,7 @@ class Pool {
       if (stopping_) return;
       ++working_;
       if (Job* job = job_; job != nullptr) {
-        wanted = rank < job->threads;
+        wanted = rank < job->width;
         localLimit = job->threads;
         currentInterrupt() = job->interrupt;
         if (wanted) job->takeTasks();
@@ -143,6 +157,7 @@ Pool& pool() {
 
 void setThreadCount(int count) { sharedCount = std::clamp(count, 1, maxThreads); }
 void limitThreadCount(int count) { localLimit = count; }
+void setThreadBusy(bool busy) { occupancy.set(busy ? 1 : 0); }
 
 int threadCount() {
   const int shared = sharedCount.load(std::memory_order_relaxed);
@@ -152,8 +167,9 @@ int threadCount() {
 void stopThreads() { pool().stop(); }
 
 void detail::runTasks(int count, void (*run)(const void*, int), const void* body) {
-  Job job{count, run, body, threadCount(), currentInterrupt()};
-  if (count < 2 || job.threads < 2 || !pool().tryRun(job)) job.takeTasks();
+  const int threads = threadCount();
+  Job job{count, run, body, threads, std::min(threads, freeCores()), currentInterrupt()};
+  if (count < 2 || job.width < 2 || !pool().tryRun(job)) job.takeTasks();
   if (job.failure) std::rethrow_exception(job.failure);
 }
 

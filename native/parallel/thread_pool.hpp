@@ -18,6 +18,9 @@ void setThreadCount(int count);
 /// Caps the count for calls made from this thread; 0 lifts the cap.
 void limitThreadCount(int count);
 int threadCount();
+/// Declares that this thread occupies a core. Other callers then get one helper fewer, so that
+/// workers and helpers together stay within threadCount(). The cut of their work is unchanged.
+void setThreadBusy(bool busy);
 
 /// Joins the pool's threads, as the library must before it is unloaded. They restart on demand.
 void stopThreads();

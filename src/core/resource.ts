@@ -1,6 +1,7 @@
 import type { Handle } from '../native/addon.js';
 import { runtime } from '../native/runtime.js';
 import { SkewsolveError } from './errors.js';
+import { releaseHooks } from './portable.js';
 import { Workspace } from './workspace.js';
 
 /**
@@ -35,12 +36,17 @@ export abstract class Resource implements Disposable {
 
   /** @internal Lets a holder build on this object although its creator may have disposed of it. */
   whileHeld<T>(work: () => T): T {
-    const { disposed } = this;
-    this.disposed = disposed && this.holders <= 0;
+    return Resource.whileAllHeld([this], work);
+  }
+
+  /** @internal */
+  static whileAllHeld<T>(resources: readonly Resource[], work: () => T): T {
+    const revived = resources.filter(({ disposed, holders }) => disposed && holders > 0);
+    for (const resource of revived) resource.disposed = false;
     try {
       return work();
     } finally {
-      this.disposed ||= disposed;
+      for (const resource of revived) resource.disposed = true;
     }
   }
 
@@ -52,10 +58,24 @@ export abstract class Resource implements Disposable {
   /** @internal */
   release(): void {
     if (--this.holders > 0) return;
+    releaseHooks.get(this)?.();
     this.workspace.clear();
     for (const handle of this.handles.splice(0)) runtime.release(handle);
     for (const part of this.owned.splice(0)) part.dispose();
     for (const part of this.held.splice(0)) part.release();
+  }
+
+  /**
+   * @internal Counts holders anew among copies that came from another thread, where those outside
+   * the graph stayed. The caller is the creator of `roots`.
+   */
+  static recount(copies: readonly Resource[], roots: readonly Resource[]): void {
+    for (const copy of copies) Object.assign(copy, { disposed: false, holders: 0 });
+    const created = new Set([...roots, ...copies.flatMap((copy) => copy.owned)]);
+    for (const copy of copies) {
+      if (created.has(copy)) copy.retain();
+      for (const part of copy.held) part.retain();
+    }
   }
 
   /** Keeps alive something that belongs to the caller. */

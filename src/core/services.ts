@@ -2,6 +2,7 @@
 import { SkewsolveError } from './errors.js';
 import type { VectorInput } from './input.js';
 import type { LinearOperator } from './operator.js';
+import type { Task, TaskControl } from './portable.js';
 import type { Preconditioner } from './preconditioner.js';
 import type { ManyRunOptions, RunOptions } from './request.js';
 import type { SolveResult } from './result.js';
@@ -17,6 +18,12 @@ export interface Services {
     columns: readonly VectorInput[],
     options: ManyRunOptions,
   ): Promise<SolveResult[]>;
+  /** Runs a task on the default pool, with a copy of the input taken during the call. */
+  runAsync<Input, Result>(
+    task: Task<Input, Result>,
+    input: Input,
+    control: TaskControl,
+  ): Promise<Result>;
 }
 
 function notLoaded(): never {
@@ -28,4 +35,5 @@ export const services: Services = {
   createSolver: notLoaded,
   solveAsync: notLoaded,
   solveManyAsync: notLoaded,
+  runAsync: notLoaded,
 };

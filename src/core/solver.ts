@@ -1,4 +1,5 @@
 import { BoundOperator } from './bound-operator.js';
+import { observed } from './diagnostics.js';
 import { complete, drive, type Session, type Verdict } from './driver.js';
 import { AbortError, SkewsolveError } from './errors.js';
 import type { VectorInput } from './input.js';
@@ -93,9 +94,11 @@ export abstract class Solver extends Resource {
   runBlocking<Result>(session: Session<Result>, options: ControlOptions): Result {
     this.retain();
     try {
-      const result = withInterrupt(nestedInterrupt(options), () => complete(session));
-      if (options.signal?.aborted) throw new AbortError(result, options.signal.reason);
-      return result;
+      return observed(this.method, this.A, () => {
+        const result = withInterrupt(nestedInterrupt(options), () => complete(session));
+        if (options.signal?.aborted) throw new AbortError(result, options.signal.reason);
+        return result;
+      });
     } finally {
       this.release();
     }

@@ -1,5 +1,6 @@
 // The entry points that take a method by id.
-import { complete, drive } from '../core/driver.js';
+import { observed } from '../core/diagnostics.js';
+import { complete, drive, type Session } from '../core/driver.js';
 import { BoundOperator } from '../core/bound-operator.js';
 import { AbortError, hasCode } from '../core/errors.js';
 import type { VectorInput } from '../core/input.js';
@@ -79,30 +80,39 @@ function solveOnce<Options extends RunOptions | ManyRunOptions, Result>(
   const [given, methodOptions] = splitOptions(options, runSchema);
   const run = withDefaults({}, given);
   const requests = toRequests(operator, run as Options);
-  const results = withInterrupt(nestedInterrupt(run), () =>
-    setUpAndSolve(operator, { ...methodOptions, tolerance: run.tolerance }, requests),
-  );
-  if (run.signal?.aborted) throw new AbortError(toResult(results), run.signal.reason);
-  return toResult(results);
+  const session = setUpAndSolve(operator, { ...methodOptions, tolerance: run.tolerance }, requests);
+  return observed(options.method ?? 'auto', operator, () => {
+    const result = toResult(withInterrupt(nestedInterrupt(run), () => complete(session)));
+    if (run.signal?.aborted) throw new AbortError(result, run.signal.reason);
+    return result;
+  });
 }
 
 /** A one-shot solve under the interrupt in force. One that cuts set-up short leaves x at x0. */
-export function setUpAndSolve(
+export function* setUpAndSolve(
   A: LinearOperator,
   options: MethodOptions,
   requests: readonly Request[],
-): SolveResult[] {
+): Session<SolveResult[]> {
   const startedAt = performance.now();
   try {
     using solver = createSolver(A, options);
-    const session = requests.length === 1 ? undefined : solver.sessionMany(requests);
-    return session ? complete(session) : [complete(solver.session(requests[0]))];
+    if (requests.length === 1) return [yield* solver.session(requests[0])];
+    return yield* solver.sessionMany(requests);
   } catch (error) {
     if (!hasCode(error, 'ERR_INTERRUPTED')) throw error;
-    const used = { method: options.method ?? 'auto', preconditioner: 'none' };
-    const setupMs = performance.now() - startedAt;
-    return requests.map((request) => ({ ...unsolved(A, request), ...used, setupMs }));
+    return unsolvedResults(A, options.method ?? 'auto', requests, performance.now() - startedAt);
   }
+}
+
+export function unsolvedResults(
+  A: LinearOperator,
+  method: string,
+  requests: readonly Request[],
+  setupMs = 0,
+): SolveResult[] {
+  const used = { method, preconditioner: 'none', setupMs };
+  return requests.map((request) => ({ ...unsolved(A, request), ...used }));
 }
 
 /** The verdict on the initial guess, for a solve that was interrupted before it could start. */

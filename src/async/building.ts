@@ -1,0 +1,108 @@
+// Set-up as jobs. What a worker has built comes back by handle and then belongs to the caller.
+import { invalidArgument } from '../core/errors.js';
+import { toFloat64 } from '../core/input.js';
+import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
+import { checkOption, checkOptions } from '../core/options.js';
+import { portableTask, type Task } from '../core/portable.js';
+import type { Preconditioner, PreconditionerId, PreconditionerKinds } from '../core/preconditioner.js';
+import { type ControlOptions, controlSchema, splitOptions, withDefaults } from '../core/request.js';
+import { services } from '../core/services.js';
+import type { Solver } from '../core/solver.js';
+import type { CscInput, CsrInput, TripletInput } from '../matrix/input-forms.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { BuildOptions } from '../preconditioners/define.js';
+import { createSolver, type MethodOptions } from '../registry/solve.js';
+import type { Scheduler } from './scheduler.js';
+
+export type MatrixInput = TripletInput | CsrInput | CscInput;
+
+/** A preconditioner's id as `kind`, with its settings. */
+export type PreconditionerSettings = {
+  [Id in PreconditionerId]: { kind: Id } & PreconditionerKinds[Id] & BuildOptions;
+}[PreconditionerId];
+
+interface SetUp<Options> {
+  A: LinearOperator;
+  options: Options;
+}
+
+const limitSchema = { signal: controlSchema.signal, timeLimitMs: controlSchema.timeLimitMs };
+
+/** Splits off the options that the job answers to, from those that travel with it. */
+function splitLimits(options: object): [BuildOptions, Record<string, unknown>] {
+  checkOption('options', options, { type: 'object' });
+  const [limits, rest] = splitOptions<BuildOptions>(options, limitSchema);
+  return [withDefaults({}, limits), rest];
+}
+
+async function buildOn<Options, Built>(
+  scheduler: Scheduler,
+  task: Task<SetUp<Options>, Built>,
+  A: Operator,
+  options: object,
+): Promise<Built> {
+  const [limits, rest] = splitLimits(options);
+  return scheduler.submit(task, { A: asOperator(A), options: rest as Options }, limits);
+}
+
+const solverTask = portableTask({
+  name: 'createSolver',
+  run: ({ A, options }: SetUp<MethodOptions>) => createSolver(A, options),
+});
+
+export async function createSolverOn(
+  scheduler: Scheduler,
+  A: Operator,
+  options: MethodOptions,
+): Promise<Solver> {
+  checkOption('options', options, { type: 'object' });
+  const defaults = withDefaults({}, splitOptions<ControlOptions>(options, controlSchema)[0]);
+  const solver = await buildOn(scheduler, solverTask, A, { ...options, onIteration: undefined });
+  Object.assign(solver.defaults, defaults);
+  return solver;
+}
+
+const preconditionerTask = portableTask({
+  name: 'createPreconditioner',
+  run: ({ A, options: { kind, ...settings } }: SetUp<{ kind: string }>) =>
+    services.buildPreconditioner(kind, A, settings),
+});
+
+export async function createPreconditionerOn(
+  scheduler: Scheduler,
+  A: Operator,
+  given: unknown,
+): Promise<Preconditioner> {
+  const settings = (typeof given === 'string' ? { kind: given } : given) as { kind?: unknown } | null;
+  if (typeof settings?.kind !== 'string') {
+    throw invalidArgument('preconditioner', given, 'an id or { kind, ...settings }');
+  }
+  return buildOn(scheduler, preconditionerTask, A, settings);
+}
+
+const matrixTask = portableTask({
+  name: 'createMatrix',
+  run(input: MatrixInput) {
+    if ('rowPointers' in input) return SparseMatrix.fromCsr(input);
+    if ('columnPointers' in input) return SparseMatrix.fromCsc(input);
+    return SparseMatrix.fromTriplets(input);
+  },
+});
+
+const arrayNames = ['rowIndices', 'columnIndices', 'rowPointers', 'columnPointers', 'values'];
+
+export async function createMatrixOn(
+  scheduler: Scheduler,
+  input: MatrixInput,
+  options: BuildOptions,
+): Promise<SparseMatrix> {
+  checkOption('The matrix', input, { type: 'object' });
+  checkOptions(options, 'createMatrix', limitSchema);
+  const [limits] = splitLimits(options);
+  // Plain arrays would be cloned number by number.
+  const entries = Object.entries(input).map(([name, value]: [string, unknown]) => {
+    const isPlainArray = arrayNames.includes(name) && Array.isArray(value);
+    return [name, isPlainArray ? toFloat64(value, name) : value];
+  });
+  return scheduler.submit(matrixTask, Object.fromEntries(entries) as MatrixInput, limits);
+}

@@ -1,0 +1,208 @@
+// Carries a graph of objects between threads. Structured cloning moves a plain mirror of the graph,
+// and two lists say where its classes and its native handles belong.
+import { types } from 'node:util';
+import { hasCode, SkewsolveError } from '../core/errors.js';
+import { portablePrototypes } from '../core/portable.js';
+import { Resource } from '../core/resource.js';
+import { Solver } from '../core/solver.js';
+import { Workspace } from '../core/workspace.js';
+import type { Handle } from '../native/addon.js';
+import { runtime } from '../native/runtime.js';
+import { sharing, type Token } from '../native/sharing.js';
+
+type Container = Record<string | number, unknown> | Map<unknown, unknown>;
+
+export interface Parcel {
+  root: { value?: unknown };
+  /** The mirrors that stand for instances, each with the name of its class. */
+  instances: [mirror: object, className: string][];
+  tokens: Token[];
+  /** Places to fill: with the handle for tokens[index], or with the object known[~index]. */
+  gaps: [container: Container, key: unknown, index: number][];
+}
+
+/** The instances and handles of a parcel on one thread, in the same order on every thread. */
+export interface Contents {
+  instances: object[];
+  handles: Handle[];
+}
+
+export interface Packed extends Contents {
+  parcel: Parcel;
+  /** The buffers of the arrays outside any instance, which a sender may transfer. */
+  buffers: ArrayBuffer[];
+}
+
+/** Stands for a handle that has been released. */
+const noToken: Token = 0;
+const issued = new WeakMap<Handle, Token>();
+
+class NotPortable extends Error {}
+
+/**
+ * Undefined if the graph holds a function or an instance of a class that is not portable. `known`
+ * lists objects that the receiver has already. With `park` the native objects outlive their handles.
+ */
+export function pack(value: unknown, known: readonly object[], park = false): Packed | undefined {
+  const packer = new Packer(known);
+  const root = {};
+  try {
+    packer.place(root, 'value', value);
+  } catch (error) {
+    if (error instanceof NotPortable) return undefined;
+    throw error;
+  }
+  const { instances, mirrors, handles, gaps, buffers } = packer;
+  const tokens = handles.map((handle) => tokenOf(handle, park));
+  const parcel = { root, instances: mirrors, tokens, gaps };
+  return { parcel, instances, handles, buffers: [...buffers] };
+}
+
+function tokenOf(handle: Handle, park: boolean): Token {
+  try {
+    const token = (park ? undefined : issued.get(handle)) ?? sharing.issueToken(handle, park);
+    issued.set(handle, token);
+    return token;
+  } catch (error) {
+    if (hasCode(error, 'ERR_DISPOSED')) return noToken;
+    throw error;
+  }
+}
+
+class Packer {
+  readonly instances: object[] = [];
+  readonly mirrors: Parcel['instances'] = [];
+  readonly handles: Handle[] = [];
+  readonly gaps: Parcel['gaps'] = [];
+  readonly buffers = new Set<ArrayBuffer>();
+  private readonly seen = new Map<object, unknown>();
+  private instanceDepth = 0;
+
+  constructor(private readonly known: readonly object[]) {}
+
+  place(container: Container, key: unknown, value: unknown): void {
+    const gap = typeof value === 'object' && value !== null ? this.gapFor(value) : undefined;
+    if (gap !== undefined) this.gaps.push([container, key, gap]);
+    assign(container, key, gap === undefined ? this.mirror(value) : undefined);
+  }
+
+  private gapFor(value: object): number | undefined {
+    if (isPlainObject(value) && !types.isExternal(value)) return undefined;
+    if (Array.isArray(value) || ArrayBuffer.isView(value)) return undefined;
+    const position = this.known.indexOf(value);
+    if (position >= 0) return ~position;
+    if (!types.isExternal(value)) return undefined;
+    if (!this.seen.has(value)) this.seen.set(value, this.handles.push(value as Handle) - 1);
+    return this.seen.get(value) as number;
+  }
+
+  private mirror(value: unknown): unknown {
+    if (typeof value === 'function' || typeof value === 'symbol') throw new NotPortable();
+    if (typeof value !== 'object' || value === null) return value;
+    if (ArrayBuffer.isView(value)) {
+      const { buffer } = value;
+      if (this.instanceDepth === 0 && types.isArrayBuffer(buffer)) this.buffers.add(buffer);
+      return value;
+    }
+    if (this.seen.has(value)) return this.seen.get(value);
+    if (Array.isArray(value)) return this.fill(value, [], value.entries());
+    if (isPlainObject(value)) return this.fill(value, {}, Object.entries(value));
+    if (value instanceof Map && [...value.keys()].every(isPrimitive)) {
+      return this.fill(value, new Map(), value);
+    }
+    if (value instanceof Set && [...value].every(isPrimitive)) return value;
+    return this.mirrorInstance(value);
+  }
+
+  private mirrorInstance(instance: object): object {
+    const { name } = (instance.constructor as { name: string } | undefined) ?? { name: '' };
+    if (prototypeNamed(name) !== Object.getPrototypeOf(instance)) throw new NotPortable();
+    const mirror = {};
+    this.instances.push(instance);
+    this.mirrors.push([mirror, name]);
+    this.instanceDepth++;
+    this.fill(instance, mirror, Object.entries(travellingFields(instance)));
+    this.instanceDepth--;
+    return mirror;
+  }
+
+  private fill(original: object, mirror: object, entries: Iterable<[unknown, unknown]>): object {
+    this.seen.set(original, mirror);
+    for (const [key, value] of entries) this.place(mirror as Container, key, value);
+    return mirror;
+  }
+}
+
+function travellingFields(instance: object): object {
+  if (instance instanceof Workspace) return new Workspace();
+  if (!(instance instanceof Solver)) return instance;
+  const defaults = { ...instance.defaults };
+  delete defaults.signal;
+  delete defaults.onIteration;
+  return Object.assign({}, instance, { defaults });
+}
+
+/** Handles of this thread's own for a parcel, or undefined if one of its objects has been freed. */
+export function openHandles({ tokens }: Parcel): Handle[] | undefined {
+  const opened = tokens.map((token) =>
+    token === noToken ? sharing.emptyHandle() : sharing.openToken(token),
+  );
+  const handles = opened.filter((handle) => handle !== undefined);
+  if (handles.length === tokens.length) return handles;
+  for (const handle of handles) runtime.release(handle);
+  return undefined;
+}
+
+/** Rebuilds the graph in place, with one handle for each of the parcel's tokens. */
+export function unpack(
+  parcel: Parcel,
+  handles: Handle[],
+  known: readonly object[],
+): Contents & { value: unknown } {
+  const instances = parcel.instances.map(([mirror, name]) => {
+    const prototype = prototypeNamed(name);
+    if (prototype) return Object.setPrototypeOf(mirror, prototype) as object;
+    throw new SkewsolveError('ERR_UNSUPPORTED', `This thread has not loaded the class ${name}.`);
+  });
+  for (const [container, key, index] of parcel.gaps) {
+    assign(container, key, index < 0 ? known[~index] : handles[index]);
+  }
+  const { value } = parcel.root;
+  if (instances.length > 0) Resource.recount(instances.filter(isResource), resourcesIn(value));
+  return { value, instances, handles };
+}
+
+/** The resources that plain data refers to directly. */
+export function resourcesIn(value: unknown): Resource[] {
+  if (value instanceof Resource) return [value];
+  const isContainer = Array.isArray(value) || isPlainObject(value);
+  return isContainer ? Object.values(value).flatMap(resourcesIn) : [];
+}
+
+export function objectsOf({ instances, handles }: Contents): object[] {
+  return [...instances, ...handles];
+}
+
+export function isResource(value: unknown): value is Resource {
+  return value instanceof Resource;
+}
+
+/** Objects from another realm count, as test runners make them. */
+export function isPlainObject(value: unknown): value is Record<string, unknown> {
+  if (typeof value !== 'object' || value === null) return false;
+  const prototype = Object.getPrototypeOf(value) as object | null;
+  return prototype === null || Object.hasOwn(prototype, 'isPrototypeOf');
+}
+
+function isPrimitive(value: unknown): boolean {
+  return Object(value) !== value;
+}
+
+function prototypeNamed(name: string): object | undefined {
+  return name === Workspace.name ? Workspace.prototype : portablePrototypes.get(name);
+}
+
+function assign(container: Container, key: unknown, value: unknown): void {
+  if (container instanceof Map) container.set(key, value);
+  else container[key as string] = value;
+}

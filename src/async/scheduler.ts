@@ -1,0 +1,124 @@
+// Admits jobs, decides where each runs, and keeps the waiting ones in order.
+import { AsyncResource } from 'node:async_hooks';
+import { SkewsolveError } from '../core/errors.js';
+import type { Task, TaskControl } from '../core/portable.js';
+import { runCooperatively } from './cooperative.js';
+import { type Ending, Job } from './job.js';
+import { pack } from './parcel.js';
+import { residentOf } from './residents.js';
+import { type Shipment, Threads } from './threads.js';
+
+export interface PoolCounters {
+  /** The worker threads that exist now. */
+  workers: number;
+  running: number;
+  queued: number;
+  /** Jobs that gave a result, converged or not. */
+  completed: number;
+  failed: number;
+  aborted: number;
+  /** Calls refused because the queue was full. */
+  rejected: number;
+  /** Of all the jobs admitted, those that held callbacks and so ran on the calling thread. */
+  cooperative: number;
+}
+
+export class Scheduler {
+  private readonly threads: Threads;
+  private readonly jobs = new Set<Job>();
+  private readonly queue = new Set<Shipment>();
+  /** A Set's iterator sees later additions, as long as it is never run to its end. */
+  private readonly head = this.queue.values();
+  private readonly totals = { completed: 0, failed: 0, aborted: 0, rejected: 0, cooperative: 0 };
+  private closing: Promise<void> | undefined;
+
+  constructor(
+    private readonly size: number,
+    private readonly maxQueue: number,
+  ) {
+    this.threads = new Threads(size, () => {
+      this.dispatch();
+    });
+  }
+
+  get counters(): PoolCounters {
+    const queued = this.queue.size;
+    const running = this.jobs.size - queued;
+    return { workers: this.threads.started, running, queued, ...this.totals };
+  }
+
+  /** Throws, or returns a promise of the task's result. The input is copied before it returns. */
+  submit<Input, Result>(
+    task: Task<Input, Result>,
+    input: Input,
+    control: TaskControl,
+  ): Promise<Result> {
+    this.admit();
+    const job = new Job(task, input, control, this.onEnd);
+    this.jobs.add(job);
+    try {
+      if (job.aborted) job.endUnstarted();
+      else this.place(job);
+    } catch (error) {
+      job.fail(error);
+    }
+    return job.promise as Promise<Result>;
+  }
+
+  close(abort: boolean): Promise<void> {
+    this.closing ??= Promise.allSettled([...this.jobs].map((job) => job.promise)).then(() =>
+      this.threads.stop(),
+    );
+    for (const job of abort ? this.jobs : []) {
+      job.failLater(poolClosed());
+      job.abort();
+    }
+    return this.closing;
+  }
+
+  private admit(): void {
+    if (this.closing) throw poolClosed();
+    if (this.jobs.size < this.size + this.maxQueue) return;
+    this.totals.rejected++;
+    const message =
+      `The queue is full: the pool has ${this.jobs.size} unfinished jobs. ` +
+      'Try again later, or raise maxQueue.';
+    throw new SkewsolveError('ERR_QUEUE_FULL', message);
+  }
+
+  private place(job: Job): void {
+    const { control } = job;
+    const resident = control.resident && residentOf(control.resident);
+    const input = pack(job.input, resident?.objects ?? []);
+    if (!input) {
+      this.totals.cooperative++;
+      runCooperatively(job);
+      return;
+    }
+    const onIteration = control.onIteration && AsyncResource.bind(control.onIteration);
+    const shipment = { job, input, resident, onIteration };
+    job.onInterrupt = () => {
+      this.queue.delete(shipment);
+      job.endUnstarted();
+    };
+    this.queue.add(shipment);
+    this.dispatch();
+  }
+
+  private dispatch(): void {
+    while (this.queue.size > 0 && this.threads.hasRoom) {
+      const shipment = this.head.next().value as Shipment;
+      this.queue.delete(shipment);
+      void this.threads.run(shipment);
+    }
+  }
+
+  private readonly onEnd = (job: Job, ending: Ending): void => {
+    this.jobs.delete(job);
+    this.totals[ending]++;
+  };
+}
+
+function poolClosed(): SkewsolveError {
+  return new SkewsolveError('ERR_POOL_CLOSED', 'This SolverPool has been closed.');
+}

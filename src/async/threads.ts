@@ -1,0 +1,186 @@
+// A piscina pool, and the shared memory through which its running jobs are steered. It is never
+// given more jobs than it may have workers, so that the waiting ones can still be withdrawn.
+import { createRequire } from 'node:module';
+import type { Piscina } from 'piscina';
+import { SkewsolveError } from '../core/errors.js';
+import type { IterationInfo } from '../core/request.js';
+import type { Job } from './job.js';
+import { objectsOf, openHandles, type Packed, unpack } from './parcel.js';
+import {
+  Answer,
+  claim,
+  type IterationReport,
+  type Order,
+  processTime,
+  type Reply,
+  slotBytes,
+  slotsIn,
+  Word,
+  type WorkerData,
+} from './protocol.js';
+import { evictionChannel, type Resident } from './residents.js';
+
+/** A job that is ready to leave this thread. */
+export interface Shipment {
+  job: Job;
+  input: Packed;
+  resident: Resident | undefined;
+  onIteration: ((info: IterationInfo) => unknown) | undefined;
+}
+
+/** process.exit() waits for workers to return from native code, so tell them to. */
+const slotsInUse = new Set<Int32Array>();
+let abortsOnExit = false;
+
+function abortOnExit(): void {
+  if (abortsOnExit) return;
+  abortsOnExit = true;
+  process.once('exit', () => {
+    for (const words of slotsInUse) Atomics.store(words, Word.abort, 1);
+  });
+}
+
+export class Threads {
+  private piscina: Piscina<Order, Reply> | undefined;
+  private readonly memory: SharedArrayBuffer;
+  private readonly slots: Int32Array[];
+  private readonly occupants: (Shipment | undefined)[];
+
+  constructor(
+    private readonly size: number,
+    private readonly onRoom: () => void,
+  ) {
+    this.memory = new SharedArrayBuffer(size * slotBytes);
+    this.slots = slotsIn(this.memory);
+    this.occupants = this.slots.map(() => undefined);
+  }
+
+  get started(): number {
+    return this.piscina?.threads.length ?? 0;
+  }
+
+  get hasRoom(): boolean {
+    return this.occupants.includes(undefined);
+  }
+
+  async run(shipment: Shipment): Promise<void> {
+    const slot = this.occupants.indexOf(undefined);
+    const words = this.slots[slot].fill(0);
+    const { job } = shipment;
+    const state = { withdrawn: false };
+    this.occupants[slot] = shipment;
+    slotsInUse.add(words);
+    let reply: Reply;
+    try {
+      const piscina = (this.piscina ??= this.start());
+      // While a worker is still starting, the input stays here too, in case the job is withdrawn.
+      const startsNow = piscina.idleThreads > 0;
+      job.onInterrupt = () => {
+        if (job.aborted) Atomics.store(words, Word.abort, 1);
+        if (startsNow || !claim(words)) return;
+        state.withdrawn = true;
+        job.endUnstarted();
+      };
+      const transferList = startsNow ? shipment.input.buffers : [];
+      reply = await piscina.run(orderFor(shipment, slot), { transferList: transferList as never });
+    } catch (cause) {
+      reply = { error: workerFailed(cause) };
+    }
+    job.onInterrupt = undefined;
+    slotsInUse.delete(words);
+    this.occupants[slot] = undefined;
+    this.onRoom();
+    if (!state.withdrawn) deliver(shipment, reply);
+  }
+
+  async stop(): Promise<void> {
+    const { piscina } = this;
+    this.piscina = undefined;
+    await piscina?.destroy();
+  }
+
+  private start(): Piscina<Order, Reply> {
+    // Loaded here so that a program that only blocks does not pay for it.
+    const Pool = createRequire(import.meta.url)('piscina') as typeof Piscina;
+    const piscina = new Pool<Order, Reply>({
+      filename: new URL('worker.js', import.meta.url).href,
+      minThreads: 0,
+      maxThreads: this.size,
+      idleTimeout: Infinity,
+      // A worker that waits in Atomics.wait runs no finalizers and hears of no evictions.
+      atomics: 'disabled',
+      recordTiming: false,
+      workerData: { slots: this.memory, evictions: evictionChannel } satisfies WorkerData,
+      ...workerEnvironment(),
+    });
+    piscina.on('message', (report: Partial<IterationReport> | null) => {
+      if (report?.slot !== undefined && report.info) this.answer(report.slot, report.info);
+    });
+    // A worker failed without a job. If none is left, nothing would ever take the waiting ones.
+    piscina.on('error', (cause) => {
+      if (piscina.threads.length > 0 || piscina !== this.piscina) return;
+      for (const shipment of this.occupants) shipment?.job.failLater(workerFailed(cause));
+      void this.stop();
+    });
+    abortOnExit();
+    return piscina;
+  }
+
+  private answer(slot: number, info: IterationInfo): void {
+    const shipment = this.occupants[slot];
+    let proceed = false;
+    try {
+      proceed = shipment?.onIteration?.(info) !== false;
+    } catch (error) {
+      shipment?.job.failLater(error);
+      shipment?.job.abort();
+    }
+    Atomics.store(this.slots[slot], Word.answer, proceed ? Answer.proceed : Answer.stop);
+    Atomics.notify(this.slots[slot], Word.answer);
+  }
+}
+
+function orderFor({ job, input, resident, onIteration }: Shipment, slot: number): Order {
+  return {
+    task: job.task.name,
+    input: input.parcel,
+    resident: resident?.order,
+    slot,
+    deadline: job.deadline - performance.now() + processTime(),
+    reportsIterations: onIteration !== undefined,
+  };
+}
+
+function deliver({ job, input, resident }: Shipment, reply: Reply): void {
+  try {
+    if ('code' in reply) throw new SkewsolveError(reply.code, reply.message);
+    if (!('result' in reply)) throw 'error' in reply ? reply.error : workerFailed(undefined);
+    const handles = openHandles(reply.result);
+    if (!handles) throw workerFailed(undefined);
+    const known = [...(resident?.objects ?? []), ...objectsOf(input)];
+    job.succeed(unpack(reply.result, handles, known).value);
+  } catch (error) {
+    job.fail(error);
+  }
+}
+
+function workerFailed(cause: unknown): SkewsolveError {
+  const reason = cause instanceof Error ? ` (${cause.message})` : '';
+  const message = `The worker thread for this job failed${reason}. Other jobs are unaffected.`;
+  return new SkewsolveError('ERR_WORKER_FAILED', message, { cause });
+}
+
+/**
+ * Workers inherit Node's flags, and --input-type stops them from starting. A list given in their
+ * place may hold only flags that apply to one thread, so it keeps those that bear on loading.
+ */
+function workerEnvironment(): { execArgv?: string[]; env?: NodeJS.ProcessEnv } {
+  const inputType = /--input[-_]type(=|\s+)\S+/g;
+  const { NODE_OPTIONS = '' } = process.env;
+  if (!inputType.test([...process.execArgv, NODE_OPTIONS].join(' '))) return {};
+  const kept = /^--(preserve-symlinks|enable-source-maps|(experimental-)?permission|allow-\S+)$/;
+  return {
+    execArgv: process.execArgv.filter((flag) => kept.test(flag)),
+    env: { ...process.env, NODE_OPTIONS: NODE_OPTIONS.replace(inputType, '') },
+  };
+}

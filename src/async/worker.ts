@@ -1,0 +1,125 @@
+// What a pool's worker runs. It holds native objects only while a job runs, so that their owner
+// frees them at once by disposing of them.
+import { types } from 'node:util';
+import { Deserializer } from 'node:v8';
+import { BroadcastChannel, type MessagePort, parentPort } from 'node:worker_threads';
+import { Piscina } from 'piscina';
+import { complete, type Session } from '../core/driver.js';
+import { SkewsolveError } from '../core/errors.js';
+import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
+import { portableTasks } from '../core/portable.js';
+import type { IterationInfo } from '../core/request.js';
+import type { Resource } from '../core/resource.js';
+import type { Handle } from '../native/addon.js';
+import { runtime } from '../native/runtime.js';
+import { sharing, type Token } from '../native/sharing.js';
+import { objectsOf, pack, type Parcel, unpack } from './parcel.js';
+import {
+  Answer,
+  claim,
+  type IterationReport,
+  type Order,
+  processTime,
+  type Reply,
+  type ResidentOrder,
+  slotsIn,
+  Word,
+  type WorkerData,
+} from './protocol.js';
+// Between them, these declare every portable class and task.
+import '../index.js';
+import '../tools/index.js';
+
+interface Copy {
+  value: unknown;
+  objects: object[];
+  handles: Handle[];
+  tokens: Token[];
+}
+
+const data = Piscina.workerData as WorkerData;
+const slots = slotsIn(data.slots);
+const residents = new Map<number, Copy>();
+const idleTimer = setTimeout(() => {
+  runtime.releaseScratch();
+}, 1000).unref();
+
+new BroadcastChannel(data.evictions).unref().onmessage = (event) => {
+  const id = (event as { data: number }).data;
+  (residents.get(id)?.value as Resource | undefined)?.dispose();
+  residents.delete(id);
+};
+
+export default function serve(order: Order): unknown {
+  if (!claim(slots[order.slot])) return { withdrawn: true } satisfies Reply;
+  const borrowed: Copy[] = [];
+  sharing.setThreadBusy(true);
+  try {
+    if (order.resident) borrowed.push(residentCopy(order.resident));
+    const input = copyOf(order.input, borrowed.at(0)?.objects ?? []);
+    borrowed.push(input);
+    for (const { handles, tokens } of borrowed) {
+      for (const [k, handle] of handles.entries()) sharing.borrowToken(handle, tokens[k]);
+    }
+    const known = borrowed.flatMap((copy) => copy.objects);
+    return replyWith(run(order, input.value), known);
+  } catch (error) {
+    const isOurs = error instanceof SkewsolveError;
+    return (isOurs ? { code: error.code, message: error.message } : { error }) satisfies Reply;
+  } finally {
+    for (const { handles } of borrowed) for (const handle of handles) runtime.release(handle);
+    sharing.setThreadBusy(false);
+    idleTimer.refresh();
+  }
+}
+
+function copyOf(parcel: Parcel, known: readonly object[]): Copy {
+  const { tokens } = parcel;
+  const handles = tokens.map(() => sharing.emptyHandle());
+  const contents = unpack(parcel, handles, known);
+  return { value: contents.value, objects: objectsOf(contents), handles, tokens };
+}
+
+function residentCopy({ id, bytes }: ResidentOrder): Copy {
+  let copy = residents.get(id);
+  if (!copy) {
+    const deserializer = new Deserializer(new Uint8Array(bytes));
+    deserializer.readHeader();
+    residents.set(id, (copy = copyOf(deserializer.readValue() as Parcel, [])));
+  }
+  return copy;
+}
+
+function run({ task: name, slot, deadline, reportsIterations }: Order, input: unknown): unknown {
+  const task = portableTasks.get(name);
+  if (!task) throw new SkewsolveError('ERR_UNSUPPORTED', `Workers have no task '${name}'.`);
+  const report = (info: IterationInfo): boolean => askToProceed({ slot, info });
+  const interrupt = nestedInterrupt({ flag: slots[slot], timeLimitMs: deadline - processTime() });
+  return withInterrupt(interrupt, () => {
+    const work = task.run(input, reportsIterations ? report : undefined);
+    return types.isGeneratorObject(work) ? complete(work as Session<unknown>) : work;
+  });
+}
+
+/** Waits for the caller's onIteration, so that `false` stops at the same step as when blocking. */
+function askToProceed(report: IterationReport): boolean {
+  const words = slots[report.slot];
+  Atomics.store(words, Word.answer, Answer.pending);
+  (parentPort as MessagePort).postMessage(report);
+  while (Atomics.load(words, Word.answer) === Answer.pending) {
+    Atomics.wait(words, Word.answer, Answer.pending);
+  }
+  return Atomics.load(words, Word.answer) === Answer.proceed;
+}
+
+function replyWith(result: unknown, known: readonly object[]): unknown {
+  const packed = pack(result, known, true);
+  if (!packed) throw new SkewsolveError('ERR_UNSUPPORTED', 'The result cannot leave its worker.');
+  for (const handle of packed.handles) runtime.release(handle);
+  const reply: Reply = { result: packed.parcel };
+  const movable = {
+    [Piscina.transferableSymbol]: packed.buffers,
+    [Piscina.valueSymbol]: reply,
+  };
+  return Piscina.move(movable as Parameters<typeof Piscina.move>[0]);
+}
