@@ -1,15 +1,21 @@
 // Set-up as jobs. What a worker has built comes back by handle and then belongs to the caller.
 import { invalidArgument } from '../core/errors.js';
-import { toFloat64 } from '../core/input.js';
+import { toFloat64, type VectorInput } from '../core/input.js';
 import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
 import { checkOption, checkOptions } from '../core/options.js';
 import { portableTask, type Task } from '../core/portable.js';
-import type { Preconditioner, PreconditionerId, PreconditionerKinds } from '../core/preconditioner.js';
+import type {
+  Preconditioner,
+  PreconditionerId,
+  PreconditionerKinds,
+} from '../core/preconditioner.js';
 import { type ControlOptions, controlSchema, splitOptions, withDefaults } from '../core/request.js';
 import { services } from '../core/services.js';
 import type { Solver } from '../core/solver.js';
 import type { CscInput, CsrInput, TripletInput } from '../matrix/input-forms.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { Factorization } from '../preconditioners/complete/factorization.js';
+import { factorize, type FactorizeOptions } from '../preconditioners/complete/factorize.js';
 import type { BuildOptions } from '../preconditioners/define.js';
 import { createSolver, type MethodOptions } from '../registry/solve.js';
 import type { Scheduler } from './scheduler.js';
@@ -33,6 +39,11 @@ function splitLimits(options: object): [BuildOptions, Record<string, unknown>] {
   checkOption('options', options, { type: 'object' });
   const [limits, rest] = splitOptions<BuildOptions>(options, limitSchema);
   return [withDefaults({}, limits), rest];
+}
+
+function onlyLimits(owner: string, options: BuildOptions): BuildOptions {
+  checkOptions(options, owner, limitSchema);
+  return withDefaults({}, options);
 }
 
 async function buildOn<Options, Built>(
@@ -73,11 +84,45 @@ export async function createPreconditionerOn(
   A: Operator,
   given: unknown,
 ): Promise<Preconditioner> {
-  const settings = (typeof given === 'string' ? { kind: given } : given) as { kind?: unknown } | null;
+  const settings = (typeof given === 'string' ? { kind: given } : given) as {
+    kind?: unknown;
+  } | null;
   if (typeof settings?.kind !== 'string') {
     throw invalidArgument('preconditioner', given, 'an id or { kind, ...settings }');
   }
   return buildOn(scheduler, preconditionerTask, A, settings);
+}
+
+const factorizeTask = portableTask({
+  name: 'factorize',
+  run: ({ A, options }: SetUp<FactorizeOptions>) => factorize(A as SparseMatrix, options),
+});
+
+export function factorizeOn(
+  scheduler: Scheduler,
+  A: SparseMatrix,
+  options: FactorizeOptions,
+): Promise<Factorization> {
+  return buildOn(scheduler, factorizeTask, A, options);
+}
+
+const refactorTask = portableTask({
+  name: 'refactor',
+  run: ({ factors, changed }: { factors: Factorization; changed: SparseMatrix | Float64Array }) =>
+    factors.refactor(changed),
+});
+
+export async function refactorOn(
+  scheduler: Scheduler,
+  factors: Factorization,
+  given: SparseMatrix | VectorInput,
+  options: BuildOptions,
+): Promise<Factorization> {
+  if (!((factors as unknown) instanceof Factorization)) {
+    throw invalidArgument('factorization', factors, 'what factorize returned');
+  }
+  const changed = given instanceof SparseMatrix ? given : toFloat64(given, 'values');
+  return scheduler.submit(refactorTask, { factors, changed }, onlyLimits('refactor', options));
 }
 
 const matrixTask = portableTask({
@@ -97,8 +142,7 @@ export async function createMatrixOn(
   options: BuildOptions,
 ): Promise<SparseMatrix> {
   checkOption('The matrix', input, { type: 'object' });
-  checkOptions(options, 'createMatrix', limitSchema);
-  const [limits] = splitLimits(options);
+  const limits = onlyLimits('createMatrix', options);
   // Plain arrays would be cloned number by number.
   const entries = Object.entries(input).map(([name, value]: [string, unknown]) => {
     const isPlainArray = arrayNames.includes(name) && Array.isArray(value);

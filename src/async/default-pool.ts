@@ -6,6 +6,8 @@ import type { SolveResult } from '../core/result.js';
 import { services } from '../core/services.js';
 import type { Solver } from '../core/solver.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Factorization } from '../preconditioners/complete/factorization.js';
+import type { FactorizeOptions } from '../preconditioners/complete/factorize.js';
 import type { BuildOptions } from '../preconditioners/define.js';
 import type { MethodOptions, SolveManyOptions, SolveOptions } from '../registry/solve.js';
 import type { MatrixInput, PreconditionerSettings } from './building.js';
@@ -63,6 +65,23 @@ export function createPreconditionerAsync(
 /** `createSolver` off the event loop. */
 export function createSolverAsync(A: Operator, options?: MethodOptions): Promise<Solver> {
   return pool().createSolver(A, options);
+}
+
+/** `factorize` off the event loop. */
+export function factorizeAsync(
+  A: SparseMatrix,
+  options?: FactorizeOptions,
+): Promise<Factorization> {
+  return pool().factorize(A, options);
+}
+
+/** `factorization.refactor` off the event loop. */
+export function refactorAsync(
+  factorization: Factorization,
+  changed: SparseMatrix | VectorInput,
+  options?: BuildOptions,
+): Promise<Factorization> {
+  return pool().refactor(factorization, changed, options);
 }
 
 services.solveAsync = (solver, b, options) => pool().solve(solver, b, options);

@@ -7,17 +7,21 @@ import type { SolveResult } from '../core/result.js';
 import { availableCores } from '../core/settings.js';
 import type { Solver } from '../core/solver.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Factorization } from '../preconditioners/complete/factorization.js';
+import type { FactorizeOptions } from '../preconditioners/complete/factorize.js';
 import type { BuildOptions } from '../preconditioners/define.js';
 import type { MethodOptions, SolveManyOptions, SolveOptions } from '../registry/solve.js';
 import {
   createMatrixOn,
   createPreconditionerOn,
   createSolverOn,
+  factorizeOn,
+  refactorOn,
   type MatrixInput,
   type PreconditionerSettings,
 } from './building.js';
 import { type PoolCounters, Scheduler } from './scheduler.js';
-import { type BatchSystem, solveBatchOn, solveManyOn, solveOn } from './solving.js';
+import { type BatchSystem, solveBatchOn, solveManyOn, solveOn, type Target } from './solving.js';
 
 export interface PoolOptions {
   /** The most worker threads. Default: the cores that this process may use. */
@@ -53,15 +57,15 @@ export class SolverPool implements AsyncDisposable {
   }
 
   /** Solves with a solver that is set up already, or sets up and solves in one job. */
-  solve(solver: Solver, b: VectorInput, options?: RunOptions): Promise<SolveResult>;
+  solve(solver: Solver | Factorization, b: VectorInput, options?: RunOptions): Promise<SolveResult>;
   solve(A: Operator, b: VectorInput, options?: SolveOptions): Promise<SolveResult>;
-  solve(A: Operator | Solver, b: VectorInput, options: RunOptions = {}): Promise<SolveResult> {
+  solve(A: Target, b: VectorInput, options: RunOptions = {}): Promise<SolveResult> {
     return solveOn(this.scheduler, A, b, options);
   }
 
   /** Many right-hand sides in one job. */
   solveMany(
-    solver: Solver,
+    solver: Solver | Factorization,
     columns: readonly VectorInput[],
     options?: ManyRunOptions,
   ): Promise<SolveResult[]>;
@@ -71,7 +75,7 @@ export class SolverPool implements AsyncDisposable {
     options?: SolveManyOptions,
   ): Promise<SolveResult[]>;
   solveMany(
-    A: Operator | Solver,
+    A: Target,
     columns: readonly VectorInput[],
     options: ManyRunOptions = {},
   ): Promise<SolveResult[]> {
@@ -97,6 +101,18 @@ export class SolverPool implements AsyncDisposable {
 
   createSolver(A: Operator, options: MethodOptions = {}): Promise<Solver> {
     return createSolverOn(this.scheduler, A, options);
+  }
+
+  factorize(A: SparseMatrix, options: FactorizeOptions = {}): Promise<Factorization> {
+    return factorizeOn(this.scheduler, A, options);
+  }
+
+  refactor(
+    factorization: Factorization,
+    changed: SparseMatrix | VectorInput,
+    options: BuildOptions = {},
+  ): Promise<Factorization> {
+    return refactorOn(this.scheduler, factorization, changed, options);
   }
 
   /**

@@ -20,8 +20,11 @@ import {
 } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
+import { Factorization } from '../preconditioners/complete/factorization.js';
 import { type MethodOptions, setUpAndSolve, unsolvedResults } from '../registry/solve.js';
 import type { Scheduler } from './scheduler.js';
+
+export type Target = Operator | Solver | Factorization;
 
 /** One system of a batch. */
 export interface BatchSystem {
@@ -100,9 +103,10 @@ function inSystem(k: number, error: unknown): unknown {
 
 /** Checks a call's first argument and its options, and tells the method's from the solve's. */
 function parse<Run extends ControlOptions>(
-  given: Operator | Solver,
+  A: Target,
   options: Run,
 ): Omit<System, 'columns'> & { run: Run } {
+  const given = A instanceof Factorization ? A.keptSolver() : A;
   if (given instanceof Solver) {
     given.assertLive();
     return { target: given, options: {}, run: withDefaults(given.defaults, options) };
@@ -116,7 +120,7 @@ function parse<Run extends ControlOptions>(
 
 export async function solveOn(
   scheduler: Scheduler,
-  A: Operator | Solver,
+  A: Target,
   b: VectorInput,
   options: RunOptions,
 ): Promise<SolveResult> {
@@ -128,7 +132,7 @@ export async function solveOn(
 
 export async function solveManyOn(
   scheduler: Scheduler,
-  A: Operator | Solver,
+  A: Target,
   B: readonly VectorInput[],
   options: ManyRunOptions,
 ): Promise<SolveResult[]> {

@@ -23,7 +23,10 @@ export interface Task<Input, Result> {
   unstarted?(input: Input): Result;
 }
 
-export interface TaskControl extends Pick<ControlOptions, 'signal' | 'timeLimitMs' | 'onIteration'> {
+export interface TaskControl extends Pick<
+  ControlOptions,
+  'signal' | 'timeLimitMs' | 'onIteration'
+> {
   /** A part of the input that workers keep between calls, with its workspace. */
   resident?: Resource;
 }

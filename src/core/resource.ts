@@ -71,11 +71,9 @@ export abstract class Resource implements Disposable {
    */
   static recount(copies: readonly Resource[], roots: readonly Resource[]): void {
     for (const copy of copies) Object.assign(copy, { disposed: false, holders: 0 });
+    for (const part of copies.flatMap((copy) => copy.held)) part.retain();
     const created = new Set([...roots, ...copies.flatMap((copy) => copy.owned)]);
-    for (const copy of copies) {
-      if (created.has(copy)) copy.retain();
-      for (const part of copy.held) part.retain();
-    }
+    for (const copy of copies) if (created.has(copy) || copy.holders === 0) copy.retain();
   }
 
   /** Keeps alive something that belongs to the caller. */

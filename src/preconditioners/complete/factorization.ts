@@ -46,6 +46,8 @@ export interface Factors {
 
 const strictThreshold = 0.5;
 
+const keptSolvers = new WeakMap<Factorization, Refinement>();
+
 /** A complete factorization. As a preconditioner it applies A⁻¹ once, without refinement. */
 export class Factorization extends NativePreconditioner {
   static {
@@ -131,8 +133,27 @@ export class Factorization extends NativePreconditioner {
 
   /** Solves off the event loop. */
   async solveAsync(b: VectorInput, options?: RunOptions): Promise<SolveResult> {
-    using solver = this.solver(false);
-    return await solver.solveAsync(b, options);
+    return this.keptSolver().solveAsync(b, options);
+  }
+
+  async solveManyAsync(
+    columns: readonly VectorInput[],
+    options?: ManyRunOptions,
+  ): Promise<SolveResult[]> {
+    return this.keptSolver().solveManyAsync(columns, options);
+  }
+
+  /** @internal One solver for all asynchronous solves, so that workers can keep their copies. */
+  keptSolver(): Refinement {
+    this.assertLive();
+    const solver = keptSolvers.get(this) ?? this.solver(false);
+    keptSolvers.set(this, solver);
+    return solver;
+  }
+
+  override dispose(): void {
+    keptSolvers.get(this)?.dispose();
+    super.dispose();
   }
 
   /**
