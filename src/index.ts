@@ -40,6 +40,7 @@ export { SparseMatrix } from './matrix/sparse-matrix.js';
 export * from './preconditioners/index.js';
 export * from './solvers/index.js';
 
+export { type Plan, planSolve } from './registry/auto-plan.js';
 export { preconditioners } from './registry/catalogue.js';
 export {
   createSolver,

@@ -46,12 +46,7 @@ export class Progress {
   limit(): Outcome | undefined {
     const stop = isInterruptible() || this.request.onIteration ? this.agreedStop() : undefined;
     if (stop !== undefined || this.stepsLeft > 0) return stop;
-    return {
-      status: 'max-iterations',
-      message:
-        `The tolerance was not met in ${this.iterations} steps. ` +
-        'Raise maxIterations, or use a stronger preconditioner or a direct method.',
-    };
+    return outOfSteps(this.iterations);
   }
 
   private agreedStop(): Outcome | undefined {
@@ -64,4 +59,13 @@ export class Progress {
 /** The outcome of work that ended with ERR_INTERRUPTED. */
 export function interruptedOutcome(): Outcome {
   return stops[interruptReason() === 'aborted' ? 3 : 1] as Outcome;
+}
+
+export function outOfSteps(iterations: number): Outcome {
+  return {
+    status: 'max-iterations',
+    message:
+      `The tolerance was not met in ${iterations} steps. ` +
+      'Raise maxIterations, or use a stronger preconditioner or a direct method.',
+  };
 }

@@ -1,31 +1,29 @@
+// The default method: it climbs the ladder of auto-ladder.ts until something solves the system.
 import type { Session } from '../core/driver.js';
+import { hasCode, SkewsolveError } from '../core/errors.js';
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
-import type { LinearOperator, Operator } from '../core/operator.js';
+import type { Operator } from '../core/operator.js';
 import { portable } from '../core/portable.js';
+import type { Preconditioner } from '../core/preconditioner.js';
+import { interruptedOutcome } from '../core/progress.js';
 import type { Request } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
-import { solverClass } from './catalogue.js';
+import { Attempts } from './auto-attempts.js';
+import { type Ladder, ladderFor, type Rung, rungForMany, rungsAfter } from './auto-ladder.js';
+import { build, choiceOf, nameOf } from './auto-stage.js';
 
-export interface Plan {
-  method: string;
-  preconditioner: string;
+/** A rung with its solver set up. */
+interface Stage {
+  rung: Rung;
+  solver: Solver;
+  /** The rungs above it. */
+  later: Rung[];
+  /** The story of the choices so far. */
   reason: string;
 }
 
-/** What `auto` would try first, and why. */
-export function planSolve(A: LinearOperator): Plan {
-  const plan = (method: string, reason: string): Plan => ({
-    method,
-    preconditioner: 'none',
-    reason,
-  });
-  if (A.field === 'real' && A.has('skew')) return plan('skew-minres', 'A is skew.');
-  if (A.has('shifted-skew')) return plan('mrs', 'A is a multiple of I plus a skew matrix.');
-  return plan('gmres', 'A has no structure to use.');
-}
-
-/** Picks a method from A's structure. */
+/** Picks a method from the structure and size of A, and a stronger one if that stalls. */
 export class Auto extends Solver {
   static {
     portable(this);
@@ -35,26 +33,135 @@ export class Auto extends Solver {
     id: 'auto',
     summary: 'picks a method from the structure and size of the matrix',
     complex: true,
+    rectangular: true,
     preconditioner: 'any',
     options: {},
   } as const satisfies MethodDefinition;
 
-  private readonly chosen: Solver;
-  private readonly reason: string;
+  private readonly M: Preconditioner | undefined;
+  private readonly ladder: Ladder;
+  /** Where a solve begins: the first stage that could be built, or the last that proved better. */
+  private stage: Stage;
 
   constructor(A: Operator, options: SolverOptions = {}) {
     super(Auto.definition, A, options);
-    const { method, reason } = planSolve(this.A);
     const { preconditioner } = options;
-    this.reason = reason;
-    this.chosen = this.setUp(() => {
-      const Chosen = solverClass(preconditioner ? 'fgmres' : method);
-      return this.own(new Chosen(this.A, { preconditioner }));
+    this.M = this.setUp(() => this.keepPreconditioner(preconditioner, this.A));
+    const given = preconditioner === undefined ? undefined : (this.M ?? 'none');
+    this.ladder = this.setUp(() => ladderFor(this.A, given));
+    this.stage = this.setUp(() => {
+      const first = this.climb(this.ladder.rungs, []);
+      if (!first) throw new SkewsolveError('ERR_MEMORY_BUDGET', 'No method fits in the budget.');
+      this.own(first.solver);
+      return first;
     });
   }
 
   /** @internal */
-  *session(request: Request): Session<SolveResult> {
-    return { ...(yield* this.chosen.session(request)), reason: this.reason };
+  session(request: Request): Session<SolveResult> {
+    return this.pursue(new Attempts(request));
+  }
+
+  /** @internal */
+  override *sessionMany(requests: readonly Request[]): Session<SolveResult[]> {
+    this.prepareForMany(requests.length);
+    const { rung, solver } = this.stage;
+    if (rung.kind !== 'direct') return yield* super.sessionMany(requests);
+    // A direct stage is never replaced, so its solver outlives this call.
+    const attempts = requests.map((request) => new Attempts(request));
+    const results: SolveResult[] = [];
+    for (const [k, first] of (yield* solver.sessionMany(requests)).entries()) {
+      results.push(yield* this.pursue(attempts[k], first));
+    }
+    return results;
+  }
+
+  /** A factorization too costly for one right-hand side may pay for many. */
+  private prepareForMany(columns: number): void {
+    const { rung, later } = this.stage;
+    const direct = rung.kind === 'iterative' && rungForMany(this.ladder, columns);
+    const stage = direct && this.escalate([direct], []);
+    if (stage && stage !== 'interrupted') this.adopt({ ...stage, later });
+  }
+
+  /** `first` is the current stage's attempt, if that has been made already. */
+  private *pursue(attempts: Attempts, first?: SolveResult): Session<SolveResult> {
+    let { stage } = this;
+    let stalled: Rung | undefined;
+    const notes = [stage.reason];
+    for (let made = first; ; made = undefined) {
+      const { rung, solver } = stage;
+      let result: SolveResult;
+      solver.retain();
+      try {
+        result = made ? attempts.record(made) : yield* attempts.run(solver, rung);
+        if (result.converged && this.isProgress(stage)) this.adopt(stage);
+      } finally {
+        if (stage !== this.stage) solver.dispose();
+        solver.release();
+      }
+      if (attempts.ending || this.settles(rung, result, attempts.request)) break;
+
+      if (attempts.gaveUp && attempts.best === result) stalled = rung;
+      const { status, iterations, relativeResidual } = result;
+      const end = `at a residual of ${relativeResidual.toExponential(1)} after ${iterations} steps`;
+      notes.push(`${nameOf(choiceOf(rung))} ended as '${status}' ${end}.`);
+      const next = this.escalate(rungsAfter(rung, stage.later, stalled), notes);
+      if (next === 'interrupted') attempts.ending = interruptedOutcome();
+      if (next === undefined || next === 'interrupted') break;
+      stage = next;
+    }
+    return { ...attempts.result(), setupMs: this.setupMs, reason: notes.join(' ') };
+  }
+
+  /** Whether later solves should begin at this stage. One odd b must not cost them the factors. */
+  private isProgress(stage: Stage): boolean {
+    return stage !== this.stage && this.stage.rung.kind !== 'direct';
+  }
+
+  private adopt(stage: Stage): void {
+    this.stage.solver.dispose();
+    this.own(stage.solver);
+    this.stage = stage;
+  }
+
+  /** Whether no other method could do better. */
+  private settles(rung: Rung, result: SolveResult, { field, b }: Request): boolean {
+    const { converged, status, relativeResidual, x } = result;
+    if (converged || status === 'least-squares') return true;
+    if (status !== 'stagnated') return false;
+    // A residual that stays large after a factorization means a matrix singular to rounding.
+    if (rung.kind === 'direct') return relativeResidual < 1e-3;
+    const size = this.ladder.norm * this.A.space(field, 'cols').norm(x);
+    const roundingLevel = 16 * Number.EPSILON * Math.max(size / this.A.space(field).norm(b), 32);
+    return relativeResidual < Math.min(roundingLevel, 1e-8);
+  }
+
+  /** Sets up the first of these rungs that is open, and adds to `notes` what it finds. */
+  private climb(rungs: readonly Rung[], notes: string[]): Stage | undefined {
+    for (let later = [...rungs], rung = later.shift(); rung; rung = later.shift()) {
+      const built = build(this.A, rung);
+      if ('solver' in built) {
+        notes.push(built.reason);
+        return { rung, solver: built.solver, later, reason: notes.join(' ') };
+      }
+      notes.push(built.why);
+      if (built.singular) later = later.filter(({ kind }) => kind === 'least-squares');
+    }
+    return undefined;
+  }
+
+  /** Climbs in the middle of a solve, when the caller may have disposed of A and M. */
+  private escalate(rungs: readonly Rung[], notes: string[]): Stage | 'interrupted' | undefined {
+    const startedAt = performance.now();
+    const climb = (): Stage | undefined => this.A.whileHeld(() => this.climb(rungs, notes));
+    try {
+      return this.M ? this.M.whileHeld(climb) : climb();
+    } catch (error) {
+      if (hasCode(error, 'ERR_INTERRUPTED')) return 'interrupted';
+      throw error;
+    } finally {
+      this.setupMs += performance.now() - startedAt;
+    }
   }
 }

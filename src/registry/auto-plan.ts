@@ -1,0 +1,38 @@
+import { asOperator, type Operator } from '../core/operator.js';
+import { ladderFor } from './auto-ladder.js';
+import { affordableAnalysis, type Choice, choiceOf, nameOf, reasonFor } from './auto-stage.js';
+
+export interface Plan extends Choice {
+  reason: string;
+  /** For a complete factorization, what its analysis predicts. */
+  prediction?: { fill: number; flops: number; bytes: number };
+  /** What would be tried next, in order. */
+  fallbacks: Choice[];
+}
+
+/** What `solve(A, b)` would try first, and why. It may analyse A, but factors and solves nothing. */
+export function planSolve(A: Operator): Plan {
+  const operator = asOperator(A);
+  const notes: string[] = [];
+  let { rungs } = ladderFor(operator);
+  for (;;) {
+    const [rung, ...later] = rungs;
+    const outcome = rung.kind === 'direct' ? affordableAnalysis(operator, rung) : undefined;
+    const settled = outcome && (!('why' in outcome) || outcome.singular);
+    rungs = later.filter(({ kind }) => !settled || kind === 'least-squares');
+    if (outcome && 'why' in outcome) {
+      notes.push(outcome.why);
+      continue;
+    }
+    using analysis = outcome;
+    const distinct = new Map(rungs.map(choiceOf).map((choice) => [nameOf(choice), choice]));
+    return {
+      ...choiceOf(rung),
+      reason: [...notes, reasonFor(rung, analysis)].join(' '),
+      ...(analysis && {
+        prediction: { fill: analysis.fill, flops: analysis.flops, bytes: analysis.peakBytes },
+      }),
+      fallbacks: [...distinct.values()],
+    };
+  }
+}

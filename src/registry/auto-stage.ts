@@ -1,0 +1,110 @@
+// Sets up the solver for a rung of `auto`'s ladder, or says why it cannot be had.
+import { hasCode } from '../core/errors.js';
+import type { SolverOptions } from '../core/method.js';
+import type { LinearOperator } from '../core/operator.js';
+import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
+import { runtimeInfo } from '../core/settings.js';
+import type { Solver } from '../core/solver.js';
+import { requireEntries } from '../matrix/sparse-matrix.js';
+import { type Analysis, analyze } from '../preconditioners/complete/analysis.js';
+import { directDefinitions } from '../preconditioners/complete/definitions.js';
+import { Factorization } from '../preconditioners/complete/factorization.js';
+import { Refinement, singularPattern } from '../preconditioners/complete/refinement.js';
+import type { DirectRung, Rung } from './auto-ladder.js';
+import { solverClass } from './catalogue.js';
+
+/** A method and its preconditioner, by id. */
+export interface Choice {
+  method: string;
+  preconditioner: string;
+}
+
+/** Why a rung is passed over. */
+export interface Refusal {
+  why: string;
+  /** A is singular, so only a least-squares method is left. */
+  singular?: boolean;
+}
+
+export function choiceOf({ method, ...rung }: Rung): Choice {
+  const given = rung.kind === 'direct' ? undefined : rung.options?.preconditioner;
+  return { method, preconditioner: typeof given === 'object' ? given.id : (given ?? 'none') };
+}
+
+export function nameOf({ method, preconditioner }: Choice): string {
+  return preconditioner === 'none' ? `'${method}'` : `'${method}' with '${preconditioner}'`;
+}
+
+const flopsOf = ({ flops }: Analysis): string =>
+  `about ${flops < 1000 ? Math.round(flops) : flops.toExponential(1).replace('+', '')} flops`;
+
+export function reasonFor(rung: Rung, analysis?: Analysis): string {
+  const cost = analysis ? `, and factoring it takes ${flopsOf(analysis)}` : '';
+  return `Chose ${nameOf(choiceOf(rung))}: ${rung.reason}${cost}.`;
+}
+
+const refusal = (rung: Rung, why: string): Refusal => ({
+  why: `Passed over ${nameOf(choiceOf(rung))}: ${why}.`,
+});
+
+/** Runs set-up work, and turns the failures that another rung may avoid into a refusal. */
+function unlessRefused<T>(rung: Rung, work: () => T): T | Refusal {
+  try {
+    return work();
+  } catch (error) {
+    if (hasCode(error, 'ERR_FACTORIZATION')) return refusal(rung, 'its set-up broke down');
+    if (!hasCode(error, 'ERR_MEMORY_BUDGET') && !hasCode(error, 'ERR_SIZE_LIMIT')) throw error;
+    return refusal(rung, 'it does not fit in the memory budget');
+  }
+}
+
+/** An analysis, for the caller to dispose of, whose factorization is worth computing. */
+export function affordableAnalysis(A: LinearOperator, rung: DirectRung): Analysis | Refusal {
+  const { method, flopLimit } = rung;
+  const matrix = requireEntries(A, `'${method}'`);
+  const analysis = unlessRefused(rung, () => analyze(matrix, method, { flopLimit }));
+  if ('why' in analysis) return analysis;
+  const { memoryBudget, memoryInUse } = runtimeInfo();
+  const fits = analysis.peakBytes <= memoryBudget - memoryInUse;
+  const singular = singularPattern(analysis, A.rows) !== undefined;
+  if (fits && !singular && analysis.flops <= flopLimit) return analysis;
+
+  analysis.dispose();
+  if (singular) return { ...refusal(rung, 'A is singular whatever its values are'), singular };
+  if (fits) return refusal(rung, `it would take ${flopsOf(analysis)}`);
+  const need = (analysis.peakBytes / 2 ** 20).toFixed(1);
+  return refusal(rung, `it would need ${need} MiB, more than the memory budget leaves`);
+}
+
+export interface Built {
+  solver: Solver;
+  reason: string;
+}
+
+export function build(A: LinearOperator, rung: Rung): Built | Refusal {
+  if (rung.kind === 'direct') return factor(A, rung);
+  return unlessRefused(rung, () => {
+    const given = rung.options?.preconditioner;
+    using M = typeof given === 'string' ? resolvePreconditioner(given, A) : undefined;
+    if (M?.warning !== undefined) return refusal(rung, 'the factors are unstable');
+    const Method = solverClass(rung.method);
+    if (Method.definition.preconditioner === 'definite' && M?.definite === false) {
+      return refusal(rung, 'A is not definite');
+    }
+    const options = { ...rung.options, preconditioner: M ?? given } as SolverOptions;
+    return { solver: new Method(A, options), reason: reasonFor(rung) };
+  });
+}
+
+function factor(A: LinearOperator, rung: DirectRung): Built | Refusal {
+  const prepared = affordableAnalysis(A, rung);
+  if ('why' in prepared) return prepared;
+  using analysis = prepared;
+  const built = unlessRefused(rung, () => {
+    using factors = new Factorization(requireEntries(A, `'${rung.method}'`), analysis);
+    const solver = new Refinement(directDefinitions[rung.method], A, {}).use(factors);
+    return { solver, reason: reasonFor(rung, analysis) };
+  });
+  if (rung.method !== 'cholesky' || !('why' in built)) return built;
+  return factor(A, { ...rung, method: 'ldl', reason: `A is ${A.structure} but not definite` });
+}
