@@ -47,6 +47,7 @@ const negligibleFlops = 2e8;
 const stepFlops = 100;
 /** The patience of a method where nothing is known of the alternatives' cost. */
 const usualPatience = 1000;
+const mostPatience = 20_000;
 
 /** The iterations that suit a matrix, and what the first is expected to cost for each entry. */
 interface Iterations {
@@ -68,7 +69,7 @@ export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladde
   const given = M === 'none' ? undefined : M;
   if (A.rows !== A.cols) {
     const rung = iterate('lsqr', `A is ${A.rows}×${A.cols}`, { preconditioner: given });
-    return { rungs: [rung], norm: 0 };
+    return { rungs: [{ ...rung, kind: 'least-squares' }], norm: 0 };
   }
   if (!(A instanceof SparseMatrix)) {
     return { rungs: given ? withPreconditioner(A, given) : byProductsAlone(A), norm: 0 };
@@ -93,7 +94,7 @@ export function rungsAfter(rung: Rung, later: readonly Rung[], stalled?: Rung): 
   const fresh = later.filter(
     (next) => next.kind === 'direct' || (next.kind === 'iterative' && !next.resumed),
   );
-  const patience = lastResorts.length > 0 ? 20 * usualPatience : undefined;
+  const patience = lastResorts.length > 0 ? mostPatience : undefined;
   const resumed = { ...stalled, patience, resumed: true, reason: 'nothing else did better' };
   return [...fresh, resumed, ...lastResorts];
 }
@@ -151,8 +152,9 @@ function withEntries(A: SparseMatrix, survey: Survey, unpreconditioned: boolean)
   const scalarCost = widthOf(A.field) ** 2;
   const flopLimit = Math.max(negligibleFlops, flopsPerEntry * A.nnz * scalarCost);
   // The analysis takes as long as a whole multigrid solve, so this guess decides whether to run it.
-  const guess = 2 * survey.width ** 3 * scalarCost;
-  const patience = Math.min(Math.max(guess / (stepFlops * A.nnz * scalarCost), 60), usualPatience);
+  const guess = 5 * survey.width ** 3 * scalarCost;
+  // An iteration may take about as long as the factorization would.
+  const patience = Math.min(Math.max(guess / (stepFlops * A.nnz * scalarCost), 60), mostPatience);
   const prepare = (rungs: IterativeRung[]): Rung[] =>
     rungs
       .filter(({ options }) => !(unpreconditioned && options?.preconditioner))
@@ -165,7 +167,7 @@ function withEntries(A: SparseMatrix, survey: Survey, unpreconditioned: boolean)
   const heavy = prepare(iterations.heavy);
   const modest = 100 * flopLimit;
   const rungs = [
-    ...(guess <= 8 * flopLimit ? [direct(flopLimit)] : []),
+    ...(guess <= 2 * flopLimit ? [direct(flopLimit)] : []),
     ...prepare(iterations.light),
     ...(heavy.length > 0 && guess <= modest && iterations.light.length > 0 ? [direct(modest)] : []),
     ...heavy,
@@ -215,15 +217,17 @@ function iterationsFor(A: SparseMatrix, survey: Survey): Iterations {
   }
   // Diffusion gives rows that sum to about zero, with all but the diagonal of one sign.
   const diffusive = meanRatio <= 1.1;
-  const multigrid = iterate(krylov, `${large}, and looks like an elliptic problem`, {
+  const multigrid = iterate(krylov, `${large}, and may come from a mesh`, {
     preconditioner: 'amg',
   });
   if (definite) return { flopsPerEntry: diffusive ? 1500 : 30_000, light: [multigrid], heavy };
   if (zero === 0 && !(A.has('hermitian') && !diffusive)) {
+    // ILU(0) has the cheaper set-up, so it gets as many steps as multigrid's would pay for.
     const ilu0 = iterate('bicgstab', `${large}, with a full diagonal`, { preconditioner: 'ilu0' });
-    return diffusive
-      ? { flopsPerEntry: 3000, light: [multigrid, ilu0], heavy }
-      : { flopsPerEntry: 30_000, light: [ilu0], heavy };
+    const light = [{ ...ilu0, patience: 100 }, multigrid];
+    // Under strong convection the spectrum lies along the imaginary axis, and squaring loses little.
+    if (meanRatio > 10) light.splice(1, 0, iterate('lsqr', `${large}, with a small diagonal`));
+    return { flopsPerEntry: diffusive ? 3000 : 10_000, light, heavy };
   }
   return { flopsPerEntry: 300_000, light: [], heavy };
 }

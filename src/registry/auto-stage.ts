@@ -10,6 +10,7 @@ import { type Analysis, analyze } from '../preconditioners/complete/analysis.js'
 import { directDefinitions } from '../preconditioners/complete/definitions.js';
 import { Factorization } from '../preconditioners/complete/factorization.js';
 import { Refinement, singularPattern } from '../preconditioners/complete/refinement.js';
+import { IncompleteFactorization, unstable } from '../preconditioners/incomplete/factorization.js';
 import type { DirectRung, Rung } from './auto-ladder.js';
 import { solverClass } from './catalogue.js';
 
@@ -86,7 +87,8 @@ export function build(A: LinearOperator, rung: Rung): Built | Refusal {
   return unlessRefused(rung, () => {
     const given = rung.options?.preconditioner;
     using M = typeof given === 'string' ? resolvePreconditioner(given, A) : undefined;
-    if (M?.warning !== undefined) return refusal(rung, 'the factors are unstable');
+    if (M instanceof IncompleteFactorization && M.instability > unstable)
+      return refusal(rung, 'the factors are unstable');
     const Method = solverClass(rung.method);
     if (Method.definition.preconditioner === 'definite' && M?.definite === false) {
       return refusal(rung, 'A is not definite');

@@ -128,7 +128,7 @@ export class Auto extends Solver {
   /** Whether no other method could do better. */
   private settles(rung: Rung, result: SolveResult, { field, b }: Request): boolean {
     const { converged, status, relativeResidual, x } = result;
-    if (converged || status === 'least-squares') return true;
+    if (converged || (status === 'least-squares' && rung.kind === 'least-squares')) return true;
     if (status !== 'stagnated') return false;
     // A residual that stays large after a factorization means a matrix singular to rounding.
     if (rung.kind === 'direct') return relativeResidual < 1e-3;

@@ -27,7 +27,7 @@ interface Origin {
 }
 
 /** Factors beyond this fail in practice. A lower figure guarantees nothing. */
-const unstable = 1e4;
+export const unstable = 1e4;
 
 function warningOf({ id, remedy }: Origin, report: IncompleteReport): string | undefined {
   const { instability, substitutedPivots } = report;
