@@ -78,7 +78,11 @@ export function solveContest(context: Context, contest: SolveContest): Row {
   };
 }
 
-function comparison(seconds: number, peer: PeerResult | undefined, target?: number): Row {
+export function comparison(
+  seconds: number,
+  peer: { seconds: number } | undefined,
+  target?: number,
+): Row {
   const ratio = peer && peer.seconds / seconds;
   return {
     'Ours, ms': 1000 * seconds,

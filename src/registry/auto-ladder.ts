@@ -122,7 +122,7 @@ function withPreconditioner(A: LinearOperator, M: Preconditioner, survey?: Surve
   return rungs.map((rung) => ({ ...rung, patience: usualPatience }));
 }
 
-/** A method that needs no restart, and on a singular A ends with a least-squares solution. */
+/** A minimal-residual method that needs no restart. */
 function shortRecurrence(A: LinearOperator): string | undefined {
   if (A.field === 'real' && A.has('skew')) return 'skew-minres';
   if (A.has('hermitian') || A.has('skew-hermitian')) return 'minres';
@@ -130,21 +130,31 @@ function shortRecurrence(A: LinearOperator): string | undefined {
 }
 
 function byProductsAlone(A: LinearOperator): Rung[] {
+  const lastResort: Rung = {
+    kind: 'least-squares',
+    method: 'lsqr',
+    reason: 'it converges for any matrix',
+  };
   const short = shortRecurrence(A);
   if (short) {
-    const reason = `A is ${A.structure}, so a short recurrence gives the least residual`;
-    return [{ kind: 'least-squares', method: short, reason }];
+    const rung = iterate(
+      short,
+      `A is ${A.structure}, so a short recurrence has the least residual`,
+    );
+    if (short !== 'minres') return [{ ...rung, kind: 'least-squares' }];
+    // On a singular matrix MINRES adds a null vector to x, which can swamp the solution.
+    return [
+      { ...rung, patience: A instanceof SparseMatrix ? usualPatience : undefined },
+      lastResort,
+    ];
   }
-  const restart = Math.min(longRestart(A), A.rows <= 200 ? Infinity : 50);
-  const rungs: Rung[] = [
+  const restart = A.rows <= 200 ? longRestart(A) : 50;
+  const rungs = [
     iterate('gmres', 'A has no symmetry to use', { restart }),
     iterate('bicgstab', 'it needs no restart'),
     iterate('gmres', 'a longer restart stalls less', { restart: longRestart(A) }),
   ].map((rung) => ({ ...rung, patience: usualPatience }));
-  if (A.hasAdjoint) {
-    rungs.push({ kind: 'least-squares', method: 'lsqr', reason: 'it converges for any matrix' });
-  }
-  return rungs;
+  return A.hasAdjoint ? [...rungs, lastResort] : rungs;
 }
 
 function withEntries(A: SparseMatrix, survey: Survey, unpreconditioned: boolean): Ladder {

@@ -1,0 +1,78 @@
+// `auto` on every matrix in a folder, beside SciPy's SuperLU. Any failure makes the run fail.
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { readMatrix, solve, type SparseMatrix } from 'skewsolve';
+import { fastest, trueResidual } from '../support/measure.js';
+import { runPeer } from '../support/peers.js';
+import type { Context, Row, Suite } from '../support/suite.js';
+
+const tolerance = 1e-8;
+
+/** A·x for x_i = 1 + (i mod 7)/7. */
+function rightSide(A: SparseMatrix): Float64Array {
+  const width = A.field === 'complex' ? 2 : 1;
+  const x = new Float64Array(A.cols * width);
+  for (let i = 0; i < A.cols; i++) x[i * width] = 1 + (i % 7) / 7;
+  return A.multiply(x);
+}
+
+function contest(context: Context, name: string, A: SparseMatrix): Row {
+  const b = rightSide(A);
+  const repeats = context.quick ? 1 : 5;
+  const { value: result, seconds } = fastest(repeats, () => solve(A, b, { tolerance }));
+  const residual = trueResidual(A, result.x, b);
+  if (!(residual <= tolerance)) context.fail(`${name}: ${result.message} ${result.reason ?? ''}`);
+  const compared = !context.quick && A.rows === A.cols;
+  const peer = compared
+    ? runPeer(context, A, b, { peer: 'scipy', task: 'splu', repeats })
+    : undefined;
+  return {
+    Matrix: name,
+    n: A.rows,
+    Nonzeros: A.nnz,
+    Structure: `${A.field} ${A.structure}`,
+    Method: result.method,
+    Preconditioner: result.preconditioner,
+    Steps: result.iterations,
+    Fill: result.fill,
+    Residual: residual,
+    'Ours, ms': 1000 * seconds,
+    'SuperLU, ms': peer && 1000 * peer.seconds,
+    Ratio: peer && peer.residual <= tolerance ? peer.seconds / seconds : undefined,
+  };
+}
+
+export const run: Suite = async (context) => {
+  const folder = context.matrices;
+  if (folder === undefined) {
+    context.note('The collection needs a folder of Matrix Market files: pass --matrices.');
+    return;
+  }
+  const files = readdirSync(folder).filter(
+    (file) => /\.mtx(\.gz)?$/.test(file) && context.wants(file),
+  );
+  if (files.length === 0) context.fail(`There is no Matrix Market file to solve in ${folder}.`);
+  const rows: Row[] = [];
+  for (const file of files.sort()) {
+    try {
+      using A = await readMatrix(join(folder, file));
+      rows.push(contest(context, file.replace(/\.mtx(\.gz)?$/, ''), A));
+    } catch (error) {
+      context.fail(`${file}: ${String(error)}`);
+    }
+  }
+  context.table('auto over the collection', rows);
+
+  const ratios = rows.map(({ Ratio }) => Ratio).filter((ratio) => typeof ratio === 'number');
+  const logSum = ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0);
+  const mean = ratios.length > 0 ? Math.exp(logSum / ratios.length) : undefined;
+  context.table('Summary', [
+    {
+      Matrices: files.length,
+      Solved: rows.filter(({ Residual }) => Number(Residual) <= tolerance).length,
+      'Geometric mean of the ratio to SuperLU': mean,
+      Target: 1,
+      Met: mean === undefined ? undefined : mean >= 1,
+    },
+  ]);
+};
