@@ -1,6 +1,11 @@
 // The standard iterative methods against PETSc, on one core and on two.
 import { gallery, type Problem, solve } from 'skewsolve';
-import { petscSolve, productContest, type SolveContest, solveContest } from '../support/contests.js';
+import {
+  petscSolve,
+  productContest,
+  type SolveContest,
+  solveContest,
+} from '../support/contests.js';
 import { fastest, withThreads } from '../support/measure.js';
 import { runPeer } from '../support/peers.js';
 import { unstructured } from '../support/problems.js';
@@ -81,9 +86,15 @@ function smallProblems(context: Context): void {
     const { A, b } = gallery.poisson(side);
     const repeats = context.quick ? 1 : Math.ceil(4e4 / side ** 2);
     const [one, two] = [1, 2].map(
-      (threads) => withThreads(threads, () => fastest(repeats, () => solve(A, b, { method: 'cg' }))).seconds,
+      (threads) =>
+        withThreads(threads, () => fastest(repeats, () => solve(A, b, { method: 'cg' }))).seconds,
     );
-    return { Unknowns: A.rows, 'One thread, ms': 1000 * one, 'Two, ms': 1000 * two, Ratio: one / two };
+    return {
+      Unknowns: A.rows,
+      'One thread, ms': 1000 * one,
+      'Two, ms': 1000 * two,
+      Ratio: one / two,
+    };
   });
   context.table('cg on small Poisson problems', rows);
 }
@@ -95,7 +106,11 @@ function stepTimes(context: Context): void {
     const seconds = (maxIterations: number): number =>
       fastest(3, () => solve(A, problem.b, { method: 'cg', tolerance: 0, maxIterations })).seconds;
     const step = (seconds(50) - seconds(10)) / 40;
-    return { Unknowns: A.rows, 'One step, ms': 1000 * step, 'For each unknown, ns': (1e9 * step) / A.rows };
+    return {
+      Unknowns: A.rows,
+      'One step, ms': 1000 * step,
+      'For each unknown, ns': (1e9 * step) / A.rows,
+    };
   });
   context.table('Growth of the time for a cg step', rows);
 }

@@ -14,10 +14,11 @@
 namespace skewsolve {
 namespace {
 
+const char* separator = "{";
+
 /// The fastest of several batches, each of which moves about a gigabyte.
 template <class Kernel>
 void report(const char* name, Size bytes, const Kernel& kernel) {
-  static const char* separator = "{";
   const Size calls = std::clamp<Size>((Size{1} << 30) / bytes, 1, 200000);
   double fastest = INFINITY;
   for (int batch = 0; batch < 7; ++batch) {
