@@ -1,6 +1,12 @@
 // Complete factorizations against UMFPACK, CHOLMOD and SuperLU, with analysis and one solve included.
-import { type DirectMethod, gallery, type Problem, solve } from 'skewsolve';
-import { fastest, inFreshProcess, trueResidual, withThreads } from '../support/measure.js';
+import { type DirectMethod, gallery, type Problem, solve, type SolveResult } from 'skewsolve';
+import {
+  fastest,
+  inFreshProcess,
+  type Timed,
+  trueResidual,
+  withThreads,
+} from '../support/measure.js';
 import { type PeerTask, runPeer } from '../support/peers.js';
 import type { Row, Suite } from '../support/suite.js';
 
@@ -54,7 +60,7 @@ interface Ours {
 /** Runs in a process of its own, so that the peak memory is this problem's. */
 export function measure({ method, problem }: Case, size: number): Ours {
   const { A, b }: Problem = gallery[problem](size);
-  const timed = (threads: number) =>
+  const timed = (threads: number): Timed<SolveResult> =>
     withThreads(threads, () => fastest(3, () => solve(A, b, { method, tolerance })));
   const loaded = process.memoryUsage.rss();
   const { value, seconds } = timed(1);
