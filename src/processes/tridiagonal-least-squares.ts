@@ -14,8 +14,6 @@ export class TridiagonalLeastSquares {
   /** The newest direction; the last push added `step` times it to x. */
   direction: Vector;
   step: Scalar = 0;
-  /** ‖T*r‖/‖r‖ for the iterate before the last push, where T is Hermitian. */
-  normalResidual = Infinity;
   private olderRotation: Rotation = noRotation;
   private olderDirection: Vector;
 
@@ -35,10 +33,16 @@ export class TridiagonalLeastSquares {
     return abs(this.phi);
   }
 
+  /** For a Hermitian T, ‖Tr‖/‖r‖ of the present iterate, from the column that comes next. */
+  normalResidual(above: Scalar, diagonal: Scalar, below: Scalar): number {
+    const [, unreduced] = rotate(this.rotation, mul(this.olderRotation.c, above), diagonal);
+    return Math.hypot(abs(unreduced), this.rotation.c * abs(below));
+  }
+
   /**
    * Takes the next column of T, whose `above` is 0 the first time, and its basis vector scale·z.
-   * Returns false, leaving x as it is, if that makes T rank deficient or if `normalResidual` is at
-   * most `negligible`.
+   * Returns false, leaving x as it is, if that makes T rank deficient or if `normalResidual` is
+   * below `negligible`.
    */
   push(
     above: Scalar,
@@ -51,8 +55,8 @@ export class TridiagonalLeastSquares {
     const [far, middle] = rotate(this.olderRotation, 0, above);
     const [near, unreduced] = rotate(this.rotation, middle, diagonal);
     const rotation = rotationOf(unreduced, below);
-    this.normalResidual = Math.hypot(abs(unreduced), this.rotation.c * abs(below));
-    if (isZero(rotation.r) || this.normalResidual < negligible) return false;
+    if (isZero(rotation.r)) return false;
+    if (negligible > 0 && this.normalResidual(above, diagonal, below) < negligible) return false;
 
     const { direction, olderDirection: next } = this;
     const over = (value: Scalar): Scalar => div(value, rotation.r);

@@ -1,5 +1,6 @@
 import { type Field, gallery, solve, type SolveOptions, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
+import { gridEdges, laplacian } from '../support/graphs.js';
 import { randomMatrix, randomVector } from '../support/matrices.js';
 import {
   addScaled,
@@ -192,21 +193,25 @@ describe('special cases', () => {
     expect(() => solve(A, randomVector(2 * n), { method: 'minres' })).toThrow(/hermitian/);
   });
 
-  it('minres stops at the least-squares solution of a singular system', () => {
-    const m = 40;
-    const rows = Array.from({ length: m }, (_, i) =>
-      Array.from({ length: m }, (_, j) =>
-        i === j ? 2 : [1, m - 1].includes(Math.abs(i - j)) ? -1 : 0,
-      ),
-    );
-    const b = randomVector(m).map((value) => value + 1);
-    const { x, status } = solve(SparseMatrix.fromDense(rows), b, { method: 'minres' });
-    const mean = b.reduce((sum, value) => sum + value) / m;
-    expect(status).toBe('least-squares');
-    expect(residual(SparseMatrix.fromDense(rows), x, b)).toBeCloseTo(
-      (mean * Math.sqrt(m)) / norm(b),
-      8,
-    );
+  it.each([3, 10, 17, 40])(
+    'minres stops at a least-squares solution on a %i² Neumann grid',
+    (m) => {
+      const A = laplacian(m * m, gridEdges(m));
+      for (let seed = 1; seed <= 8; seed++) {
+        const b = randomVector(m * m, seed);
+        const { x, status } = solve(A, b, { method: 'minres' });
+        const r = subtract(b, multiply(A, x));
+        expect(status).toBe('least-squares');
+        expect(norm(r)).toBeCloseTo(Math.abs(b.reduce((sum, value) => sum + value)) / m, 8);
+        expect(norm(multiply(A, r)) / norm(r)).toBeLessThan(1e-5);
+      }
+    },
+  );
+
+  it('minres does not take an ill-conditioned system for a singular one', () => {
+    const A = laplacian(100, gridEdges(10), 1e-8);
+    const b = randomVector(100, 5);
+    expect(residual(A, solve(A, b, { method: 'minres', tolerance: 1e-6 }).x, b)).toBeLessThan(1e-6);
   });
 
   it('unrestarted gmres keeps its basis orthogonal down to rounding level', () => {

@@ -8,6 +8,7 @@ import { Lanczos } from '../../processes/lanczos.js';
 import { ResidualTracker } from '../../processes/residual-tracker.js';
 import { TridiagonalLeastSquares } from '../../processes/tridiagonal-least-squares.js';
 import { inconsistent } from '../inconsistent.js';
+import { NullResidualGuard } from '../null-residual-guard.js';
 
 /**
  * MINRES (Paige and Saunders 1975). On a skew-Hermitian A it takes the steps that it would take on
@@ -36,12 +37,17 @@ export class Minres extends IterativeSolver {
     const tracker = run.M && new ResidualTracker(run.space, run.copyOf(run.r));
     const lanczos = new Lanczos(run, run.r, skew ? 'skew-hermitian' : 'hermitian');
     const update = new TridiagonalLeastSquares(run, run.x, lanczos.beta);
+    const guard = new NullResidualGuard(run);
 
     while (lanczos.beta > 0) {
       lanczos.step();
       const { above, alpha, beta, u, scale, largest, next } = lanczos;
       if (Number.isNaN(beta)) break;
-      if (!update.push(above, alpha, beta, u, scale, nullVectorLevel * largest)) {
+      const level = update.normalResidual(above, alpha, beta) / largest;
+      if (
+        guard.isInconsistent(level, update.residual) ||
+        !update.push(above, alpha, beta, u, scale)
+      ) {
         return inconsistent(run);
       }
       yield tracker && beta > 0 ? tracker.follow(update, next, 1 / beta) : update.residual;
