@@ -6,7 +6,7 @@ import { EstimateWatch } from './estimate-watch.js';
 import type { Preconditioner } from './preconditioner.js';
 import { interruptedOutcome, Progress } from './progress.js';
 import type { Request } from './request.js';
-import { breakdown, type Outcome, type SolveResult } from './result.js';
+import { breakdown, convergedOutcome, type Outcome, type SolveResult } from './result.js';
 import { Run, type Steps } from './run.js';
 import { unitScale } from './scalar.js';
 import type { Vector } from './vector-space.js';
@@ -35,23 +35,25 @@ export interface Driven {
 export type Verdict = Omit<SolveResult, 'method' | 'preconditioner' | 'setupMs'>;
 
 /** Methods square their vectors, so a b outside this range is first scaled by a power of two. */
-const safeNorm = 2 ** 64;
+export const safeNorm = 2 ** 64;
 /** Growth of the residual, from the start of the solve, that counts as divergence. */
-const divergence = 1e12;
+export const divergence = 1e12;
 
-const diverged: Outcome = {
+export const diverged: Outcome = {
   status: 'diverged',
   message:
     'The iteration diverged, and x is the best iterate seen. ' +
     "Try another preconditioner, the method 'gmres', or a direct method.",
 };
-const stagnated: Outcome = {
+export const stagnated: Outcome = {
   status: 'stagnated',
   message:
     'The residual has stopped falling. If it is near rounding level, raise the tolerance; ' +
     'otherwise use a stronger preconditioner, a longer restart or a direct method.',
 };
-const outOfRange = breakdown('The solution is outside the range of doubles. Rescale A or b.');
+export const outOfRange = breakdown(
+  'The solution is outside the range of doubles. Rescale A or b.',
+);
 
 export function* drive(method: Driven, request: Request): Session<Verdict> {
   const driver = new Driver(method, request);
@@ -267,9 +269,7 @@ class Driver {
   private verdict(outcome: Outcome | undefined): Verdict {
     const { iterations, history, elapsedMs } = this.progress;
     const converged = this.norm <= this.target;
-    const { status, message } = converged
-      ? ({ status: 'converged', message: 'The residual meets the tolerance.' } as const)
-      : (outcome ?? stagnated);
+    const { status, message } = converged ? convergedOutcome : (outcome ?? stagnated);
     return {
       x: this.x,
       converged,
@@ -299,7 +299,9 @@ class Driver {
 }
 
 /** The next step. An interrupt inside it, in a factorization say, ends the method. */
-function advance(steps: Steps): IteratorResult<number, Outcome | undefined> {
+export function advance<Step>(
+  steps: Generator<Step, Outcome | undefined, undefined>,
+): IteratorResult<Step, Outcome | undefined> {
   try {
     return steps.next();
   } catch (error) {

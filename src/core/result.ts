@@ -22,6 +22,8 @@ export interface SolveResult {
   relativeResidual: number;
   /** Krylov steps, not restart cycles. A direct method counts its solves with the factors. */
   iterations: number;
+  /** The steps of all inner solves, for a method that runs an inner solver of its own. */
+  innerIterations?: number;
   /** Products with A or its adjoint. */
   matvecs: number;
   method: string;
@@ -41,6 +43,11 @@ export interface Outcome {
   status: Exclude<Status, 'converged'>;
   message: string;
 }
+
+export const convergedOutcome = {
+  status: 'converged',
+  message: 'The residual meets the tolerance.',
+} as const;
 
 export const breakdown = (message: string): Outcome => ({ status: 'breakdown', message });
 export const indefinite = (message: string): Outcome => ({ status: 'indefinite', message });

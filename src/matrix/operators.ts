@@ -116,15 +116,19 @@ class Adjoint extends CompositeOperator {
   }
 
   applyInto(x: Vector, y: Vector, adjoint: boolean): void {
+    this.original.products++;
     this.original.applyInto(x, y, !adjoint);
   }
 
   override applyManyInto(x: readonly Vector[], y: readonly Vector[], adjoint: boolean): void {
+    this.original.products += x.length;
     this.original.applyManyInto(x, y, !adjoint);
   }
 
   override applyFused(product: FusedProduct): boolean {
-    return this.original.applyFused({ ...product, adjoint: !product.adjoint });
+    const isDone = this.original.applyFused({ ...product, adjoint: !product.adjoint });
+    if (isDone) this.original.products++;
+    return isDone;
   }
 
   override space(field: Field, side: 'rows' | 'cols' = 'rows'): VectorSpace {

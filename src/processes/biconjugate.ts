@@ -1,6 +1,6 @@
 import { conj, div, mul, neg, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
-import { type Setting, vanishes } from './two-sided.js';
+import { type Setting, areOrthogonal } from './two-sided.js';
 
 /**
  * The recurrences of BiCG (Fletcher 1976), for residuals r of A and s of A*. A step is stepRight,
@@ -35,14 +35,14 @@ export class Biconjugate {
     M?.applyInto(r, work, false);
     const z = M ? work : r;
     const rho = space.dot(s, z);
-    if (vanishes(rho, this.sNorm, space.measuredNorm(z))) return false;
+    if (areOrthogonal(rho, this.sNorm, space.measuredNorm(z))) return false;
     const beta = this.rho === undefined ? 0 : div(rho, this.rho);
     space.combine(p, 1, z, beta, p);
     M?.applyInto(s, work, true);
     const qNorm = space.combineNorm(q, 1, M ? work : s, conj(beta), q);
 
     const pivot = A.applyDot(q, work, p);
-    if (vanishes(pivot, qNorm, space.measuredNorm(work))) return false;
+    if (areOrthogonal(pivot, qNorm, space.measuredNorm(work))) return false;
     this.rho = rho;
     this.alpha = div(rho, pivot);
     this.rNorm = space.combineNorm(r, 1, r, neg(this.alpha), work);

@@ -1,6 +1,6 @@
 import { conj, div, mul, neg, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
-import { type Setting, type Shadow, startShadow, vanishes } from './two-sided.js';
+import { type Setting, type Shadow, startShadow, areOrthogonal } from './two-sided.js';
 
 /**
  * The two-sided Lanczos process for K = A·M⁻¹ in coupled two-term form (Freund and Nachtigal 1994):
@@ -52,7 +52,7 @@ export class CoupledLanczos {
     const qNorm = space.combineNorm(q, 1 / xi, w, conj(mul(rho, back)), q);
     M?.applyInto(p, z, false);
     this.pivot = A.applyDot(q, image, z);
-    if (vanishes(this.pivot, qNorm, space.measuredNorm(image))) return false;
+    if (areOrthogonal(this.pivot, qNorm, space.measuredNorm(image))) return false;
     this.beta = div(this.pivot, delta);
     this.rho = space.combineNorm(v, 1, image, div(this.beta, -rho), v);
     return true;
@@ -67,6 +67,6 @@ export class CoupledLanczos {
     const product = A.space.combineDot(v, w, 1, M ? z : image, div(conj(this.beta), -this.xi), w);
     this.xi = A.space.measuredNorm(w);
     this.delta = div(div(conj(product), this.rho), this.xi);
-    return !vanishes(this.delta, 1, 1);
+    return !areOrthogonal(this.delta, 1, 1);
   }
 }

@@ -19,7 +19,7 @@ export interface Setting {
 export type Shadow = 'residual' | 'conjugate';
 
 /** Whether the inner product of two vectors with these norms is lost in rounding, or not finite. */
-export function vanishes(product: Scalar, leftNorm: number, rightNorm: number): boolean {
+export function areOrthogonal(product: Scalar, leftNorm: number, rightNorm: number): boolean {
   const cosine = abs(product) / leftNorm / rightNorm;
   return !(cosine > 1e-14 && cosine < Infinity);
 }

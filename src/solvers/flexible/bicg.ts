@@ -5,7 +5,8 @@ import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
 import { Biconjugate } from '../../processes/biconjugate.js';
 import { type Shadow, startShadow } from '../../processes/two-sided.js';
-import { defaultShadow, lanczosBreakdown, shadowRule, type TwoSidedOptions } from './shadow.js';
+import { afterLanczosBreakdown } from '../lanczos-breakdown.js';
+import { defaultShadow, shadowRule, type TwoSidedOptions } from './shadow.js';
 
 /** Biconjugate gradients (Fletcher 1976). */
 export class Bicg extends IterativeSolver {
@@ -32,13 +33,12 @@ export class Bicg extends IterativeSolver {
   protected *steps(run: Run): Steps {
     const { space, x, r } = run;
     const process = new Biconjugate(run, r, startShadow(space, run.vector(), r, this.shadow));
-    if (!process.stepRight()) return lanczosBreakdown;
-    do {
+    let steps = 0;
+    for (; process.stepRight(); steps++) {
       space.combine(x, 1, x, process.alpha, process.p);
       yield process.rNorm;
       process.stepLeft();
-    } while (process.stepRight());
-    // A later breakdown is left to a restart, which brings a new shadow vector.
-    return undefined;
+    }
+    return afterLanczosBreakdown(steps);
   }
 }

@@ -54,11 +54,9 @@ export function* fomCycle(run: Run, restart: number): Steps {
     K.correct(into, arnoldi.vectors, y);
   };
 
-  let largestPivot = 0;
   while (qr.columns < restart && !arnoldi.exhausted) {
     const least = qr.push(arnoldi.step(K.apply));
-    largestPivot = Math.max(largestPivot, qr.lastPivot);
-    if (!(qr.lastPivot > 16 * Number.EPSILON * largestPivot)) {
+    if (!(qr.lastPivot > 16 * Number.EPSILON * qr.largest)) {
       return y.length > 0 ? undefined : unusableProduct;
     }
     if (qr.lastCosine > leastCosine) [y, residual] = [qr.solveGalerkin(), least / qr.lastCosine];

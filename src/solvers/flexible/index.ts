@@ -1,5 +1,15 @@
 export { Bicg } from './bicg.js';
+export { Diom } from './diom.js';
+export { Dqgmres } from './dqgmres.js';
 export { Fom } from './fom.js';
+export { Fqmr, type FqmrOptions } from './fqmr.js';
+export { Gcr, type GcrOptions } from './gcr.js';
 export type { LongCycleOptions } from './long-cycle.js';
 export { Qmr } from './qmr.js';
+export { Qor, type QorOptions } from './qor.js';
+export { Scg, type ScgOptions } from './scg.js';
 export type { TwoSidedOptions } from './shadow.js';
+export { Swi, type SwiOptions } from './swi.js';
+export { Vpgcr, type VpgcrOptions } from './vpgcr.js';
+export type { WindowOptions } from './window.js';
+export * from '../many/index.js';

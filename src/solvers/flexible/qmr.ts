@@ -7,7 +7,8 @@ import { CoupledLanczos } from '../../processes/coupled-lanczos.js';
 import { ResidualTracker } from '../../processes/residual-tracker.js';
 import { TridiagonalLeastSquares } from '../../processes/tridiagonal-least-squares.js';
 import type { Shadow } from '../../processes/two-sided.js';
-import { defaultShadow, lanczosBreakdown, shadowRule, type TwoSidedOptions } from './shadow.js';
+import { afterLanczosBreakdown } from '../lanczos-breakdown.js';
+import { defaultShadow, shadowRule, type TwoSidedOptions } from './shadow.js';
 
 /** QMR by coupled two-term recurrences, without look-ahead (Freund and Nachtigal 1994). */
 export class Qmr extends IterativeSolver {
@@ -36,16 +37,16 @@ export class Qmr extends IterativeSolver {
   }
 }
 
-/** A breakdown after the first step is left to a restart, which brings a new shadow vector. */
 export function* qmrSteps(run: Run, shadow: Shadow): Steps {
   const lanczos = new CoupledLanczos(run, run.copyOf(run.r), shadow);
   const update = new TridiagonalLeastSquares(run, run.x, lanczos.rho);
   const tracker = new ResidualTracker(run.space, run.r);
-  if (!lanczos.stepRight()) return lanczosBreakdown;
-  do {
+  let steps = 0;
+  while ((steps === 0 || lanczos.stepLeft()) && lanczos.stepRight()) {
     const { beta, rho, z, v } = lanczos;
     if (!update.push(0, beta, rho, z)) break;
+    steps++;
     yield rho > 0 ? tracker.follow(update, v, 1 / rho) : 0;
-  } while (lanczos.stepLeft() && lanczos.stepRight());
-  return undefined;
+  }
+  return afterLanczosBreakdown(steps);
 }

@@ -1,8 +1,7 @@
-// The option and the outcome that the two-sided methods share.
+// The option that the two-sided methods share.
 import type { SolverOptions } from '../../core/method.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { OptionRule } from '../../core/options.js';
-import { breakdown } from '../../core/result.js';
 import type { Shadow } from '../../processes/two-sided.js';
 
 export interface TwoSidedOptions extends SolverOptions {
@@ -22,8 +21,3 @@ export const shadowRule: OptionRule = {
 export function defaultShadow(A: LinearOperator): Shadow {
   return A.has('symmetric') && !A.has('hermitian') ? 'conjugate' : 'residual';
 }
-
-export const lanczosBreakdown = breakdown(
-  'The two-sided Lanczos process broke down, as it does at once on a skew matrix. For such a ' +
-    "matrix use 'skew-minres' or 'skew-ldl'; otherwise use 'gmres' or another preconditioner.",
-);
