@@ -1,7 +1,6 @@
 #include "factor/incomplete/crout.hpp"
 
 #include "base/interrupt.hpp"
-#include "ordering/graph.hpp"
 #include "sparse/algebra.hpp"
 
 namespace skewsolve::incomplete {
@@ -17,15 +16,12 @@ void prefetch([[maybe_unused]] const void* address) {
 
 template <class T>
 Crout<T>::Crout(const Csr<T>& a, Mirror mirror)
-    : a_(a), mirror_(mirror), order_(a.rows), columns_(a.rows, a.rows), firstTerm_(a.rows, none) {
-  const Size typical = a.entries() / std::max(a.rows, 1);
-  const Size longest = std::max<Size>(denseDegree(a.rows), 10 * typical);
-  for (Index i = 0; i < a.rows; ++i) {
-    if (a.rowLength(i) <= longest) continue;
-    dense_.resize(a.rows);
-    dense_[i] = 1;
-  }
-}
+    : a_(a),
+      mirror_(mirror),
+      order_(a.rows),
+      dense_(a),
+      columns_(a.rows, a.rows),
+      firstTerm_(a.rows, none) {}
 
 template <class T>
 void Crout<T>::build(SchurColumn<T>& column, Index label) {
@@ -80,7 +76,7 @@ template <class T>
 void Crout<T>::findLargest(SchurColumn<T>& column) const {
   Candidate largest{column.label, 0};
   for (const Index row : column.entries) {
-    const double size = weight(row) * magnitude(column.entries[row]);
+    const double size = dense_.weight(row) * magnitude(column.entries[row]);
     if (size > largest.size || (size == largest.size && size > 0 && row < largest.label)) {
       largest = {row, size};
     }
@@ -91,8 +87,7 @@ void Crout<T>::findLargest(SchurColumn<T>& column) const {
 template <class T>
 void Crout<T>::retire(Index label) {
   order_.moveTo(label, done_++);
-  // Once their own turn has come, dense rows count like any others.
-  if (remaining() > 0 && weight(next()) < 1) discard(dense_);
+  if (remaining() > 0) dense_.reach(next());
   for (Index t = firstTerm_[label]; t != none;) {
     const Index next = std::exchange(terms_[t].next, freeTerm_);
     freeTerm_ = std::exchange(t, next);
@@ -137,7 +132,7 @@ template <class T>
 double Crout<T>::norm(const SchurColumn<T>& column, Norm kind) const {
   double sum = 0;
   for (const Index row : column.entries) {
-    const T entry = weight(row) * column.entries[row];
+    const T entry = dense_.weight(row) * column.entries[row];
     sum += kind == Norm::one ? magnitude(entry) : squaredMagnitude(entry);
   }
   return kind == Norm::one ? sum : std::sqrt(sum);

@@ -2,6 +2,7 @@
 // Lau 2009, §2.4). The callers choose the pivots and what to drop.
 #pragma once
 
+#include "factor/incomplete/dense_columns.hpp"
 #include "factor/incomplete/ldu.hpp"
 #include "factor/incomplete/sparse_vector.hpp"
 
@@ -32,11 +33,7 @@ class Crout {
   /// The label that is `ahead` places from being eliminated.
   Index next(Index ahead = 0) const { return order_.label[done_ + ahead]; }
   Index position(Index label) const { return order_.position[label]; }
-  Index labelAt(Index position) const { return order_.label[position]; }
-
-  /// An early pivot in a dense row would fill the whole factor. Its entries therefore weigh almost
-  /// nothing in pivot searches and column norms, and are chosen only for want of any other.
-  double weight(Index label) const { return dense_.empty() || !dense_[label] ? 1 : 1e-8; }
+  bool isDense(Index label) const { return dense_.has(label); }
 
   void build(SchurColumn<T>& column, Index label);
   void findLargest(SchurColumn<T>& column) const;
@@ -84,8 +81,7 @@ class Crout {
   Mirror mirror_;
   PivotOrder order_;
   Index done_ = 0;
-  /// Empty if no row is dense.
-  Array<std::uint8_t> dense_;
+  DenseColumns dense_;
   /// Row s is column s of L, by label.
   Csr<T> columns_;
   Array<Span> live_;

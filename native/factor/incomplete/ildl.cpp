@@ -57,7 +57,7 @@ class RookLdl {
     if (settings.absolute) ldu_.absoluteRightInverse.emplace();
   }
 
-  Ldu<T> run(Frame frame) {
+  Ldu<T> run(Frame&& frame) {
     while (crout_.remaining() > 0) step();
     ldu_.frame = std::move(frame);
     crout_.finish(ldu_);
@@ -79,7 +79,7 @@ class RookLdl {
     for (;; std::swap(first_, second_)) {
       const Index partner = first_.largest.label;
       const bool alone = standsAlone(second_, partner);
-      if (crout_.weight(partner) < 1) break;
+      if (crout_.isDense(partner)) break;
       if (alone) return takeSingle(second_);
       if (!(second_.largest.size > first_.largest.size * (1 + 1e-12))) break;
     }

@@ -2,6 +2,7 @@
 #include <functional>
 
 #include "base/interrupt.hpp"
+#include "factor/incomplete/dense_columns.hpp"
 #include "factor/incomplete/framing.hpp"
 #include "factor/incomplete/sparse_vector.hpp"
 #include "sparse/algebra.hpp"
@@ -13,13 +14,19 @@ template <class T>
 class ThresholdLu {
  public:
   ThresholdLu(const Csr<T>& a, const IlutSettings& settings)
-      : a_(a), settings_(settings), columns_(a.rows), row_(a.rows), upper_(a.rows, a.rows) {
+      : a_(a),
+        settings_(settings),
+        columns_(a.rows),
+        dense_(a),
+        row_(a.rows),
+        upper_(a.rows, a.rows) {
     ldu_.lower = Csr<T>(a.rows, a.rows);
   }
 
-  Ldu<T> run(Frame frame) {
+  Ldu<T> run(Frame&& frame) {
     for (Index i = 0; i < a_.rows; ++i) {
       if (i % 16 == 0) checkInterrupt();
+      dense_.reach(columns_.label[i]);
       const double norm = load(i);
       const double least = settings_.dropping.tolerance * norm;
       eliminate(i, least);
@@ -50,7 +57,7 @@ class ThresholdLu {
     double square = 0;
     for (Index p = a_.start[i]; p < a_.start[i + 1]; ++p) {
       row_.insert(a_.column[p], a_.value[p]);
-      square += squaredMagnitude(a_.value[p]);
+      square += squaredMagnitude(dense_.weight(a_.column[p]) * a_.value[p]);
     }
     queueFrom(row_.begin(), i);
     return std::sqrt(square);
@@ -72,7 +79,8 @@ class ThresholdLu {
       }
       queueFrom(fresh, i);
     }
-    keepLargest(kept_, settings_.dropping.cap);
+    // A dense row is in L at little cost, and cutting it short would lose it altogether.
+    if (a_.rowLength(i) <= denseLength(a_)) keepLargest(kept_, settings_.dropping.cap);
     for (const Candidate& entry : kept_) {
       const Index k = entry.label;
       ldu_.lower.append(k, row_[columns_.label[k]] * ldu_.rightInverse.single[k]);
@@ -84,7 +92,7 @@ class ThresholdLu {
     Candidate largest{columns_.label[i], magnitude(row_[columns_.label[i]])};
     const double diagonal = largest.size;
     for (const Index label : row_) {
-      const double size = magnitude(row_[label]);
+      const double size = dense_.weight(label) * magnitude(row_[label]);
       if (size > largest.size && columns_.position[label] > i) largest = {label, size};
     }
     if (diagonal < settings_.pivotThreshold * largest.size) columns_.moveTo(largest.label, i);
@@ -110,6 +118,7 @@ class ThresholdLu {
   const Csr<T>& a_;
   const IlutSettings& settings_;
   PivotOrder columns_;
+  DenseColumns dense_;
   Accumulator<T> row_;
   /// A heap of the positions left of the diagonal that the row still has entries at.
   Array<Index> pending_;

@@ -90,12 +90,14 @@ template <class T>
 class LduFactor final : public Factor {
  public:
   LduFactor(Index n, Report report, Wing<T> lower, Wing<T> upper, BlockDiagonal<T> leftInverse,
-            BlockDiagonal<T> rightInverse)
+            BlockDiagonal<T> rightInverse, std::optional<BlockDiagonal<T>> inverse = {})
       : Factor(n, fieldOf<T>, std::move(report)),
         left_(share(std::move(leftInverse))),
         right_(share(std::move(rightInverse))),
-        whole_(n, std::move(lower), left_->isIdentity() ? right_ : share(*right_ * *left_),
-               std::move(upper)) {}
+        whole_(
+            n, std::move(lower),
+            left_->isIdentity() ? right_ : share(inverse ? std::move(*inverse) : *right_ * *left_),
+            std::move(upper)) {}
 
   void measure(const Matrix& a, const Frame& frame) {
     report_.instability = measureInstability<T>(a, whole_, frame);
@@ -175,8 +177,9 @@ FactorPointer makeFactor(Ldu<T> ldu, const Matrix* a) {
   }
   if (upper.triangle) upper.sweep();  // Every solve needs it, so it belongs to the set-up.
 
-  auto factor = std::make_shared<LduFactor<T>>(n, std::move(ldu.report), lower, upper,
-                                               ldu.leftInverse, std::move(ldu.rightInverse));
+  auto factor =
+      std::make_shared<LduFactor<T>>(n, std::move(ldu.report), lower, upper, ldu.leftInverse,
+                                     std::move(ldu.rightInverse), std::move(ldu.inverse));
   if (a != nullptr) factor->measure(*a, ldu.frame);
   if (!ldu.absoluteRightInverse) return factor;
   Report report = factor->report();

@@ -31,6 +31,8 @@ struct Ldu {
   /// D₁⁻¹ and D₂⁻¹, cut into the same blocks. They go to the halves M₁ and M₂.
   BlockDiagonal<T> leftInverse;
   BlockDiagonal<T> rightInverse;
+  /// D⁻¹ without the rounding of D₂⁻¹·D₁⁻¹. It may be given if the frame has no scales.
+  std::optional<BlockDiagonal<T>> inverse;
   /// For an absolute-value form, the D₂⁻¹ that takes over once instability has been measured.
   std::optional<BlockDiagonal<T>> absoluteRightInverse;
   Report report;

@@ -23,8 +23,12 @@ Ldu<T> diagonalPivots(const Array<T>& diagonal, double weight, const char* name)
            i, ". Use a preconditioner that pivots: 'ilut', or 'ildl' for a symmetric matrix and ",
            "'skew-ildl' for a skew-symmetric one.");
     }
-    if (ldu.report.definite) ldu.leftInverse.push(T{std::sqrt(realPart(inverse))});
-    ldu.rightInverse.push(ldu.report.definite ? ldu.leftInverse.single[i] : inverse);
+    ldu.rightInverse.push(inverse);
+  }
+  if (ldu.report.definite) {
+    ldu.inverse = ldu.rightInverse;
+    for (T& entry : ldu.rightInverse.single) entry = std::sqrt(realPart(entry));
+    ldu.leftInverse = ldu.rightInverse;
   }
   ldu.lower = Csr<T>(n, n);
   return ldu;

@@ -22,7 +22,7 @@ class SkewLdl {
     if (settings.absolute) ldu_.absoluteRightInverse.emplace();
   }
 
-  Ldu<T> run(Frame frame) {
+  Ldu<T> run(Frame&& frame) {
     while (crout_.remaining() > 0) {
       choosePivot();
       T d = first_.entries[second_.label];
@@ -63,7 +63,7 @@ class SkewLdl {
     for (;; std::swap(first_, second_)) {
       build(second_, first_.largest.label);
       const bool rises = second_.largest.size > first_.largest.size;
-      const bool dense = crout_.weight(second_.label) < 1;
+      const bool dense = crout_.isDense(second_.label);
       if (settings_.pivoting == SkewPivoting::partial || acceptable() || !rises || dense) return;
     }
   }

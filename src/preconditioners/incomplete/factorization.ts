@@ -26,7 +26,7 @@ interface Origin {
   remedy: string;
 }
 
-/** Factors beyond this fail in practice. A lower figure guarantees nothing. */
+/** Factors beyond this seldom work. A lower figure guarantees nothing. */
 export const unstable = 1e4;
 
 function warningOf({ id, remedy }: Origin, report: IncompleteReport): string | undefined {
@@ -47,7 +47,7 @@ export class IncompleteFactorization extends NativePreconditioner {
   }
 
   declare readonly fill: number;
-  /** ‖M⁻¹Ay − y‖/‖y‖ for one random y, in scaled unknowns. Above 1e4 the factors are of no use. */
+  /** ‖M⁻¹Ay − y‖/‖y‖ for one random y, in scaled unknowns. Above 1e4 the factors seldom work. */
   readonly instability: number;
   /** How many pivots vanished and were replaced. */
   readonly substitutedPivots: number;

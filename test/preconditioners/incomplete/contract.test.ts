@@ -1,6 +1,7 @@
 // What holds for every incomplete factorization.
 import fc from 'fast-check';
 import {
+  gallery,
   ic0,
   ict,
   ildl,
@@ -19,6 +20,7 @@ import {
   type Field,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
+import { bordered } from '../../support/graphs.js';
 import { matrixFree, randomMatrix, randomVector, scaledMatrix } from '../../support/matrices.js';
 import { dot, relativeError, residual } from '../../support/reference.js';
 import {
@@ -158,6 +160,13 @@ describe('with one dense row and column', () => {
       expect(residual(A, result.x, b)).toBeLessThan(1e-8);
     },
   );
+});
+
+it.each([ilut, ildl])('keeps a dense constraint out of the pivots and in the factors', (build) => {
+  using A = bordered(gallery.poisson(3000, 1).A, 1, 0);
+  using M = build(A);
+  expect(M.fill).toBeLessThan(6 * A.rows);
+  expect(M.warning).toBeUndefined();
 });
 
 it('names a bad setting', () => {

@@ -136,6 +136,17 @@ describe.each(['real', 'complex'] as const)('on %s matrices', (field) => {
   });
 });
 
+it('jacobi divides by a power of two exactly', () => {
+  expect([
+    ...jacobi(
+      SparseMatrix.fromDense([
+        [2, 1],
+        [1, 8],
+      ]),
+    ).apply([1, 1]),
+  ]).toEqual([0.5, 0.125]);
+});
+
 it('ilu0 is right where a dense row meets short ones', () => {
   const A = arrow(70, 1, 4);
   const a = dense(A);
