@@ -69,7 +69,7 @@ function examples(context: Context): void {
           pivoting,
           order: rowOrder.map((i) => i + 1).join(' '),
           d: d.map((value) => value.toPrecision(5)).join(', '),
-          'max |L|': Math.max(...multipliers),
+          'largest multiplier': Math.max(...multipliers),
           determinant: d.reduce((all, value) => all * value * value, 1),
         };
       }),
@@ -99,7 +99,7 @@ function table21(context: Context, problem: Problem): void {
       'paper: fill; steps; residual; error': paper,
       fill: M.fill,
       ...trustingGmres(problem, M),
-      instability: M.instability,
+      instability: M.instability.toExponential(0),
     })),
   );
   context.table(
@@ -165,7 +165,7 @@ function anisotropic(context: Context): void {
   );
   const problem = gallery.aniso(targets[0][0]);
   context.table(
-    `L·|D|·Lᵀ in skew-minres against L·D·Lᵀ in GMRES(30), on aniso(${targets[0][0]})`,
+    `The absolute form in skew-minres against L·D·Lᵀ in GMRES(30), on aniso(${targets[0][0]})`,
     [1e-4, 1e-3, 1e-2].flatMap((dropTolerance) =>
       (['skew-minres', 'gmres'] as const).map((method) => {
         const preconditioner = {

@@ -13,6 +13,7 @@ import {
   SparseMatrix,
   ssor,
 } from 'skewsolve';
+import { petscSolve } from '../support/contests.js';
 import { fastest, secondsPerCall, trueResidual, withThreads } from '../support/measure.js';
 import { runPeer } from '../support/peers.js';
 import type { Context, Suite } from '../support/suite.js';
@@ -22,16 +23,10 @@ const tolerance = 1e-8;
 function againstPetsc(context: Context): void {
   const m = context.quick ? 16 : 64;
   const cases = [
-    [
-      'convection-diffusion',
-      gallery.convectionDiffusion(m),
-      'gmres',
-      'ilu0',
-      { pc_type: 'ilu', ksp_pc_side: 'right' },
-    ],
-    ['Poisson', gallery.poisson(m), 'cg', 'ic0', { pc_type: 'icc' }],
+    ['convection-diffusion', gallery.convectionDiffusion(m), 'gmres', 'ilu0', 'ilu'],
+    ['Poisson', gallery.poisson(m), 'cg', 'ic0', 'icc'],
   ] as const;
-  const rows = cases.map(([name, { A, b }, method, preconditioner, peerOptions]) => {
+  const rows = cases.map(([name, { A, b }, method, preconditioner, peerPreconditioner]) => {
     const [one, two] = [1, 2].map((threads) =>
       withThreads(threads, () =>
         fastest(3, () => solve(A, b, { method, preconditioner, tolerance })),
@@ -39,13 +34,7 @@ function againstPetsc(context: Context): void {
     );
     if (!(trueResidual(A, one.value.x, b) <= tolerance))
       context.fail(`${method} failed on ${name}.`);
-    const options = {
-      ksp_type: method,
-      ksp_rtol: tolerance,
-      ksp_norm_type: 'unpreconditioned',
-      ...peerOptions,
-    };
-    const peer = runPeer(context, A, b, { peer: 'petsc', task: 'solve', options, repeats: 3 });
+    const peer = runPeer(context, A, b, petscSolve(method, peerPreconditioner, tolerance));
     return {
       work: `${method} with ${preconditioner}, ${name} ${m}³`,
       steps: one.value.iterations,
@@ -147,7 +136,7 @@ function growth(context: Context): void {
         return {
           preconditioner: large.value.id,
           matrix,
-          'dense row and column': dense,
+          border: dense ? 'dense' : 'none',
           seconds: large.seconds,
           'growth of fill': large.value.fill / small.value.fill,
           'growth of time': large.seconds / small.seconds,

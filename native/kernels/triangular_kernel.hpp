@@ -66,7 +66,7 @@ struct Cursor {
     while (code != codeEnd) {
       const Index head = *code++;
       if (head >= 0) {
-        finishRow(partialSum(head), head);
+        finishRow(partialSum(head, head), head);
         code += head;
       } else {
         const Index width = *code++;
@@ -81,12 +81,12 @@ struct Cursor {
     return scale == nullptr ? R::load(x, row) : R::load(x, row).times(scale[row]);
   }
 
-  /// The right side less the row's first `count` terms. Four terms at a time are summed apart,
-  /// which shortens the chain of additions.
-  SKEWSOLVE_INLINE R partialSum(Size count) const {
+  /// The right side less the first `count` of the row's terms, which is all or all but the last.
+  /// Four terms at a time are summed apart, which shortens the chain of additions.
+  SKEWSOLVE_INLINE R partialSum(Size count, Size width) const {
     R sum = rightSide();
     Size k = 0;
-    for (; k + 4 < count; k += 4) {
+    for (; k + 4 < width; k += 4) {
       R four = R::load(y, row + code[k]).times(value[k]);
       for (Size j = 1; j < 4; ++j) four.subtract(-value[k + j], R::load(y, row + code[k + j]));
       sum.subtract(four);
@@ -103,14 +103,14 @@ struct Cursor {
 
   SKEWSOLVE_INLINE void solveRun(Index rows, Index width) {
     if (width == 0 || code[width - 1] != -direction) {
-      for (; rows > 0; --rows) finishRow(partialSum(width), width);
+      for (; rows > 0; --rows) finishRow(partialSum(width, width), width);
     } else if (width == 2) {
       solveChain<1>(rows);
     } else if (width == 3) {
       solveChain<2>(rows);
     } else {
       R previous = R::load(y, row - direction);
-      for (; rows > 0; --rows) continueChain(partialSum(width - 1), previous, width);
+      for (; rows > 0; --rows) continueChain(partialSum(width - 1, width), previous, width);
     }
   }
 

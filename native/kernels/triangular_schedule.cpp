@@ -16,7 +16,7 @@ constexpr Size workOfRow = 2;
 constexpr Size workOfHandOver = 600;
 constexpr Size leastWorkToShare = 150000;
 constexpr double leastParallelism = 1.9;
-constexpr double ampleParallelism = 4;
+constexpr Size leastBlockWork = 4096;
 
 /// Alone on its cache line.
 struct Flag {
@@ -35,11 +35,19 @@ void await(const Flag& flag) {
 SweepSchedule::SweepSchedule(const Pattern& strict, Side side) {
   const Size work = strict.entries() + workOfRow * strict.rows;
   if (work >= leastWorkToShare) {
-    // Large blocks cost least to hand over, so take the largest that leave enough side by side.
-    for (const Size blockWork : {16384, 4096}) {
-      cut(strict, side, static_cast<Index>(std::max<Size>(1, blockWork * strict.rows / work)));
+    const auto plan = [&](Size blockWork) {
+      const Size blockRows = std::clamp<Size>(blockWork * strict.rows / work, 1, strict.rows);
+      cut(strict, side, static_cast<Index>(blockRows));
       link(strict, side);
-      if (parallelism_ >= ampleParallelism) break;
+    };
+    plan(leastBlockWork);
+    // Large blocks stream better, so spend on them the parallelism that the threads cannot use.
+    const double needed = 1.25 * std::max(threadCount(), 2);
+    const auto growth = static_cast<Size>(parallelism_ / (1.25 * needed));
+    if (growth >= 2) {
+      SweepSchedule fine = *this;
+      plan(std::min<Size>(growth, 16) * leastBlockWork);
+      if (parallelism_ < needed) *this = std::move(fine);
     }
   }
   if (parallelism_ >= leastParallelism) return;

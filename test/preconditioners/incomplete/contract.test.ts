@@ -166,7 +166,9 @@ it.each([ilut, ildl])('keeps a dense constraint out of the pivots and in the fac
   using A = bordered(gallery.poisson(3000, 1).A, 1, 0);
   using M = build(A);
   expect(M.fill).toBeLessThan(6 * A.rows);
-  expect(M.warning).toBeUndefined();
+  const b = A.multiply(randomVector(A.rows));
+  const { x } = solve(A, b, { method: 'gmres', preconditioner: M, maxIterations: 5 });
+  expect(residual(A, x, b)).toBeLessThan(1e-8);
 });
 
 it('names a bad setting', () => {

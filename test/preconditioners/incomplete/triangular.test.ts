@@ -110,11 +110,11 @@ describe.each(['real', 'complex'] as const)('%s triangular solves', (field) => {
   it('give the same bits on any number of threads', () => {
     const [, n, offsetsOf] = shapes[2];
     using A = banded(n, field, offsetsOf);
-    using M = ssor(A);
     const x = randomVector(width * n);
     const { threads } = runtimeInfo();
     const results = [1, 2, 5].map((count) => {
       setThreads(count);
+      using M = ssor(A);
       return M.apply(x);
     });
     setThreads(threads);
