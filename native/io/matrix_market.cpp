@@ -9,13 +9,15 @@ std::optional<std::string> bannerWords(Text line) {
   constexpr Text keyword = "matrixmarket";
   std::string storage;
   const std::string text = lowerCase(tidied(line, storage));
+  if (const std::size_t at = text.find("%%matrixmarket"); at != Text::npos) {
+    return text.substr(at + 2 + keyword.size());
+  }
   const std::size_t begin = text.find_first_not_of("% ");
   if (!startsWith(text, "%") || begin == Text::npos) return std::nullopt;
   if (!startsWith(Text(text).substr(begin), keyword)) return std::nullopt;
   // With one % or a space it may be a remark in a plain table, unless it goes on like a banner.
   const Text rest = trimmed(Text(text).substr(begin + keyword.size()));
-  const bool isBanner = startsWith(text, "%%m") || startsWith(rest, "matrix");
-  return isBanner ? std::optional<std::string>(rest) : std::nullopt;
+  return startsWith(rest, "matrix") ? std::optional<std::string>(rest) : std::nullopt;
 }
 
 class MatrixMarketParser final : public Parser {

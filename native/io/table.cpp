@@ -18,12 +18,17 @@ class TableParser : public Parser {
     if (place_.line < dialect_.firstDataLine) return;
     if (width_ != 0 && dialect_.skipped == 0 && scan(line)) return;
     if (!split(line, dialect_.delimiter)) return;
+    for (std::size_t k = 0; k < std::min(dialect_.margin, fields_.size()); ++k) {
+      if (fields_[k].empty()) continue;
+      place_.at(dialect_.firstDataLine)
+          .reject("field ", k + 1, " is empty, but on line ", place_.line, " it is not.");
+    }
     fields_.erase(fields_.begin(), fields_.begin() + std::min(dialect_.skipped, fields_.size()));
     if (width_ == 0) {
-      width_ = fields_.size();
+      width_ = leastWidth_ = fields_.size();
       start();
     }
-    if (fields_.size() != width_) {
+    if (fields_.size() < leastWidth_ || fields_.size() > width_) {
       place_.reject("expected ", width_, width_ == 1 ? " field" : " fields", ", as on line ",
                     dialect_.firstDataLine, ", but found ", fields_.size(), " in ", inQuotes(line),
                     ".");
@@ -53,6 +58,8 @@ class TableParser : public Parser {
 
   const Dialect dialect_;
   std::size_t width_ = 0;
+  /// Less than the width if the last columns are not read, and so may be empty.
+  std::size_t leastWidth_ = 0;
   GrowingArray<double> values_;
 };
 
@@ -187,28 +194,35 @@ class TripletParser final : public TableParser {
     return extent;
   }
 
-  /// The header's names settle the order of the fields, as far as they are known.
+  /// The header's names settle the order of the fields, as far as they are known. If it names
+  /// all that are needed, other columns are passed over.
   void start() override {
     field_ = field();
-    if (static_cast<Size>(width_) != 2 + widthOf(field_)) {
+    position_[0] = named({"i", "r", "row", "rows", "rowindex", "rowindices", "rowidx", "rowid"});
+    position_[1] = named({"j", "c", "col", "cols", "column", "columns", "colindex", "columnindex",
+                          "columnindices", "colidx", "colid"});
+    position_[2] = named({"v", "val", "vals", "value", "values", "data", "re", "real", "realpart"});
+    position_[3] = field_ == Field::complex ? imaginaryField() : absent;
+    const std::size_t roles = 2 + widthOf(field_);
+    const std::size_t last = *std::max_element(position_, position_ + roles);
+    // Beside a real part, a column with an unknown name may well be the imaginary one.
+    const bool lacksPart = field_ == Field::real && named({"re", "real", "realpart"}) != absent;
+    if (last != absent && !lacksPart) {
+      leastWidth_ = last + 1;
+    } else if (width_ != roles) {
       place_.reject("expected triplets as 'row column ",
                     field_ == Field::complex ? "real imaginary" : "value", "', but found ", width_,
                     width_ == 1 ? " field." : " fields.",
                     width_ == 4 ? " For complex values, set the option field to 'complex'." : "",
                     " For a full table of values, set the option layout to 'dense'.");
     }
-    position_[0] = named({"i", "r", "row", "rows", "rowindex", "rowindices", "rowidx", "rowid"});
-    position_[1] = named({"j", "c", "col", "cols", "column", "columns", "colindex", "columnindex",
-                          "columnindices", "colidx", "colid"});
-    position_[2] = named({"v", "val", "vals", "value", "values", "data", "re", "real", "realpart"});
-    position_[3] = field_ == Field::complex ? imaginaryField() : absent;
     std::size_t free = 0;
-    for (std::size_t role = 0; role < width_; ++role) {
+    for (std::size_t role = 0; role < roles; ++role) {
       if (position_[role] != absent) continue;
       while (std::count(std::begin(position_), std::end(position_), free) != 0) ++free;
       position_[role] = free;
     }
-    isInOrder_ = std::is_sorted(position_, position_ + width_);
+    isInOrder_ = width_ == roles && std::is_sorted(position_, position_ + roles);
   }
 
   bool scan(Text line) override {

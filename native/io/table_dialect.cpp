@@ -44,10 +44,20 @@ Tally tally(Text line, char delimiter) {
   return result;
 }
 
+/// How pandas heads columns that have no names: ",0,1,2".
+bool numbersItsColumns(Text line) {
+  const Fields fields = fieldsOf(line, ',');
+  for (std::size_t k = 0; k < fields.size(); ++k) {
+    if (fields[k] != (k == 0 ? "" : std::to_string(k - 1))) return false;
+  }
+  return fields.size() > 1;
+}
+
 /// A line that is mostly numbers is data, so that a slip in the first entry is an error rather than
-/// a title. So is a single word that starts like a number.
+/// a title. So is a single word that starts like a number or marks a missing one.
 bool isData(Text line) {
-  if (isCommentOrBlank(line) || line == ",0") return false;  // How pandas heads a nameless vector.
+  if (isCommentOrBlank(line)) return false;
+  if (isOneOf(lowerCase(line), {"n/a", "na", "null", "none", "-", "?"})) return true;
   if (line.find_first_of(" \t,;|") == Text::npos && (startsLikeNumber(line) || line[0] == '#')) {
     return true;
   }
@@ -98,7 +108,8 @@ std::string simplified(Text name) {
 }
 
 void readHeader(Text header, const Fields& first, Dialect& dialect) {
-  while (first[dialect.skipped].empty()) ++dialect.skipped;
+  while (first[dialect.margin].empty()) ++dialect.margin;
+  dialect.skipped = dialect.margin;
   // NumPy writes its header as a comment.
   header = trimmed(header.substr(std::min(header.find_first_not_of("#%"), header.size())));
   const bool byTabs = dialect.delimiter == ' ' && contains(header, '\t');
@@ -113,7 +124,7 @@ void readHeader(Text header, const Fields& first, Dialect& dialect) {
 }  // namespace
 
 Dialect findDialect(const Sample& sample, const ReadOptions& options, const Place& place) {
-  std::string header;
+  Line header{0, ""};
   std::vector<Line> data;
   std::string storage;
   Size number = 0;
@@ -124,19 +135,32 @@ Dialect findDialect(const Sample& sample, const ReadOptions& options, const Plac
     if (isData(line)) {
       data.push_back({number, std::string(withoutTrailingComment(line))});
     } else if (data.empty()) {
-      header = line;
+      header = {number, std::string(line)};
     }
   }
   if (data.empty()) {
-    place.reject(header.empty() ? "the file is empty."
-                                : "found no Matrix Market banner, no Harwell-Boeing header and no "
-                                  "line of numbers.");
+    place.reject(header.number == 0
+                     ? "the file is empty."
+                     : "found no Matrix Market banner, no Harwell-Boeing header and no "
+                       "line of numbers.");
+  }
+  const bool isFrame = data.size() > 1 && numbersItsColumns(data[0].text) && data[1].text[0] != ',';
+  if (isFrame) {
+    header = data.front();
+    data.erase(data.begin());
   }
   Dialect dialect;
   dialect.firstDataLine = data.front().number;
-  dialect.delimiter = chooseDelimiter(data, header, options, place);
+  dialect.delimiter = chooseDelimiter(data, header.text, options, place);
   const Fields first = fieldsOf(data.front().text, dialect.delimiter);
-  if (!first.empty()) readHeader(header, first, dialect);
+  if (!isFrame && !isCommentOrBlank(header.text) &&
+      tally(header.text, dialect.delimiter).numbers > 0 &&
+      fieldsOf(header.text, dialect.delimiter).size() == first.size()) {
+    place.at(header.number)
+        .reject(inQuotes(header.text),
+                " has both numbers and other text. If it is a heading, start it with #.");
+  }
+  if (!first.empty()) readHeader(header.text, first, dialect);
   return dialect;
 }
 

@@ -10,7 +10,9 @@ struct Dialect {
   char delimiter = ' ';
   /// The lines before this one are titles and the header.
   Size firstDataLine = 0;
-  /// Fields at the start of each line that hold no data: empty cells, or a data frame's labels.
+  /// Fields at the start of each line that must be empty.
+  std::size_t margin = 0;
+  /// Fields that hold no data: the margin, and then a data frame's labels.
   std::size_t skipped = 0;
   /// The header's names for the other fields, as lower-case letters and digits; empty if none.
   std::vector<std::string> names;

@@ -55,6 +55,13 @@ Text tidied(Text line, std::string& storage) {
   if (std::all_of(line.begin(), line.end(), isPlain)) return trimmed(line);
   storage.clear();
   while (!line.empty()) {
+    // The full-width signs and digits, U+FF0B to U+FF19, are in the order of their ASCII forms.
+    if (line.size() >= 3 && line.substr(0, 3) >= "\xEF\xBC\x8B" &&
+        line.substr(0, 3) <= "\xEF\xBC\x99") {
+      storage += static_cast<char>(static_cast<unsigned char>(line[2]) - 0x8B + '+');
+      line.remove_prefix(3);
+      continue;
+    }
     const auto* found =
         std::find_if(std::begin(replacements), std::end(replacements),
                      [&](const Replacement& r) { return startsWith(line, r.from); });
@@ -67,7 +74,7 @@ Text tidied(Text line, std::string& storage) {
 }
 
 bool isCommentOrBlank(Text line) {
-  if (line.empty() || line.front() == '%') return true;
+  if (line.empty() || line.front() == '%' || startsWith(line, "```")) return true;
   if (line.front() != '#') return false;
   const Text cell = line.substr(0, line.find_first_of(",; \t"));
   return !isOneOf(cell, {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"});

@@ -39,11 +39,12 @@ std::string lowerCase(Text text);
 bool isOneOf(Text word, std::initializer_list<Text> words);
 Text trimmed(Text text);
 
-/// The line with what editors put in (no-break spaces, typeset minus signs, stray byte-order marks,
-/// Ctrl-Z) turned back into ASCII, and trimmed. The result may point into `storage`.
+/// The line with what editors put in (no-break spaces, typeset minus signs, full-width digits,
+/// stray byte-order marks, Ctrl-Z) turned back into ASCII, and trimmed. The result may point into
+/// `storage`.
 Text tidied(Text line, std::string& storage);
 
-/// Whether a tidied line is blank or starts with % or #. A spreadsheet's #N/A is no comment.
+/// Whether a tidied line is blank or starts with %, # or ```. A spreadsheet's #N/A is no comment.
 bool isCommentOrBlank(Text line);
 Text withoutTrailingComment(Text line);
 

@@ -88,9 +88,15 @@ describe('files as people save them', () => {
     const decimal = fc
       .tuple(digits(20), digits(30), fc.integer({ min: -345, max: 285 }))
       .map(([whole, fraction, exponent]) => `${whole}.${fraction}e${exponent}`);
-    const short = fc.tuple(digits(7), digits(8)).map(([whole, fraction]) => `-${whole}.${fraction}`);
+    const short = fc
+      .tuple(digits(7), digits(8))
+      .map(([whole, fraction]) => `-${whole}.${fraction}`);
     const justPastHalfway = `9007199254740993.${'0'.repeat(900)}1e0`;
-    const texts = [...fc.sample(fc.oneof(decimal, short), { seed: 1, numRuns: 2000 }), justPastHalfway, '2.5e-324'];
+    const texts = [
+      ...fc.sample(fc.oneof(decimal, short), { seed: 1, numRuns: 2000 }),
+      justPastHalfway,
+      '2.5e-324',
+    ];
     for (const letter of ['e', 'D']) {
       const spelled = texts.map((text) => text.replace('e', letter));
       const file = market('array real general', `${texts.length} 1`, ...spelled);

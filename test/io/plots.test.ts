@@ -1,4 +1,12 @@
-import { gallery, plotConvergence, plotSparsity, solve, SparseMatrix } from 'skewsolve';
+import {
+  factorize,
+  gallery,
+  ilu0,
+  plotConvergence,
+  plotSparsity,
+  solve,
+  SparseMatrix,
+} from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { randomVector } from '../support/matrices.js';
 
@@ -61,6 +69,16 @@ describe('plotSparsity', () => {
     expect(cellsOf(plotSparsity(A))).toEqual(['0 0', '0 1', '0 3', '2 1']);
     expect(plotSparsity(A)).toContain('3 × 4, 4 entries');
     expect(plotSparsity(SparseMatrix.from([]))).not.toMatch(/NaN|Infinity/);
+  });
+
+  it('paints the fill of a factorization, which ILU(0) leaves out', () => {
+    const arrow = SparseMatrix.from([
+      [9, 1, 2],
+      [3, 9, 0],
+      [4, 0, 9],
+    ]);
+    expect(cellsOf(plotSparsity(ilu0(arrow)))).toEqual(cellsOf(plotSparsity(arrow)));
+    expect(cellsOf(plotSparsity(factorize(arrow, { ordering: 'natural' })))).toHaveLength(9);
   });
 
   it('stays small for entries scattered all over', () => {

@@ -24,6 +24,8 @@ describe('triplets', () => {
     ['spaces after commas', clean.replaceAll(',', ', ')],
     ['quoted decimal commas', eachLine((fields) => fields.map((f) => `"${f.replace('.', ',')}"`))],
     ['empty cells all round', `,,,\n${eachLine((fields) => ['', ...fields, ''])}\n,,,,`],
+    ['a column of remarks', eachLine((fields, k) => [...fields, ['note', 'checked'].at(k) ?? ''])],
+    ['full-width digits', clean.replace('4.5', '４．５')],
     ['columns in another order', eachLine(([i, j, value]) => [value, j, i])],
     ["a data frame's index", eachLine((fields, k) => [k === 0 ? '' : k - 1, ...fields])],
   ])('reads %s', async (_, text) => {
@@ -88,6 +90,15 @@ describe('vectors', () => {
     expect([...(await readVector(lines('re im', '1 2', '3 4')))]).toEqual([1, 2, 3, 4]);
   });
 
+  it.each(['n/a,2', 'about 1.5,2', ',2'])('takes %s for no heading', async (first) => {
+    await expect(readVectors(lines('a,b', first, '3.5,4'))).rejects.toThrow(/line 2: /);
+  });
+
+  it("passes over a data frame's numbered rows and columns", async () => {
+    const { columns } = await readVectors(lines(',0,1', '0,1.5,2', '1,3,4'));
+    expect(columns).toEqual([Float64Array.of(1.5, 3), Float64Array.of(2, 4)]);
+  });
+
   it('asks whether a comma parts two numbers', async () => {
     const file = lines('1,5', '2,5');
     await expect(readVector(file)).rejects.toThrow(/line 1: .*option decimal/);
@@ -95,8 +106,11 @@ describe('vectors', () => {
     expect((await readVectors(file, { decimal: '.' })).columns).toHaveLength(2);
   });
 
-  it.each(['#N/A', 'NaN', '1.5x', '5%'])('skips no %s, even on the first line', async (cell) => {
-    await expect(readVector(lines(cell, '1', '2'))).rejects.toThrow(/line 1: /);
-    await expect(readVector(lines('1', cell, '2'))).rejects.toThrow(/line 2: /);
-  });
+  it.each(['#N/A', 'n/a', 'NaN', '1.5x', '5%'])(
+    'skips no %s, even on the first line',
+    async (cell) => {
+      await expect(readVector(lines(cell, '1', '2'))).rejects.toThrow(/line 1: /);
+      await expect(readVector(lines('1', cell, '2'))).rejects.toThrow(/line 2: /);
+    },
+  );
 });

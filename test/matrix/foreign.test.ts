@@ -25,7 +25,7 @@ it.each<[string, unknown]>([
   ['mathjs, Fractions', math.matrix(rows.map((row) => row.map((value) => math.fraction(value))))],
   ['ml-matrix', new Matrix(rows)],
   ['a view of ml-matrix', new MatrixTransposeView(new Matrix(rows).transpose())],
-  ['ml-sparse-matrix', new MlSparseMatrix(rows)],
+  ['ml-sparse-matrix', new MlSparseMatrix(rows, undefined)],
 ])('takes %s', (_, foreign) => {
   expect(rowsOf(foreign)).toEqual(rows);
 });

@@ -1,0 +1,154 @@
+// The matrix and right-hand sides that a command works on.
+import { basename } from 'node:path';
+import { type Command, Option } from 'commander';
+import { SkewsolveError } from '../core/errors.js';
+import { checkFinite } from '../core/input.js';
+import { commonField, type Field, widthOf } from '../core/scalar.js';
+import {
+  contentSchema,
+  readMatrix,
+  type ReadOptions,
+  readVectors,
+  type Vectors,
+} from '../io/read.js';
+import type { FileSource } from '../io/source.js';
+import { withCommas } from '../io/svg.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { vectorKernels } from '../native/vectors.js';
+import { addFlags, type Flags, plainValues } from './flags.js';
+import { generate } from './gallery.js';
+
+export interface MatrixFlags extends Flags {
+  gallery?: string;
+}
+
+export interface SystemFlags extends MatrixFlags {
+  rhs?: string;
+  rhsField?: Field;
+  x0?: string;
+}
+
+export interface NamedMatrix {
+  name: string;
+  A: SparseMatrix;
+  /** These come with a gallery problem. */
+  b?: Float64Array;
+  x?: Float64Array | undefined;
+  split?: number;
+}
+
+export interface System extends NamedMatrix {
+  /** Of the right-hand sides and solutions. */
+  field: Field;
+  columns: Float64Array[];
+  x0: Float64Array[] | undefined;
+  /** Where the right-hand sides came from, in words. */
+  origin: string;
+  /** Whether they were made up, for want of --rhs. */
+  isAssumed: boolean;
+}
+
+export function addMatrixFlags(command: Command): void {
+  command
+    .argument('[matrix]', 'Matrix Market, Harwell-Boeing or CSV file, gzipped or not; - for stdin')
+    .optionsGroup('The system:')
+    .option('--gallery <problem>', 'a generated problem in place of a file, such as iso:24');
+}
+
+export function addSystemFlags(command: Command): void {
+  addMatrixFlags(command);
+  command
+    .option('--rhs <file>', 'right-hand sides, one a column (b = A·1)')
+    .addOption(
+      new Option('--rhs-field <field>', 'the values of plain --rhs and --x0 tables').choices([
+        'real',
+        'complex',
+      ]),
+    )
+    .option('--x0 <file>', 'initial guess (zero)');
+}
+
+export function addFileFlags(command: Command): void {
+  addFlags(command, contentSchema, 'Files that leave something open:');
+}
+
+function sourceOf(path: string, options: ReadOptions): [FileSource, ReadOptions] {
+  return path === '-' ? [process.stdin, { ...options, name: 'stdin' }] : [path, options];
+}
+
+export async function loadMatrix(
+  path: string | undefined,
+  flags: MatrixFlags,
+): Promise<NamedMatrix> {
+  if (path === undefined && flags.gallery !== undefined) {
+    return { name: flags.gallery, ...generate(flags.gallery) };
+  }
+  if (path === undefined || flags.gallery !== undefined) {
+    const message = 'Give either a matrix file or --gallery, such as --gallery iso:24.';
+    throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
+  }
+  const A = await readMatrix(...sourceOf(path, plainValues(contentSchema, flags)));
+  return { name: path === '-' ? 'stdin' : basename(path), A };
+}
+
+export async function loadSystem(path: string | undefined, flags: SystemFlags): Promise<System> {
+  const matrix = await loadMatrix(path, flags);
+  const { A } = matrix;
+  const { decimal } = plainValues(contentSchema, flags) as ReadOptions;
+  const read = (file: string, rows: number): Promise<Vectors> =>
+    readColumns(file, rows, { decimal, field: flags.rhsField });
+
+  let rhs: Vectors;
+  let { x } = matrix;
+  let origin = 'b from the gallery problem';
+  if (flags.rhs !== undefined) {
+    rhs = await read(flags.rhs, A.rows);
+    x = undefined;
+    origin = flags.rhs + (rhs.columns.length > 1 ? `, ${rhs.columns.length} columns` : '');
+  } else if (matrix.b) {
+    const field = matrix.b.length > A.rows ? 'complex' : 'real';
+    rhs = { rows: A.rows, field, columns: [matrix.b] };
+  } else {
+    x = widened(new Float64Array(A.cols).fill(1), 'real', A.field);
+    rhs = { rows: A.rows, field: A.field, columns: [A.multiply(x)] };
+    checkFinite(rhs.columns[0], '(A·1)');
+    origin = 'b = A·1, since no --rhs was given';
+  }
+
+  const guess = flags.x0 === undefined ? undefined : await read(flags.x0, A.cols);
+  const field = commonField(A.field, rhs.field, guess?.field ?? 'real');
+  const inField = (vectors: Vectors): Float64Array[] =>
+    vectors.columns.map((column) => widened(column, vectors.field, field));
+  return {
+    ...matrix,
+    x: x && widened(x, rhs.field, field),
+    field,
+    columns: inField(rhs),
+    x0: guess && inField(guess),
+    origin,
+    isAssumed: flags.rhs === undefined && !matrix.b,
+  };
+}
+
+async function readColumns(file: string, rows: number, options: ReadOptions): Promise<Vectors> {
+  const vectors = await readVectors(...sourceOf(file, options));
+  const { field, columns } = vectors;
+  if (vectors.rows === rows && columns.length > 0) return vectors;
+  if (vectors.rows === 1 && columns.length === rows) {
+    return { rows, field, columns: [Float64Array.from(columns.flatMap((entry) => [...entry]))] };
+  }
+  const message = `${file} is ${vectors.rows} × ${columns.length}; the matrix needs ${rows} rows.`;
+  throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
+}
+
+function widened(vector: Float64Array, from: Field, to: Field): Float64Array {
+  if (from === to) return vector;
+  const wide = new Float64Array(vector.length * widthOf(to));
+  vectorKernels.copyPart(wide, 0, vector, true);
+  return wide;
+}
+
+export function describeMatrix({ name, A }: NamedMatrix): string {
+  const size = `${withCommas(A.rows)} × ${withCommas(A.cols)}`;
+  return `${name}: ${size}, ${withCommas(A.nnz)} entries, ${A.field} ${A.structure}`;
+}
