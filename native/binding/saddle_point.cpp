@@ -1,4 +1,4 @@
-// The measurements of sparse/blocks.hpp.
+// The functions of sparse/blocks.hpp.
 #include "binding/matrix_handles.hpp"
 #include "sparse/blocks.hpp"
 
@@ -33,11 +33,17 @@ Napi::Value gram(const Arguments& args) {
   return withCsr(args, [&](const auto& a) { return args.number(gramProducts(a)); });
 }
 
+/// blockInterpolation(first, second)
+Napi::Value interpolation(const Arguments& args) {
+  return wrapMatrix(args.env(), blockInterpolation(args[0].index(), args[1].index()));
+}
+
 const Exports exports{
     {"saddleSplits", splits},
     {"weightedRowNorms", rowNorms},
     {"pivotSizes", pivots},
     {"gramProducts", gram},
+    {"blockInterpolation", interpolation},
 };
 
 }  // namespace

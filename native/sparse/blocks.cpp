@@ -62,6 +62,22 @@ double gramProducts(const Pattern& a) {
   return products;
 }
 
+Csr<double> blockInterpolation(Index first, Index second) {
+  const Index rows = checkedIndex(static_cast<Size>(first) + second, "rows");
+  Csr<double> p(rows, first / 2 + second / 2, 3 * static_cast<Size>(rows) / 2);
+  Index offset = 0;
+  for (const Index size : {first, second}) {
+    for (Index i = 0; i < size; ++i) {
+      const bool kept = i % 2 == 1;
+      if (!kept && i > 0) p.append(offset + i / 2 - 1, 0.5);
+      if (i / 2 < size / 2) p.append(offset + i / 2, kept ? 1 : 0.5);
+      p.endRow();
+    }
+    offset += size / 2;
+  }
+  return p;
+}
+
 template SaddleSplits saddleSplits(const Csr<double>&);
 template SaddleSplits saddleSplits(const Csr<Complex>&);
 template Array<double> weightedRowNorms(const Csr<double>&, const double*);

@@ -27,4 +27,7 @@ Array<double> pivotSizes(const Csr<T>& a, double fallback);
 /// The multiplications in A·A*, which bound its number of entries.
 double gramProducts(const Pattern& a);
 
+/// Linear interpolation within each of two blocks, from its entries 1, 3, 5, … to all of them.
+Csr<double> blockInterpolation(Index first, Index second);
+
 }  // namespace skewsolve

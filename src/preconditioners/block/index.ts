@@ -1,1 +1,1 @@
-export {};
+export { absIldl, type AbsIldlSettings } from './abs-ildl.js';

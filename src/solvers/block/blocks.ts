@@ -1,5 +1,5 @@
 // The four blocks of a 2×2 system, however the caller gave it.
-import { invalidArgument, SkewsolveError } from '../../core/errors.js';
+import { hasCode, invalidArgument, SkewsolveError } from '../../core/errors.js';
 import { LinearOperator } from '../../core/operator.js';
 import type { OptionRule } from '../../core/options.js';
 import { portable } from '../../core/portable.js';
@@ -8,6 +8,7 @@ import { abs, add, conj, sub, widthOf } from '../../core/scalar.js';
 import type { Vector } from '../../core/vector-space.js';
 import { sliceMatrix, zeroMatrix } from '../../matrix/algebra.js';
 import { BlockOperator } from '../../matrix/block-operator.js';
+import { assembled } from '../../matrix/operators.js';
 import { findSaddlePointSplit } from '../../matrix/saddle-point.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 
@@ -116,4 +117,14 @@ export function splitOf(K: LinearOperator, given: number | undefined, user: stri
   if (K.rows < 2 && (split ?? 0) <= K.rows) return split ?? K.rows;
   if (split !== undefined && split >= 1 && split < K.rows) return split;
   throw invalidArgument('split', given, `the size of the first block, from 1 to ${K.rows - 1}`);
+}
+
+/** A new matrix equal to X, unless some part of X is known only by its products. */
+export function assembledIfPossible(X: LinearOperator): SparseMatrix | undefined {
+  try {
+    return assembled(X);
+  } catch (error) {
+    if (hasCode(error, 'ERR_STRUCTURE')) return undefined;
+    throw error;
+  }
 }

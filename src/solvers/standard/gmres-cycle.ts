@@ -16,13 +16,18 @@ export const restartRule: OptionRule = {
 
 /**
  * One cycle of GMRES (Saad and Schultz 1986). Under 'flexible' the preconditioned vectors are kept,
- * so that M may change from step to step (Saad 1993).
+ * so that M may change from step to step (Saad 1993). A caller that has changed run.r gives its norm.
  */
-export function* gmresCycle(run: Run, restart: number, side: 'left' | 'right' | 'flexible'): Steps {
+export function* gmresCycle(
+  run: Run,
+  restart: number,
+  side: 'left' | 'right' | 'flexible',
+  residualNorm = run.residualNorm,
+): Steps {
   const { A, M, space, r } = run;
   const spare = run.preconditionedTwin(r);
   const start = side === 'left' && M ? run.precondition(run.vector(), r) : r;
-  const beta = start === r ? run.residualNorm : space.norm(start);
+  const beta = start === r ? residualNorm : space.norm(start);
   if (!(beta > 0 && beta < Infinity)) return preconditionerFailed;
 
   const kept: Vector[] = [];
@@ -53,7 +58,7 @@ export function* gmresCycle(run: Run, restart: number, side: 'left' | 'right' | 
     if (qr.lastPivot <= 16 * Number.EPSILON * qr.largest) return order > 0 ? undefined : rankLost;
     order++;
     // On the left it is ‖M⁻¹r‖ that is minimized; its fall stands in for that of ‖r‖.
-    yield residual * (run.residualNorm / beta);
+    yield residual * (residualNorm / beta);
   }
   return undefined;
 }

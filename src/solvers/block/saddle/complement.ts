@@ -11,7 +11,7 @@ import {
 } from '../../../matrix/algebra.js';
 import type { SparseMatrix } from '../../../matrix/sparse-matrix.js';
 import { blockKernels } from '../../../native/blocks.js';
-import { vectorKernels } from '../../../native/vectors.js';
+import { power } from '../measures.js';
 import type { InnerSolve } from './pair.js';
 
 export interface Terms<Block> {
@@ -73,11 +73,4 @@ export function complementMatrix(
 /** The diagonal of F·Y⁻¹·F*. */
 function gramDiagonal(F: SparseMatrix, diagonalOfY: Float64Array): Float64Array {
   return power(blockKernels.weightedRowNorms(F.handle, power(diagonalOfY, -0.5)), 2);
-}
-
-/** |x|^exponent entry by entry, and 0 where x is 0. */
-export function power(x: Float64Array, exponent: number): Float64Array {
-  const y = new Float64Array(x.length);
-  vectorKernels.magnitudePower('real', x, y, exponent);
-  return y;
 }

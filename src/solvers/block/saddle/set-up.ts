@@ -6,7 +6,7 @@ import { resolvePreconditioner } from '../../../core/resolve-preconditioner.js';
 import { Resource } from '../../../core/resource.js';
 import { VectorSpace } from '../../../core/vector-space.js';
 import { diagonalMatrix, scaleMatrix } from '../../../matrix/algebra.js';
-import { assembled, CompositeOperator, sumOf } from '../../../matrix/operators.js';
+import { sumOf } from '../../../matrix/operators.js';
 import { saddlePointMatrix } from '../../../matrix/saddle-point.js';
 import { SparseMatrix } from '../../../matrix/sparse-matrix.js';
 import { blockKernels } from '../../../native/blocks.js';
@@ -15,7 +15,8 @@ import { innerSolver } from '../../../preconditioners/composition/inner-solver.j
 import { extremeEigenvalues } from '../../../processes/extreme-eigenvalues.js';
 import { spectrumEnd } from '../../../processes/spectrum-end.js';
 import { Cg } from '../../standard/cg.js';
-import type { Blocks } from '../blocks.js';
+import { assembledIfPossible, type Blocks } from '../blocks.js';
+import { typicalGain } from '../measures.js';
 import { Complement, complementMatrix, type Terms } from './complement.js';
 import { LeadingBlockOfInverse, MultipleOfIdentity } from './inner-solves.js';
 import type { SaddlePointOptions } from './options.js';
@@ -124,10 +125,7 @@ export class SaddleSetUp extends Resource {
 
   /** The size of X on a random vector; for a zero X that of K, and for a zero K one. */
   sizeOf(X: LinearOperator): number {
-    const space = X.space(this.K.field);
-    const [x, y] = [space.noise(space.allocate()), space.allocate()];
-    X.applyInto(x, y, false);
-    return space.norm(y) / space.norm(x) || (X === this.K ? 1 : this.sizeOf(this.K));
+    return typicalGain(X) || typicalGain(this.K) || 1;
   }
 
   private givenSchur(): Preconditioner | undefined {
@@ -256,24 +254,19 @@ export class SaddleSetUp extends Resource {
 
   private entriesOf(X: LinearOperator): SparseMatrix | undefined {
     if (X instanceof SparseMatrix) return X;
-    if (!(X instanceof CompositeOperator)) return undefined;
     if (!this.matrices.has(X)) {
-      this.matrices.set(
-        X,
-        unless('ERR_STRUCTURE', () => this.own(assembled(X))),
-      );
+      const entries = assembledIfPossible(X);
+      this.matrices.set(X, entries && this.own(entries));
     }
     return this.matrices.get(X);
   }
 }
 
-function unless<T>(code: 'ERR_STRUCTURE' | 'ERR_FACTORIZATION', work: () => T): T | undefined {
+function unlessSingular<T>(work: () => T): T | undefined {
   try {
     return work();
   } catch (error) {
-    if (hasCode(error, code)) return undefined;
+    if (hasCode(error, 'ERR_FACTORIZATION')) return undefined;
     throw error;
   }
 }
-
-const unlessSingular = <T>(work: () => T): T | undefined => unless('ERR_FACTORIZATION', work);
