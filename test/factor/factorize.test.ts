@@ -266,6 +266,17 @@ describe('singular matrices', () => {
     expect(residual(A, result.x, b)).toBeLessThanOrEqual(1);
   });
 
+  it('do not pass their verdict on to a refactored matrix', () => {
+    const F = factorize(
+      SparseMatrix.fromDense([
+        [1, 1],
+        [0, 0],
+      ]),
+    );
+    expect(F.solve([2, 3]).status).toBe('singular');
+    expect(relativeError(F.refactor([1, 1, 1, 2]).solve([2, 3]).x, [1, 1])).toBeLessThan(1e-15);
+  });
+
   it('are refused without factoring if the pattern is to blame', () => {
     const A = SparseMatrix.fromDense([
       [1, 2, 3],

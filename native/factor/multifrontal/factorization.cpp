@@ -218,7 +218,11 @@ std::shared_ptr<const Factorization> tryFactorize(const std::shared_ptr<const Ma
   std::optional<Csr<T>> a = matrix->toCsr<T>();
   if (sides) a = betweenSides(*a, *sides);
   const bool fresh = analysis->source.lock() == matrix;
-  if (!a || (!fresh && !covers(*analysis, *a))) return nullptr;
+  if (!a) return nullptr;
+  // What the analysis found singular by its pattern may not be so with other entries.
+  if (!fresh && (analysis->structuralRank() < analysis->order || !covers(*analysis, *a))) {
+    return nullptr;
+  }
 
   Scaling rescaled;
   if (!fresh) rescaled = planPivots(*a, analysis->form, analysis->settings.balance()).scaling;

@@ -46,7 +46,7 @@ export interface Factors {
 
 const strictThreshold = 0.5;
 
-const keptSolvers = new WeakMap<Factorization, Refinement>();
+const keptSolvers = new WeakMap<Factorization, { plain?: Refinement; adjoint?: Refinement }>();
 
 /** A complete factorization. As a preconditioner it applies A⁻¹ once, without refinement. */
 export class Factorization extends NativePreconditioner {
@@ -115,20 +115,17 @@ export class Factorization extends NativePreconditioner {
 
   /** Solves A·x = b, refining x until the true residual meets the tolerance. */
   solve(b: VectorInput, options?: RunOptions): SolveResult {
-    using solver = this.solver(false);
-    return solver.solve(b, options);
+    return this.keptSolver().solve(b, options);
   }
 
   /** Solves A*·x = b. */
   solveAdjoint(b: VectorInput, options?: RunOptions): SolveResult {
-    using solver = this.solver(true);
-    return solver.solve(b, options);
+    return this.keptSolver(true).solve(b, options);
   }
 
   /** One result for each right-hand side. They share their passes over the factors. */
   solveMany(columns: readonly VectorInput[], options?: ManyRunOptions): SolveResult[] {
-    using solver = this.solver(false);
-    return solver.solveMany(columns, options);
+    return this.keptSolver().solveMany(columns, options);
   }
 
   /** Solves off the event loop. */
@@ -143,16 +140,16 @@ export class Factorization extends NativePreconditioner {
     return this.keptSolver().solveManyAsync(columns, options);
   }
 
-  /** @internal One solver for all asynchronous solves, so that workers can keep their copies. */
-  keptSolver(): Refinement {
+  /** @internal One solver for all solves, which keeps its work space and its copies on workers. */
+  keptSolver(adjoint = false): Refinement {
     this.assertLive();
-    const solver = keptSolvers.get(this) ?? this.solver(false);
-    keptSolvers.set(this, solver);
-    return solver;
+    const kept = keptSolvers.get(this) ?? {};
+    keptSolvers.set(this, kept);
+    return (kept[adjoint ? 'adjoint' : 'plain'] ??= this.solver(adjoint));
   }
 
   override dispose(): void {
-    keptSolvers.get(this)?.dispose();
+    for (const solver of Object.values(keptSolvers.get(this) ?? {})) solver.dispose();
     super.dispose();
   }
 
@@ -229,7 +226,6 @@ export class Factorization extends NativePreconditioner {
   }
 
   private solver(adjoint: boolean): Refinement {
-    this.assertLive();
     const definition = directDefinitions[this.method];
     return this.A.whileHeld(() => {
       using transposed = adjoint ? adjointMatrix(this.A) : undefined;
