@@ -17,8 +17,8 @@ interface GalleryFlags {
 }
 
 const idOf = (name: string): string => flagOf(name).slice(2);
-const generators = new Map(
-  Object.entries(gallery).map(([name, make]) => [idOf(name), make as Generator]),
+const generators = new Map<string, Generator>(
+  Object.entries(gallery).map(([name, make]) => [idOf(name), make]),
 );
 
 /** Each as "name = default". Every generator takes numbers alone, so its source says it all. */

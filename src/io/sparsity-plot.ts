@@ -3,7 +3,7 @@ import { LinearMap } from '../core/linear-map.js';
 import { checkOptions } from '../core/options.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { Handle } from '../native/addon.js';
+
 import { ioKernels, type SparsityGrid } from '../native/io.js';
 import { element, faintInk, picture, text, ticksUpTo, titleRule, withCommas } from './svg.js';
 
@@ -33,7 +33,7 @@ export function plotSparsity(
   }
   subject.assertLive();
   const { rows, cols } = subject;
-  const grid = ioKernels.countEntries(subject.handle as Handle, mostCells);
+  const grid = ioKernels.countEntries(subject.handle, mostCells);
   const pixels = side / Math.max(grid.rows, grid.cols, 1);
   const [width, height] = [grid.cols * pixels, grid.rows * pixels];
   const centreOf = (index: number): number => ((index + 0.5) * pixels) / grid.cellSize;

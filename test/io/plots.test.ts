@@ -97,7 +97,7 @@ describe('plotSparsity', () => {
   });
 
   it('refuses what has no entries', () => {
-    expect(() => plotSparsity({} as SparseMatrix)).toThrow(/SparseMatrix/);
+    expect(() => plotSparsity({} as never)).toThrow(/SparseMatrix/);
   });
 });
 
