@@ -16,7 +16,7 @@ import {
 import { inFlagTerms } from './flags.js';
 import { checkOutputs, reportStream } from './outputs.js';
 import { labelOf, systemRows, withoutSolution, writePlot } from './report.js';
-import { runSolve } from './run.js';
+import { runSolve, whileWorkerStarts } from './run.js';
 import { addRuntimeFlags } from './runtime-flags.js';
 import { splitOutside } from './specs.js';
 import {
@@ -26,7 +26,16 @@ import {
   type System,
   type SystemFlags,
 } from './system.js';
-import { duration, exitCodes, print, printJson, scientific, table, withCtrlC } from './terminal.js';
+import {
+  duration,
+  exitCodes,
+  print,
+  printJson,
+  scientific,
+  table,
+  withCtrlC,
+  withProgress,
+} from './terminal.js';
 
 interface CompareFlags extends SystemFlags {
   methods?: string[];
@@ -61,7 +70,10 @@ export function compareCommand(): Command {
       '-m, --methods <list>',
       "the methods to run, or 'all' for each that takes this matrix",
       // A comma before name=value goes on with the settings.
-      (list: string, earlier: string[] = []) => [...earlier, ...splitOutside(list, /,(?![\w-]+=)/)],
+      (list: string, earlier: string[] | undefined) => [
+        ...(earlier ?? []),
+        ...splitOutside(list, /,(?![\w-]+=)/),
+      ],
     )
     .option('-p, --preconditioner <id>', 'for each method that names none and can take one');
   addControlFlags(command);
@@ -108,7 +120,7 @@ async function compare(
   command: Command,
 ): Promise<void> {
   checkOutputs([flags.plot], [path, flags.rhs, flags.x0]);
-  const system = await loadSystem(path, flags);
+  const system = await whileWorkerStarts(loadSystem(path, flags));
   if (system.columns.length > 1) {
     const message = `compare takes one right-hand side, but --rhs has ${system.columns.length}.`;
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
@@ -123,11 +135,10 @@ async function compare(
     for (const [k, choice] of choices.entries()) {
       if (signal.aborted) break;
       try {
-        const [result] = await runSolve(
-          system,
-          { ...shared, ...optionsFor(choice, system) },
-          entries[k],
-        );
+        // Steps are not shown, since reporting each one would distort the times.
+        const options = { ...shared, ...optionsFor(choice, system) };
+        const label = `${entries[k]} (${k + 1} of ${entries.length})`;
+        const [result] = await withProgress(label, () => runSolve(system, options));
         trials.push({ label: labelFor(entries[k], result), result });
       } catch (error) {
         if (!(error instanceof SkewsolveError)) throw error;

@@ -1,25 +1,30 @@
+// Solves on a worker, so that this thread can show progress and hear Ctrl-C.
 import { solveManyAsync } from '../async/index.js';
 import { AbortError } from '../core/errors.js';
 import type { SolveResult } from '../core/result.js';
+import { identityMatrix } from '../matrix/algebra.js';
 import type { SolveManyOptions } from '../registry/solve.js';
 import type { System } from './system.js';
-import { withProgress } from './terminal.js';
 
-/**
- * Solves on a worker, so that this thread can show progress and hear Ctrl-C. An aborted solve gives
- * its iterate so far.
- */
-export function runSolve(
+/** Awaits `loading` while a worker starts, which would otherwise count against a time limit. */
+export async function whileWorkerStarts<T>(loading: Promise<T>): Promise<T> {
+  const start = async (): Promise<void> => {
+    using one = identityMatrix(1);
+    await solveManyAsync(one, [[1]], { method: 'cg' });
+  };
+  const [loaded] = await Promise.all([loading, start()]);
+  return loaded;
+}
+
+/** An aborted solve gives its iterate so far. */
+export async function runSolve(
   { A, columns }: System,
   options: SolveManyOptions,
-  label: string,
 ): Promise<SolveResult[]> {
-  return withProgress(label, async (onIteration) => {
-    try {
-      return await solveManyAsync(A, columns, { ...options, onIteration });
-    } catch (error) {
-      if (error instanceof AbortError && error.result) return error.result as SolveResult[];
-      throw error;
-    }
-  });
+  try {
+    return await solveManyAsync(A, columns, options);
+  } catch (error) {
+    if (error instanceof AbortError && error.result) return error.result as SolveResult[];
+    throw error;
+  }
 }

@@ -5,7 +5,7 @@ import { addControlFlags, addSettingFlags, checkFlagsUsed, choose, optionsFor } 
 import { inFlagTerms } from './flags.js';
 import { checkOutputs, destinationOf, reportStream } from './outputs.js';
 import { labelOf, reportLines, withoutSolution, writePlot } from './report.js';
-import { runSolve } from './run.js';
+import { runSolve, whileWorkerStarts } from './run.js';
 import { addRuntimeFlags } from './runtime-flags.js';
 import {
   addFileFlags,
@@ -14,7 +14,7 @@ import {
   type System,
   type SystemFlags,
 } from './system.js';
-import { exitCodes, print, printJson, withCtrlC } from './terminal.js';
+import { exitCodes, print, printJson, withCtrlC, withProgress } from './terminal.js';
 
 export interface SolveFlags extends SystemFlags {
   method?: string;
@@ -64,13 +64,15 @@ async function solve(path: string | undefined, flags: SolveFlags, command: Comma
   checkOutputs([flags.out, flags.plot], [path, flags.rhs]);
   const choice = await choose(flags.method ?? 'auto', flags.preconditioner, flags);
   checkFlagsUsed([choice]);
-  const system = await loadSystem(path, flags);
+  const system = await whileWorkerStarts(loadSystem(path, flags));
   const options = {
     ...optionsFor(choice, system),
     history: flags.history ?? flags.plot !== undefined,
   };
   await withCtrlC(async (signal) => {
-    const results = await runSolve(system, { ...options, signal }, choice.definition.id);
+    const results = await withProgress(choice.definition.id, (onIteration) =>
+      runSolve(system, { ...options, signal, onIteration }),
+    );
     for (const result of results) result.message = inFlagTerms(result.message, command);
     await deliver(system, results, flags);
   });

@@ -54,7 +54,7 @@ export async function withProgress<T>(
   const timer = setInterval(() => {
     const state = latest
       ? `step ${latest.iteration}, residual ${scientific(latest.relativeResidual)}`
-      : 'setting up';
+      : 'working';
     const line = `${printable(label)}: ${state}, ${((performance.now() - startedAt) / 1000).toFixed(1)} s`;
     stderr.write(`\r${line.slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
   }, 100);

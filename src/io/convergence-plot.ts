@@ -83,7 +83,11 @@ export function plotConvergence(
     }),
   );
 
-  const legend = (label: string, position: number, stroke: Record<string, string | number>): string[] => {
+  const legend = (
+    label: string,
+    position: number,
+    stroke: Record<string, string | number>,
+  ): string[] => {
     const level = top + 10 + position * legendStep;
     return [
       element('line', { x1: right + 16, x2: right + 42, y1: level, y2: level, ...stroke }),
