@@ -1,9 +1,17 @@
 // Installs and builds whatever is missing or out of date.
-// Usage: node scripts/build.mjs [native] [library] [tools]     (default: native library)
-import { existsSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
+// Usage: node scripts/build.mjs [native] [library] [tools] [prebuilt]     (default: native library)
+import {
+  cpSync,
+  existsSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from 'node:fs';
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { capture, root, run, runPackage } from './commands.mjs';
+import { capture, prebuildPath, preferLocalHeaders, root, run, runPackage } from './commands.mjs';
 
 const wanted = process.argv.length > 2 ? process.argv.slice(2) : ['native', 'library'];
 
@@ -36,12 +44,21 @@ function buildNative() {
   if (configured && inputs.every((file) => modified(file) < modified(stamp))) return;
 
   console.error('Building the native addon…');
+  preferLocalHeaders();
   if (!configured) {
     runPackage('node-gyp', ['configure', '--loglevel=error']);
     writeFileSync(record, configuration);
   }
   runPackage('node-gyp', ['build', '--loglevel=error', `--jobs=${availableParallelism()}`]);
   writeFileSync(join(root, stamp), '');
+}
+
+/** Lets a package made from this clone install without a compiler, and without compiling again. */
+function offerAsPrebuilt() {
+  const built = join('build', 'Release', 'skewsolve.node');
+  if (modified(prebuildPath()) >= modified(built)) return;
+  rmSync(join(root, prebuildPath()), { force: true });
+  cpSync(join(root, built), join(root, prebuildPath()));
 }
 
 /**
@@ -68,5 +85,6 @@ function compile(project, sources, output, sourceRoot) {
 
 install();
 if (wanted.includes('native')) buildNative();
+if (wanted.includes('prebuilt')) offerAsPrebuilt();
 if (wanted.includes('library')) compile('tsconfig.build.json', ['src'], 'dist', 'src');
 if (wanted.includes('tools')) compile('tsconfig.tools.json', ['bench', 'examples'], 'out', '.');

@@ -1,6 +1,6 @@
 // Runs commands from the project's root, and ends the script when one fails.
 import { execFileSync, spawnSync } from 'node:child_process';
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 
@@ -36,4 +36,20 @@ export function runPackage(name, args, program = name) {
  */
 export function capture(command, args) {
   return execFileSync(command, args, { cwd: root, encoding: 'utf8' });
+}
+
+/** Spares node-gyp a download, where Node was installed with its headers. */
+export function preferLocalHeaders() {
+  const prefix = join(process.execPath, '..', '..');
+  const isChosen = ['nodedir', 'target'].some((name) => process.env[`npm_config_${name}`]);
+  if (!isChosen && existsSync(join(prefix, 'include', 'node', 'common.gypi'))) {
+    process.env.npm_config_nodedir = prefix;
+  }
+}
+
+/** Where prebuildify puts this platform's binary, and node-gyp-build looks for it. */
+export function prebuildPath() {
+  const libc = existsSync('/etc/alpine-release') ? '.musl' : '.glibc';
+  const name = `skewsolve${process.platform === 'linux' ? libc : ''}.node`;
+  return join('prebuilds', `${process.platform}-${process.arch}`, name);
 }

@@ -8,7 +8,30 @@ export interface Handle {
   readonly [handleBrand]: true;
 }
 
-const findAndLoad = createRequire(import.meta.url)('node-gyp-build') as (root: string) => unknown;
+/** What a loader's message says of the binary. The first match counts. */
+const diagnoses: [pattern: RegExp, diagnosis: string][] = [
+  [/No native build was found/, 'No binary fits this platform, or the install script did not run'],
+  [/GLIBC_|GLIBCXX_|CXXABI_/, "The binary needs a newer C or C++ library than this system's"],
+  [/ld-linux|ld-musl|libc\.musl|Error relocating/, 'The binary is for another C library'],
+  [/ELF|architecture|mach-o|Win32|too short/i, 'The binary is damaged, or for another platform'],
+];
+
+function load(): unknown {
+  const findAndLoad = createRequire(import.meta.url)('node-gyp-build') as (root: string) => unknown;
+  try {
+    return findAndLoad(fileURLToPath(new URL('../..', import.meta.url)));
+  } catch (cause) {
+    const detail = (cause instanceof Error ? cause.message : String(cause)).trim();
+    const diagnosis = diagnoses.find(([pattern]) => pattern.test(detail))?.[1];
+    const message =
+      `skewsolve could not load its native addon on ${process.platform}-${process.arch}. ` +
+      (diagnosis ? `${diagnosis}. ` : '') +
+      'Install a C++17 compiler, make and Python 3, then run `npm rebuild skewsolve` ' +
+      '(in a clone, `npm run build`). With a bundler, mark skewsolve as external.\n' +
+      `The loader said: ${detail}`;
+    throw Object.assign(new Error(message, { cause }), { code: 'ERR_NATIVE_LOAD' });
+  }
+}
 
 /** Each file beside this one declares the types of one part of the addon. */
-export const addon: unknown = findAndLoad(fileURLToPath(new URL('../..', import.meta.url)));
+export const addon: unknown = load();
