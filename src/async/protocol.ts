@@ -24,7 +24,8 @@ export interface Order {
   slot: number;
   /** On the clock of processTime(). */
   deadline: number;
-  reportsIterations: boolean;
+  /** The least time between two reports of a step. Undefined if nobody listens. */
+  reportEveryMs: number | undefined;
 }
 
 export type Reply =

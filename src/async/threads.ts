@@ -28,6 +28,14 @@ export interface Shipment {
   onIteration: ((info: IterationInfo) => unknown) | undefined;
 }
 
+const reportIntervals = new WeakMap<object, number>();
+
+/** Lets a worker skip the steps that come within `ms` of the last one that this callback heard of. */
+export function atMostEvery<Callback extends object>(ms: number, onIteration: Callback): Callback {
+  reportIntervals.set(onIteration, ms);
+  return onIteration;
+}
+
 /** process.exit() waits for workers to return from native code, so tell them to. */
 const slotsInUse = new Set<Int32Array>();
 let abortsOnExit = false;
@@ -116,11 +124,16 @@ export class Threads {
     piscina.on('message', (report: Partial<IterationReport> | null) => {
       if (report?.slot !== undefined && report.info) this.answer(report.slot, report.info);
     });
-    // A worker failed without a job. If none is left, nothing would ever take the waiting ones.
-    piscina.on('error', (cause) => {
-      if (piscina.threads.length > 0 || piscina !== this.piscina) return;
-      for (const shipment of this.occupants) shipment?.job.failLater(workerFailed(cause));
-      void this.stop();
+    // A worker that fails as it starts has no job yet. If it was the last, nothing would ever take
+    // the one that it was started for.
+    let cause: unknown;
+    piscina.on('error', (error) => (cause = error));
+    piscina.on('workerDestroy', () => {
+      setImmediate(() => {
+        if (piscina.threads.length > 0 || piscina !== this.piscina) return;
+        for (const shipment of this.occupants) shipment?.job.failLater(workerFailed(cause));
+        void this.stop();
+      });
     });
     abortOnExit();
     return piscina;
@@ -140,14 +153,15 @@ export class Threads {
   }
 }
 
-function orderFor({ job, input, resident, onIteration }: Shipment, slot: number): Order {
+function orderFor({ job, input, resident }: Shipment, slot: number): Order {
+  const { onIteration } = job.control;
   return {
     task: job.task.name,
     input: input.parcel,
     resident: resident?.order,
     slot,
     deadline: job.deadline - performance.now() + processTime(),
-    reportsIterations: onIteration !== undefined,
+    reportEveryMs: onIteration && (reportIntervals.get(onIteration) ?? 0),
   };
 }
 

@@ -90,15 +90,25 @@ function residentCopy({ id, bytes }: ResidentOrder): Copy {
   return copy;
 }
 
-function run({ task: name, slot, deadline, reportsIterations }: Order, input: unknown): unknown {
+function run({ task: name, slot, deadline, reportEveryMs }: Order, input: unknown): unknown {
   const task = portableTasks.get(name);
   if (!task) throw new SkewsolveError('ERR_UNSUPPORTED', `Workers have no task '${name}'.`);
-  const report = (info: IterationInfo): boolean => askToProceed({ slot, info });
+  const report = reportEveryMs === undefined ? undefined : reporter(slot, reportEveryMs);
   const interrupt = nestedInterrupt({ flag: slots[slot], timeLimitMs: deadline - processTime() });
   return withInterrupt(interrupt, () => {
-    const work = task.run(input, reportsIterations ? report : undefined);
+    const work = task.run(input, report);
     return types.isGeneratorObject(work) ? complete(work as Session<unknown>) : work;
   });
+}
+
+function reporter(slot: number, intervalMs: number): (info: IterationInfo) => boolean {
+  let dueAt = 0;
+  return (info) => {
+    const now = performance.now();
+    if (now < dueAt) return true;
+    dueAt = now + intervalMs;
+    return askToProceed({ slot, info });
+  };
 }
 
 /** Waits for the caller's onIteration, so that `false` stops at the same step as when blocking. */

@@ -23,6 +23,7 @@ import {
   SparseMatrix,
 } from 'skewsolve';
 import { describe, expect, test } from 'vitest';
+import { atMostEvery } from '#internal/async/threads.js';
 import { matrixFree, randomMatrix, randomVector } from '../support/matrices.js';
 import { endless, failureOf, residualOf } from './support.js';
 
@@ -156,6 +157,15 @@ test('a preconditioner object keeps its own state, and a default callback stays 
   });
   expect((await pool.solve(solver, b)).iterations).toBe(steps);
   expect(pool.counters).toMatchObject({ cooperative: 1, workers: 1 });
+});
+
+test('a worker spares a throttled callback the steps in between', async () => {
+  const seen: number[] = [];
+  const onIteration = atMostEvery(Infinity, (info: { iteration: number }) =>
+    seen.push(info.iteration),
+  );
+  const { iterations } = await solveAsync(A, b, { method: 'gmres', onIteration });
+  expect([seen, iterations > 1]).toEqual([[1], true]);
 });
 
 describe('batches', () => {
