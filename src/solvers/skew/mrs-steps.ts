@@ -1,12 +1,14 @@
 import type { Run, Steps } from '../../core/run.js';
+import type { Vector } from '../../core/vector-space.js';
 import { Lanczos } from '../../processes/lanczos.js';
 import { inconsistent } from '../inconsistent.js';
 
 /**
  * MRS (Idema and Vuik 2007; Jiang 2007) on a real A = σI + S with S skew. R has no first
- * superdiagonal, so a step is one fused product and one fused update.
+ * superdiagonal, so a step is one fused product and one fused update. `announce` learns, before each
+ * pause, the vector that the next step will multiply.
  */
-export function* mrsSteps(run: Run, sigma: number): Steps {
+export function* mrsSteps(run: Run, sigma: number, announce?: (next: Vector) => void): Steps {
   const lanczos = new Lanczos({ A: run.A, vector: () => run.vector() }, run.r, 'skew', -sigma);
   let [w, olderW] = run.vectors(2);
   let p = lanczos.beta;
@@ -24,6 +26,7 @@ export function* mrsSteps(run: Run, sigma: number): Steps {
     [diagonal, c, s, olderS] = [c * pivot, diagonal / pivot, beta / pivot, s];
     run.space.turnAndStep(run.x, c * p, w, scale / pivot, u, carried, w);
     p *= -s;
+    announce?.(lanczos.next);
     yield Math.abs(p);
   }
   return undefined;

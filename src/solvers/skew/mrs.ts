@@ -1,11 +1,25 @@
+import type { Session } from '../../core/driver.js';
+import { invalidArgument } from '../../core/errors.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
+import type { Request } from '../../core/request.js';
+import type { SolveResult } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { re } from '../../core/scalar.js';
 import { IterativeSolver } from '../../core/solver.js';
+import type { Vector } from '../../core/vector-space.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import {
+  Deflation,
+  type DeflationOption,
+  deflationRule,
+  deflationTolerance,
+} from './mrs-deflation.js';
+import { mrsTogether } from './mrs-many.js';
 import { mrsSteps } from './mrs-steps.js';
+
+export interface MrsOptions extends SolverOptions, DeflationOption {}
 
 /** Minimal residual iterates for σI + S, where S is real and skew, by a short recurrence. */
 export class Mrs extends IterativeSolver {
@@ -19,22 +33,39 @@ export class Mrs extends IterativeSolver {
     structures: ['shifted-skew'],
     complex: false,
     preconditioner: 'none',
-    options: {},
-  } as const satisfies MethodDefinition;
+    options: { deflation: deflationRule(0) },
+  } as const satisfies MethodDefinition<MrsOptions>;
 
-  constructor(A: Operator, options: SolverOptions = {}) {
+  private readonly deflation: Deflation | undefined;
+
+  constructor(A: Operator, options: MrsOptions = {}) {
     super(Mrs.definition, A, options);
+    const { deflation: count = 0, tolerance } = options;
+    if (count === 0 || this.A.rows === 0) return;
+    this.deflation = this.setUp(() => {
+      const space = this.A.space('real');
+      const sigma = this.shift({ A: this.bind('real'), r: space.noise(space.allocate()) });
+      if (sigma === 0) throw invalidArgument('deflation', count, '0, as A has a zero diagonal');
+      return this.own(new Deflation(this.A, sigma, count, deflationTolerance(tolerance)));
+    });
+  }
+
+  /** @internal */
+  override *sessionMany(requests: readonly Request[]): Session<SolveResult[]> {
+    if (this.deflation) return yield* super.sessionMany(requests);
+    const verdicts = yield* mrsTogether(this.A, (run) => this.shift(run), requests, this.workspace);
+    return verdicts.map((verdict) => this.resultOf(verdict));
   }
 
   protected steps(run: Run): Steps {
-    return mrsSteps(run, this.shift(run));
+    return this.deflation?.steps(run) ?? mrsSteps(run, this.shift(run));
   }
 
   /** σ, which for an operator is rᵀAr/rᵀr. */
-  private shift({ A, r, residualNorm, space }: Run): number {
+  private shift({ A, r }: { A: Run['A']; r: Vector }): number {
     if (this.A instanceof SparseMatrix) return this.A.constantDiagonal;
     if (this.A.has('skew')) return 0;
-    const quotient = this.workspace.lend(space.length, (y) => re(A.applyDot(r, y, r)));
-    return quotient / residualNorm / residualNorm;
+    const norm = A.space.norm(r);
+    return this.workspace.lend(r.length, (y) => re(A.applyDot(r, y, r))) / norm / norm;
   }
 }

@@ -1,1 +1,15 @@
-export {};
+export { DissipativeSchur, type DissipativeSchurOptions } from './dissipative-schur.js';
+export type { DissipativeOptions } from './dissipative-solver.js';
+export { Fgal } from './fgal.js';
+export type { FlexibleShortOptions } from './flexible-short.js';
+export { Fmr } from './fmr.js';
+export { Hss, type HssOptions } from './hss.js';
+export { MpsRcm, type MpsRcmOptions } from './mps-rcm.js';
+export { Pgmres, type PgmresOptions } from './pgmres.js';
+export { Rapoport } from './rapoport.js';
+export { SchurComplement, type SchurComplementOptions } from './schur-complement.js';
+export { SplitMrs, type SplitMrsOptions } from './split-mrs.js';
+export { SqdMrs, type SqdMrsOptions } from './sqd-mrs.js';
+export { Staircase, type StaircaseOptions } from './staircase.js';
+export { TwoLevel, type TwoLevelOptions, type TwoLevelStatistics } from './two-level.js';
+export { Widlund } from './widlund.js';

@@ -1,0 +1,15 @@
+import { addon, type Handle } from './addon.js';
+import type { NativeMatrix } from './matrix.js';
+
+/** See native/sparse/symmetrizer.hpp. */
+interface SymmetrizerBindings {
+  symmetrizerProblem(
+    A: Handle,
+    pattern: Handle,
+    gamma: number,
+  ): { transposed: NativeMatrix; rhs: Float64Array; scales: Float64Array };
+  bandOfOnes(order: number, halfWidth: number): NativeMatrix;
+  weakestLine(A: Handle): number;
+}
+
+export const symmetrizerKernels = addon as SymmetrizerBindings;

@@ -1,0 +1,44 @@
+import type { Vector } from '../core/vector-space.js';
+import { Lanczos, type LanczosSetting } from './lanczos.js';
+import { TridiagonalLeastSquares } from './tridiagonal-least-squares.js';
+
+/** ‖Hr‖/(‖H‖‖r‖) below which H counts as singular. */
+const singularLevel = 1e-10;
+
+/** MINRES on H·x = b from zero, which its owner advances a step at a time and may come back to. */
+export class ResumableMinres {
+  readonly x: Vector;
+  readonly bNorm: number;
+  steps = 0;
+  private readonly lanczos: Lanczos;
+  private readonly update: TridiagonalLeastSquares;
+
+  constructor(setting: LanczosSetting, b: Vector) {
+    const { space } = setting.A;
+    const vector = (): Vector => setting.vector();
+    this.x = space.zero(vector());
+    this.lanczos = new Lanczos(setting, space.copy(vector(), b), 'hermitian');
+    this.bNorm = this.lanczos.beta;
+    this.update = new TridiagonalLeastSquares({ space, vector }, this.x, this.bNorm);
+  }
+
+  get residual(): number {
+    return this.update.residual;
+  }
+
+  /** Whether the residual is above this share of ‖b‖, and above rounding level. */
+  isAbove(share: number): boolean {
+    return this.residual > Math.max(share, Number.EPSILON / 4) * this.bNorm;
+  }
+
+  /** Returns false if H has proved singular. The residual must be positive. */
+  step(): boolean {
+    this.steps++;
+    this.lanczos.step();
+    const { above, alpha, beta, u, scale, largest } = this.lanczos;
+    return (
+      Number.isFinite(beta) &&
+      this.update.push(above, alpha, beta, u, scale, singularLevel * largest)
+    );
+  }
+}

@@ -1,0 +1,96 @@
+// Runs a method on another system, whose solution gives that of A·x = b.
+import { BoundOperator } from '../core/bound-operator.js';
+import type { LinearMap } from '../core/linear-map.js';
+import type { LinearOperator } from '../core/operator.js';
+import type { Preconditioner } from '../core/preconditioner.js';
+import { Run, type RunStart, type Steps } from '../core/run.js';
+import type { Vector } from '../core/vector-space.js';
+
+export interface TransformedSystem {
+  /** A product with it counts as one with A. */
+  operator: LinearOperator;
+  M?: Preconditioner | undefined;
+  /** Writes its right-hand side, given the residual r. */
+  reduce(r: Vector, rhs: Vector): void;
+  /** Writes the change to x that its solution y stands for. */
+  expand(y: Vector, change: Vector): void;
+  /**
+   * Its residual has the norm of A's ('equal'), or only falls along with it ('relative'), or says
+   * so little that A's is recomputed at each step ('recomputed').
+   */
+  residual: 'equal' | 'relative' | 'recomputed';
+}
+
+/** The `reduce` and `expand` of the system left·A·right, where an absent factor is I. */
+export function between(
+  left: LinearMap | undefined,
+  right: LinearMap | undefined,
+): Pick<TransformedSystem, 'reduce' | 'expand'> {
+  const applying = (map: LinearMap | undefined) => (x: Vector, y: Vector) => {
+    if (map) map.applyInto(x, y, false);
+    else y.set(x);
+  };
+  return { reduce: applying(left), expand: applying(right) };
+}
+
+export function* transformedSteps(
+  run: Run,
+  system: TransformedSystem,
+  method: (inner: Run) => Steps,
+): Steps {
+  const { operator, M } = system;
+  const space = operator.rows === run.A.operator.rows ? run.space : operator.space(run.space.field);
+  const [b, y, scaled, change] = [
+    run.vector(space),
+    run.zeros(space),
+    run.vector(space),
+    run.vector(),
+  ];
+  system.reduce(run.r, b);
+  const size = space.norm(b);
+  if (size === 0) {
+    system.expand(y, change);
+    run.space.combine(run.x, 1, run.x, 1, change);
+    yield 0;
+    return undefined;
+  }
+
+  // The inner right-hand side has norm 1, whatever the transformation did to its scale.
+  const unit = system.residual === 'equal' ? size : run.residualNorm;
+  const { tolerance, stepsLeft, iterations } = run;
+  const A = new BoundOperator(operator, space);
+  const r = run.copyOf(space.combine(b, 1 / size, b), space);
+  const start = { A, M, b, x: y, r, residualNorm: 1, target: run.target / unit };
+  const inner = new InnerRun(run, { ...start, tolerance, stepsLeft, iterations });
+  const findChange = (): Vector => {
+    inner.formIterate?.(space.copy(scaled, y));
+    system.expand(space.combine(scaled, size, inner.formIterate ? scaled : y), change);
+    return change;
+  };
+  run.formIterate = (into) => run.space.combine(into, 1, into, 1, findChange());
+  const residual = system.residual === 'recomputed' ? run.vector() : undefined;
+
+  const steps = method(inner);
+  for (;;) {
+    const before = operator.products;
+    const next = steps.next();
+    run.A.operator.products += operator.products - before;
+    if (next.done) return next.value;
+    yield residual ? run.A.update(residual, -1, findChange(), 1, run.r) : next.value * unit;
+    if (residual && next.value < Number.EPSILON) return undefined;
+  }
+}
+
+/** Its vectors are the outer run's, so they last until the driver has formed x from them. */
+class InnerRun extends Run {
+  constructor(
+    private readonly outer: Run,
+    start: RunStart,
+  ) {
+    super(start, start.A.operator.workspace);
+  }
+
+  override vector(space = this.space): Vector {
+    return this.outer.vector(space);
+  }
+}
