@@ -1,1 +1,1 @@
-export {};
+export { igo, imgs, type ImgsOptions } from './incomplete-qr.js';

@@ -13,3 +13,4 @@ export { Swi, type SwiOptions } from './swi.js';
 export { Vpgcr, type VpgcrOptions } from './vpgcr.js';
 export type { WindowOptions } from './window.js';
 export * from '../many/index.js';
+export * from '../adjoint/index.js';

@@ -1,0 +1,154 @@
+import type { BoundOperator } from '../../core/bound-operator.js';
+import { driveColumns, type Round, type RoundSteps } from '../../core/column-driver.js';
+import type { Column, Iterate } from '../../core/column.js';
+import { complete, type Session } from '../../core/driver.js';
+import type { VectorInput } from '../../core/input.js';
+import { checkOptions } from '../../core/options.js';
+import { portableTask } from '../../core/portable.js';
+import { checkSignal, type ControlOptions, splitOptions } from '../../core/request.js';
+import type { SolveResult } from '../../core/result.js';
+import type { Run, Steps } from '../../core/run.js';
+import { add, type Scalar } from '../../core/scalar.js';
+import { services } from '../../core/services.js';
+import { IterativeSolver } from '../../core/solver.js';
+import type { Vector } from '../../core/vector-space.js';
+import {
+  type AdjointResult,
+  type AdjointRunOptions,
+  adjointRunSchema,
+  makePair,
+  type Pair,
+} from './pair.js';
+
+type OnIteration = ControlOptions['onIteration'];
+
+/** A method for A·x = b and A*·y = g together. Its `solve` takes g = b and discards y. */
+export abstract class AdjointSolver extends IterativeSolver {
+  /** Whether a system that is left alone needs a nonzero residual on the other side. */
+  protected abstract readonly needsShadow: boolean;
+
+  solveWithAdjoint(b: VectorInput, g: VectorInput, options: AdjointRunOptions = {}): AdjointResult {
+    const run = this.runOptions(options);
+    return this.runBlocking(this.pairSession(makePair(this.A, b, g, run), run.onIteration), run);
+  }
+
+  /** Solves off the event loop. */
+  async solveWithAdjointAsync(
+    b: VectorInput,
+    g: VectorInput,
+    options: AdjointRunOptions = {},
+  ): Promise<AdjointResult> {
+    const run = this.runOptions(options);
+    const { signal, timeLimitMs, onIteration } = run;
+    const input = { solver: this, pair: makePair(this.A, b, g, run) };
+    return services.runAsync(pairTask, input, { signal, timeLimitMs, onIteration, resident: this });
+  }
+
+  /** @internal `onIteration` hears of each step once, with the larger of the two residuals. */
+  *pairSession(pair: Pair, onIteration: OnIteration): Session<AdjointResult> {
+    const A = this.bind(pair[0].field);
+    const observer = onIteration && new PairObserver(onIteration);
+    const requests = pair.map((side) => ({
+      ...side,
+      x: A.space.allocate(),
+      onIteration: observer && (() => observer.mayGoOn),
+    }));
+    const nextRound = (open: readonly Column[]): Round => ({
+      leaders: open,
+      followers: [],
+      steps: (run) => {
+        const [forward, adjoint] = requests.map(
+          (request) =>
+            open.find((column) => column.request === request) ??
+            this.standIn(run, this.needsShadow),
+        );
+        const steps = this.pairSteps(run, forward, adjoint);
+        return observer ? observer.watch(steps, open) : steps;
+      },
+    });
+    const { M, workspace } = this;
+    const rules = (index: number) => ({ adjoint: index === 1, atLimit: 'latest' }) as const;
+    const verdicts = yield* driveColumns({ A, M, workspace, rules, nextRound }, requests);
+    const [forward, adjoint] = verdicts.map((verdict) => this.resultOf(verdict));
+    return combined(forward, adjoint, this.amplitudeOf(A, pair, forward.x, adjoint.x));
+  }
+
+  protected abstract pairSteps(run: Run, forward: Iterate, adjoint: Iterate): RoundSteps;
+
+  protected *steps(run: Run): Steps {
+    const forward = { x: run.x, r: run.r, norm: run.residualNorm };
+    const steps = this.pairSteps(run, forward, this.standIn(run, true));
+    for (let next = steps.next(); ; next = steps.next()) {
+      if (next.done) return next.value;
+      yield forward.norm;
+    }
+  }
+
+  /** Takes the place of a system that is solved or absent, with the other's residual or none. */
+  private standIn(run: Run, isShadow: boolean): Iterate {
+    const [r, norm] = isShadow ? [run.copyOf(run.r), run.residualNorm] : [run.zeros(), 0];
+    return { x: run.zeros(), r, norm };
+  }
+
+  private amplitudeOf(A: BoundOperator, [{ b }, { b: g }]: Pair, x: Vector, y: Vector): Scalar {
+    const correction = this.workspace.lend(b.length, (r) => A.updateDot(y, r, -1, x, 1, b));
+    return add(A.space.dot(g, x), correction);
+  }
+
+  private runOptions(options: AdjointRunOptions): AdjointRunOptions {
+    this.assertLive();
+    checkOptions(options, 'solveWithAdjoint', adjointRunSchema);
+    checkSignal(options.signal);
+    return { ...this.defaults, ...splitOptions(options, adjointRunSchema)[0] };
+  }
+}
+
+const pairTask = portableTask<{ solver: AdjointSolver; pair: Pair }, AdjointResult>({
+  name: 'solver.solveWithAdjoint',
+  run: ({ solver, pair }, onIteration) => solver.pairSession(pair, onIteration),
+  unstarted: ({ solver, pair }) => complete(solver.pairSession(pair, undefined)),
+});
+
+/** Reports the steps of two systems as those of one. */
+class PairObserver {
+  mayGoOn = true;
+  private iteration = 0;
+  private readonly startedAt = performance.now();
+
+  constructor(private readonly onIteration: NonNullable<OnIteration>) {}
+
+  *watch(steps: RoundSteps, columns: readonly Column[]): RoundSteps {
+    for (let next = steps.next(); ; next = steps.next()) {
+      if (next.done) return next.value;
+      const open = columns.filter((column) => !column.verdict);
+      const answer = this.onIteration({
+        iteration: ++this.iteration,
+        relativeResidual: Math.max(...open.map((column) => column.relativeNorm)),
+        elapsedMs: performance.now() - this.startedAt,
+      });
+      this.mayGoOn = answer !== false;
+      yield;
+    }
+  }
+}
+
+function combined(forward: SolveResult, adjoint: SolveResult, amplitude: Scalar): AdjointResult {
+  const isAdjointToBlame = forward.converged && !adjoint.converged;
+  const { converged, status, message, method, preconditioner } = isAdjointToBlame
+    ? { ...adjoint, message: `In the adjoint system: ${adjoint.message}` }
+    : forward;
+  return {
+    x: forward.x,
+    y: adjoint.x,
+    converged,
+    status,
+    message,
+    amplitude,
+    forward,
+    adjoint,
+    iterations: Math.max(forward.iterations, adjoint.iterations),
+    matvecs: forward.matvecs + adjoint.matvecs + 1,
+    method,
+    preconditioner,
+  };
+}

@@ -1,0 +1,64 @@
+// The request and the result of a solve with A and with A*.
+import { checkedVector, type VectorInput } from '../../core/input.js';
+import type { LinearOperator } from '../../core/operator.js';
+import type { OptionSchema } from '../../core/options.js';
+import {
+  type ControlOptions,
+  controlSchema,
+  makeRequest,
+  type Request,
+} from '../../core/request.js';
+import type { SolveResult, Status } from '../../core/result.js';
+import type { Scalar } from '../../core/scalar.js';
+
+/** The tolerance and the limits hold for each of the two systems. */
+export interface AdjointRunOptions extends ControlOptions {
+  /** The initial guess for x. Default: zero. */
+  x0?: VectorInput;
+  /** The initial guess for y. Default: zero. */
+  y0?: VectorInput;
+}
+
+export const adjointRunSchema: OptionSchema<AdjointRunOptions> = {
+  ...controlSchema,
+  x0: { type: 'vector', about: 'initial guess for x (zero)' },
+  y0: { type: 'vector', about: 'initial guess for y (zero)' },
+};
+
+export interface AdjointResult {
+  /** Solves A·x = b. */
+  x: Float64Array;
+  /** Solves A*·y = g. */
+  y: Float64Array;
+  /** Whether both have converged. */
+  converged: boolean;
+  /** Those of the first system that has not converged, if there is one. */
+  status: Status;
+  message: string;
+  /** g*x + y*(b − Ax), which differs from g*A⁻¹b by s*A⁻¹r for the two residuals r and s. */
+  amplitude: Scalar;
+  /** Each system's own status, step count and recomputed residual. */
+  forward: SolveResult;
+  adjoint: SolveResult;
+  /** The steps until the later system ended. */
+  iterations: number;
+  /** All products with A or its adjoint. */
+  matvecs: number;
+  method: string;
+  preconditioner: string;
+}
+
+/** One system, as plain data that can go to a worker. */
+export type Side = Omit<Request, 'x' | 'onIteration'>;
+export type Pair = readonly [forward: Side, adjoint: Side];
+
+export function makePair(
+  A: LinearOperator,
+  b: VectorInput,
+  g: VectorInput,
+  { x0, y0, ...control }: AdjointRunOptions,
+): Pair {
+  const { x, onIteration: _onIteration, ...forward } = makeRequest(A, b, { ...control, x0 });
+  const guess = y0 && checkedVector(y0, 'y0', x.length);
+  return [forward, { ...forward, b: checkedVector(g, 'g', x.length), x0: guess }];
+}
