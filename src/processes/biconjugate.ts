@@ -52,11 +52,8 @@ export class Biconjugate {
   /** Updates s. */
   stepLeft(): void {
     const { A } = this.setting;
-    const { s, q, alpha } = this;
-    this.sNorm =
-      typeof alpha === 'number'
-        ? A.update(s, -alpha, q, 1, s, { adjoint: true })
-        : A.space.combineNorm(s, 1, s, neg(conj(alpha)), A.applyAdjoint(this.work, q));
+    const { s, q, alpha, work } = this;
+    this.sNorm = A.space.combineNorm(s, 1, s, neg(conj(alpha)), A.applyAdjoint(work, q));
   }
 
   /** What the newest step adds to s₀*A⁻¹r₀ (Stoll 2008). */

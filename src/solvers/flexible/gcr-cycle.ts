@@ -1,10 +1,9 @@
 import type { OptionRule } from '../../core/options.js';
 import { breakdown, leastSquares } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
-import { div, mul, neg, type Scalar, sub } from '../../core/scalar.js';
+import { abs, div, mul, neg, type Scalar, sub } from '../../core/scalar.js';
 import type { Vector } from '../../core/vector-space.js';
 import { OrthonormalBasis } from '../../processes/orthonormal-basis.js';
-import { areOrthogonal } from '../../processes/two-sided.js';
 import { longRestart } from './long-cycle.js';
 
 export const rescueRule: OptionRule = {
@@ -38,14 +37,13 @@ export function* gcrCycle(
   };
 
   /** Steps along w, unless A·w adds nothing to the basis or what it adds is orthogonal to r. */
-  const stepAlong = (w: Vector, q: Vector): boolean => {
+  const stepAlong = (w: Vector, q: Vector, leastCosine = 1e-14): boolean => {
     const size = A.update(q, 1, w, 0, q);
     const { coefficients, remainder } =
       W.length > 0 ? Q.orthogonalize(q) : { coefficients: [], remainder: size };
     if (!(remainder > 1e-14 * size)) return false;
-    const product = space.dot(q, r);
-    if (areOrthogonal(product, remainder, norm)) return false;
-    const length = div(product, remainder);
+    const length = div(space.dot(q, r), remainder);
+    if (!(abs(length) > leastCosine * norm)) return false;
     Q.append(q, remainder);
     W.push(w);
     U.push([...coefficients, remainder]);
@@ -58,7 +56,8 @@ export function* gcrCycle(
   while (W.length < restart && norm > 1e-14 * run.residualNorm) {
     const [w, q] = run.vectors(2);
     direction(w, r, norm);
-    if (!stepAlong(w, q)) {
+    // A cosine below √ε leaves ‖r‖ as it is, so such a step is taken only if there is no other.
+    if (!stepAlong(w, q, rescue ? 1e-8 : undefined)) {
       if (!rescue) return W.length > 0 ? undefined : noProgress;
       // For w = A*r, r*A·w = ‖A*r‖² vanishes only at the least-squares solution.
       const size = A.update(w, 1 / norm, r, 0, w, { adjoint: true });
