@@ -87,7 +87,7 @@ function againstPetsc(context: Context): Row {
 async function againstMathjs(context: Context): Promise<Row> {
   const math = await import('mathjs');
   const { A, b } = gallery.poisson(context.quick ? 30 : 200, 2);
-  const theirs = math.SparseMatrix.fromJSON(toMathjs(A));
+  const theirs = toMathjs(A, math);
   // Ordering 1 is minimum degree on A + Aᵀ, and the threshold lets it keep diagonal pivots.
   const peer = fastest(1, () => math.lusolve(math.slu(theirs, 1, 0.001), Array.from(b)));
   const ours = fastest(5, () => solve(A, b));

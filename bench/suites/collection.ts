@@ -3,7 +3,7 @@ import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readMatrix, solve, type SparseMatrix } from 'skewsolve';
 import { fastest, trueResidual } from '../support/measure.js';
-import { runPeer } from '../support/peers.js';
+import { type PeerResult, runPeer } from '../support/peers.js';
 import type { Context, Row, Suite } from '../support/suite.js';
 
 const tolerance = 1e-8;
@@ -16,16 +16,30 @@ function rightSide(A: SparseMatrix): Float64Array {
   return A.multiply(x);
 }
 
+/** SuperLU's best time with its defaults and with its settings for a symmetric pattern. */
+function superLu(context: Context, A: SparseMatrix, b: Float64Array): PeerResult | undefined {
+  const symmetricMode = {
+    permc_spec: 'MMD_AT_PLUS_A',
+    diag_pivot_thresh: 0.001,
+    options: { SymmetricMode: true },
+  };
+  const timed = (options: Record<string, unknown>, repeats: number): PeerResult[] => {
+    const result = runPeer(context, A, b, { peer: 'scipy', task: 'splu', options, repeats });
+    return result && result.residual <= tolerance ? [result] : [];
+  };
+  // A poor setting can take a minute, so large matrices get fewer repeats.
+  const repeats = A.rows > 20_000 ? 1 : 5;
+  const results = [...timed({}, repeats), ...timed(symmetricMode, repeats)];
+  return results.sort((one, other) => one.seconds - other.seconds).at(0);
+}
+
 function contest(context: Context, name: string, A: SparseMatrix): Row {
   const b = rightSide(A);
   const repeats = context.quick ? 1 : 5;
   const { value: result, seconds } = fastest(repeats, () => solve(A, b, { tolerance }));
   const residual = trueResidual(A, result.x, b);
   if (!(residual <= tolerance)) context.fail(`${name}: ${result.message} ${result.reason ?? ''}`);
-  const compared = !context.quick && A.rows === A.cols;
-  const peer = compared
-    ? runPeer(context, A, b, { peer: 'scipy', task: 'splu', repeats })
-    : undefined;
+  const peer = !context.quick && A.rows === A.cols ? superLu(context, A, b) : undefined;
   return {
     Matrix: name,
     n: A.rows,
@@ -38,7 +52,7 @@ function contest(context: Context, name: string, A: SparseMatrix): Row {
     Residual: residual,
     'Ours, ms': 1000 * seconds,
     'SuperLU, ms': peer && 1000 * peer.seconds,
-    Ratio: peer && peer.residual <= tolerance ? peer.seconds / seconds : undefined,
+    Ratio: peer && peer.seconds / seconds,
   };
 }
 

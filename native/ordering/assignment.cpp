@@ -6,6 +6,7 @@
 
 #include "base/interrupt.hpp"
 #include "ordering/graph.hpp"
+#include "ordering/symmetric_prices.hpp"
 
 namespace skewsolve {
 namespace {
@@ -38,7 +39,7 @@ class Assigner {
     setPrices(waiting);
     const Array<double> startingPrices = prices();
     const bool easy = assignRows(waiting, 12 * passWork());
-    if (!easy) {
+    if (!easy && !assignFromSymmetricPrices(waiting)) {
       estimatePricesByAuction(waiting);
       assignRows(waiting, std::numeric_limits<Size>::max());
     }
@@ -81,6 +82,20 @@ class Assigner {
       augmentFrom(i);
     }
     return true;
+  }
+
+  /// Under a uniform flow every search would cross the whole grid, to build up a steady slope in
+  /// the prices. False, with the prices as they were, if that is not the trouble.
+  bool assignFromSymmetricPrices(const Array<Index>& rows) {
+    Array<double> other = symmetricPrices(a_, cost_);
+    if (other.empty()) return false;
+    const auto swapPrices = [&] {
+      for (Index j = 0; j < a_.cols; ++j) std::swap(column_[j].price, other[j]);
+    };
+    swapPrices();
+    if (assignRows(rows, work_ + 6 * passWork())) return true;
+    swapPrices();
+    return false;
   }
 
   /// With irregular costs the last searches each cover most of the matrix. Prices from an auction
@@ -245,10 +260,9 @@ class Assigner {
     }
     for (Index j = target_; j != none;) {
       const Index i = column_[j].reachedFrom;
-      const Index* row = a_.column.data() + a_.start[i];
-      const auto offset = static_cast<Index>(std::lower_bound(row, row + a_.rowLength(i), j) - row);
+      const Index p = positionOf(a_, i, j);
       j = columnOfRow_[i];
-      assign(i, a_.start[i] + offset);
+      assign(i, p);
     }
   }
 

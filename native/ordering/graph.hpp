@@ -8,6 +8,9 @@ namespace skewsolve {
 /// The graph of A + Aᵀ, for a square A.
 Pattern adjacency(const Pattern& a);
 
+/// Where entry (i, j) is stored, or −1.
+Index positionOf(const Pattern& a, Index i, Index j);
+
 /// A vertex with more neighbours than this is dense. Orderings set such vertices aside and number
 /// them last, which keeps their time near linear.
 Index denseDegree(Index vertices);

@@ -11,9 +11,8 @@ namespace {
 
 template <class T>
 double magnitudeAt(const Csr<T>& a, Index i, Index j) {
-  const Index* last = a.column.data() + a.start[i + 1];
-  const Index* found = std::lower_bound(a.column.data() + a.start[i], last, j);
-  return found != last && *found == j ? magnitude(a.value[found - a.column.data()]) : 0;
+  const Index p = positionOf(a, i, j);
+  return p < 0 ? 0 : magnitude(a.value[p]);
 }
 
 /// Pairs the neighbours along one cycle of the matching. In a singular matrix some of its links

@@ -36,17 +36,19 @@ Survey survey(const Csr<T>& a) {
     if (i % 8192 == 0) checkInterrupt();
     T diagonal{};
     double others = 0;
+    double largest = 0;
     for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
       if (a.column[p] == i) {
         diagonal = a.value[p];
       } else {
         others += magnitude(a.value[p]);
+        largest = std::max(largest, magnitude(a.value[p]));
       }
     }
     facts.positive += realPart(diagonal) > 0;
     facts.negative += realPart(diagonal) < 0;
     facts.zero += diagonal == T{};
-    if (facts.positive == i + 1) facts.leadingPositive = i + 1;
+    if (others > 0) facts.concentration += largest / others / a.rows;
     const double ratio =
         diagonal == T{} ? std::numeric_limits<double>::infinity() : others / magnitude(diagonal);
     facts.meanRatio += ratio / a.rows;

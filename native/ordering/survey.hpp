@@ -10,11 +10,11 @@ struct Survey {
   Index positive = 0;
   Index negative = 0;
   Index zero = 0;
-  /// How many rows, from the first on, have a positive diagonal entry.
-  Index leadingPositive = 0;
   /// The mean and the largest of Σⱼ≠ᵢ |aᵢⱼ| / |aᵢᵢ|. Infinite if a diagonal entry is zero.
   double meanRatio = 0;
   double largestRatio = 0;
+  /// The mean share of Σⱼ≠ᵢ |aᵢⱼ| that a row's largest such entry has.
+  double concentration = 0;
   /// The largest Σⱼ |aᵢⱼ|.
   double norm = 0;
   /// The size of a middle level of a breadth-first search, without dense rows. On a mesh it is

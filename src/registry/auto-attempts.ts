@@ -5,7 +5,7 @@ import type { IterationInfo, Request } from '../core/request.js';
 import type { Outcome, SolveResult } from '../core/result.js';
 import type { Solver } from '../core/solver.js';
 import type { Vector } from '../core/vector-space.js';
-import type { Rung } from './auto-ladder.js';
+import type { Rung } from './auto-rules.js';
 
 /** Says when an iteration, at its recent rate, would need more than `patience` further steps. */
 function stallDetector(patience: number, tolerance: number): (info: IterationInfo) => boolean {

@@ -11,7 +11,7 @@ import { directDefinitions } from '../preconditioners/complete/definitions.js';
 import { Factorization } from '../preconditioners/complete/factorization.js';
 import { Refinement, singularPattern } from '../preconditioners/complete/refinement.js';
 import { IncompleteFactorization, unstable } from '../preconditioners/incomplete/factorization.js';
-import type { DirectRung, Rung } from './auto-ladder.js';
+import type { DirectRung, Rung } from './auto-rules.js';
 import { solverClass } from './catalogue.js';
 
 /** A method and its preconditioner, by id. */
@@ -54,6 +54,7 @@ function unlessRefused<T>(rung: Rung, work: () => T): T | Refusal {
     return work();
   } catch (error) {
     if (hasCode(error, 'ERR_FACTORIZATION')) return refusal(rung, 'its set-up broke down');
+    if (hasCode(error, 'ERR_UNFIT_PRECONDITIONER')) return refusal(rung, 'A is not definite');
     if (!hasCode(error, 'ERR_MEMORY_BUDGET') && !hasCode(error, 'ERR_SIZE_LIMIT')) throw error;
     return refusal(rung, 'it does not fit in the memory budget');
   }
@@ -84,18 +85,17 @@ export interface Built {
 
 export function build(A: LinearOperator, rung: Rung): Built | Refusal {
   if (rung.kind === 'direct') return factor(A, rung);
-  return unlessRefused(rung, () => {
-    const given = rung.options?.preconditioner;
+  const given = rung.options?.preconditioner;
+  const setUp = (): Built | Refusal => {
     using M = typeof given === 'string' ? resolvePreconditioner(given, A) : undefined;
     if (M instanceof IncompleteFactorization && M.instability > unstable)
       return refusal(rung, 'the factors are unstable');
     const Method = solverClass(rung.method);
-    if (Method.definition.preconditioner === 'definite' && M?.definite === false) {
-      return refusal(rung, 'A is not definite');
-    }
     const options = { ...rung.options, preconditioner: M ?? given } as SolverOptions;
     return { solver: new Method(A, options), reason: reasonFor(rung) };
-  });
+  };
+  // A fault with the caller's own preconditioner is the caller's to hear of.
+  return typeof given === 'object' ? setUp() : unlessRefused(rung, setUp);
 }
 
 function factor(A: LinearOperator, rung: DirectRung): Built | Refusal {

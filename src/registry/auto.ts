@@ -9,8 +9,10 @@ import { interruptedOutcome } from '../core/progress.js';
 import type { Request } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
+import { solveWithProjectedGuesses } from '../solvers/many/projected-guesses.js';
 import { Attempts } from './auto-attempts.js';
-import { type Ladder, ladderFor, type Rung, rungForMany, rungsAfter } from './auto-ladder.js';
+import { type Ladder, ladderFor, rungForMany, rungsAfter } from './auto-ladder.js';
+import type { Rung } from './auto-rules.js';
 import { build, choiceOf, nameOf } from './auto-stage.js';
 
 /** A rung with its solver set up. */
@@ -66,7 +68,10 @@ export class Auto extends Solver {
   override *sessionMany(requests: readonly Request[]): Session<SolveResult[]> {
     this.prepareForMany(requests.length);
     const { rung, solver } = this.stage;
-    if (rung.kind !== 'direct') return yield* super.sessionMany(requests);
+    const solveOne = (request: Request): Session<SolveResult> => this.session(request);
+    if (rung.kind !== 'direct') {
+      return yield* solveWithProjectedGuesses(this.A, this.workspace, requests, solveOne);
+    }
     // A direct stage is never replaced, so its solver outlives this call.
     const attempts = requests.map((request) => new Attempts(request));
     const results: SolveResult[] = [];

@@ -75,6 +75,11 @@ describe('maximum-product matching', () => {
     expect(sorted[A.rows - 1] / sorted[0]).toBeLessThan(1e3);
   });
 
+  it('is optimal under a uniform flow, where the scales must slope across the grid', () => {
+    expectOptimal(gallery.convectionDiffusion(24, 3, 10).A);
+    expectOptimal(gallery.convectionDiffusion(23, 3, 10).A);
+  });
+
   it('copes with entries from 1e-30 to 1e30', () => {
     expectOptimal(spread(SparseMatrix.fromCsr(gallery.nine(8).A.toCsr()), 60));
   });

@@ -64,6 +64,7 @@ describe('the choice of auto', () => {
     ['large dominant', shifted(cube, 4), 'cg', 'jacobi'],
     ['large shifted skew', gallery.iso(28, 0.5).A, 'mrs', 'none'],
     ['large convective', gallery.convectionDiffusion(28, 3, 0.5).A, 'bicgstab', 'ilu0'],
+    ['small saddle-point', gallery.stokesChannel(8).A, 'ldl', 'none'],
     ['tall', randomMatrix(90, { cols: 30, diagonal: 3 }), 'lsqr', 'none'],
   ])('for a %s matrix is the one planned, at any scale', (_, A, method, preconditioner) => {
     const plan = planSolve(A);
@@ -105,6 +106,34 @@ describe('the choice of auto', () => {
     expect(used(flow, ilu0(flow))).toEqual(['gmres', 'ilu0']);
     expect(used(flow, halve)).toEqual(['fgmres', 'custom']);
     expect(used(cube, 'none')[1]).toBe('none');
+  });
+
+  it('takes a block method for a saddle-point matrix that is costly to factor', () => {
+    // Flow in a porous cube: one flux for each edge of the grid, and one pressure for each node.
+    const edges = entriesOf(gallery.poisson(30, 3).A).filter(([i, j]) => i < j);
+    const split = edges.length;
+    const entries = edges.flatMap(([i, j], k): Entry[] => [
+      [k, k, 1],
+      ...[i, j]
+        .filter((node) => node > 0)
+        .flatMap((node): Entry[] => [
+          [k, split + node - 1, node === i ? 1 : -1],
+          [split + node - 1, k, node === i ? 1 : -1],
+        ]),
+    ]);
+    const result = solved(fromEntries(split + 30 ** 3 - 1, entries));
+    expect(result.method).toBe('bp-like-minus');
+    expect(result.reason).toContain(`blocks of order ${split} and`);
+  });
+
+  it('reuses the solutions of related right-hand sides', () => {
+    const [u, v] = [rightSide(square, 1), rightSide(square, 2)];
+    const columns = [u, v, subtract(u, v)];
+    const results = solveMany(matrixFree(square, 'symmetric'), columns);
+    const steps = results.map(({ iterations }) => iterations);
+    expect(Math.min(...steps)).toBeLessThan(Math.max(...steps) / 3);
+    for (const [k, b] of columns.entries())
+      expect(residual(square, results[k].x, b)).toBeLessThan(1e-8);
   });
 
   it('stays within the memory budget', () => {
