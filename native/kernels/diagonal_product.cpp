@@ -39,8 +39,7 @@ SKEWSOLVE_INLINE void addGroup(const ActiveTerms& terms, Size i, Access access,
 
 /// Computes `length` doubles of the product from position `offset` on.
 template <class T>
-Sums multiplyRun(const ActiveTerms& terms, const Product& given, Size offset,
-                 Size length) {
+Sums multiplyRun(const ActiveTerms& terms, const Product& given, Size offset, Size length) {
   return withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
     constexpr int W = decltype(lanes)::value;
     const Product product = given;
