@@ -9,7 +9,7 @@ namespace {
 
 /// Vectors are cut into chunks, so that W's share stays in the cache while V streams past.
 Size chunkLength(Index keptVectors) {
-  return std::clamp<Size>(16384 / std::max(keptVectors, 1) / 16 * 16, 256, 4096);
+  return std::clamp<Size>(Size{16384} / std::max(keptVectors, 1) / 16 * 16, 256, 4096);
 }
 
 template <int Count, class Body>

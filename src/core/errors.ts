@@ -67,13 +67,11 @@ export function invalidArgument(name: string, value: unknown, expected: string):
 }
 
 /** An error for a name that is not among `known`, which suggests the nearest. */
-export function unknownName(what: string, name: string, known: readonly string[]): SkewsolveError {
-  const typed = String(name as unknown)
-    .slice(0, 60)
-    .toLowerCase();
+export function unknownName(what: string, name: unknown, known: readonly string[]): SkewsolveError {
+  const typed = String(name).slice(0, 60).toLowerCase();
   const distance = (candidate: string): number =>
     candidate.toLowerCase().startsWith(typed) ? 0.5 : editDistance(typed, candidate.toLowerCase());
-  const [nearest] = [...known].sort((a, b) => distance(a) - distance(b));
+  const nearest = known.toSorted((a, b) => distance(a) - distance(b)).at(0);
   const hint = nearest === undefined ? 'There are none.' : `Did you mean '${nearest}'?`;
   return new SkewsolveError('ERR_UNKNOWN_OPTION', `Unknown ${what} ${describe(name)}. ${hint}`);
 }

@@ -25,7 +25,7 @@ export function resolvePreconditioner(
     const message = `${name} has size ${given.rows}; expected ${A.cols}.`;
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
   }
-  const { kind, ...settings } = (given ?? {}) as { kind?: unknown };
+  const { kind, ...settings }: { kind?: unknown } = given ?? {};
   if (kind === 'none') return undefined;
   if (typeof kind === 'string') return services.buildPreconditioner(kind, A, settings);
   // A function has an `apply` of its own, so this admits both forms.

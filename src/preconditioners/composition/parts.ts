@@ -35,7 +35,8 @@ export function checkPart(
 }
 
 export function checkParts(parts: readonly Preconditioner[], sameSize: boolean): void {
-  if (!Array.isArray(parts as unknown) || parts.length === 0) {
+  const given: unknown = parts;
+  if (!Array.isArray(given) || given.length === 0) {
     throw invalidArgument('parts', parts, 'an array of preconditioners');
   }
   for (const [k, part] of parts.entries()) {
