@@ -24,6 +24,10 @@ function triplets(kind: Kind, m: number, bordered: boolean): skewsolve.TripletIn
   for (let i = 0; i < rows; i++) {
     for (let p = rowPointers[i]; p < rowPointers[i + 1]; p++) rowIndices.push(i);
   }
+  // An incomplete skew factor stays sparse only where one direction dominates.
+  for (const [p, i] of kind === 'skew' ? rowIndices.entries() : []) {
+    if (Math.abs(i - columnIndices[p]) === 1) values[p] *= 20;
+  }
   // Small enough to keep a definite matrix definite.
   const coupling = 0.1 / rows;
   for (let i = 0; bordered && i < rows - 1; i++) {
