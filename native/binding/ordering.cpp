@@ -78,6 +78,15 @@ Napi::Value equilibrateSymmetric(const Arguments& args) {
   return typedArray(args.env(), withEntries(squareMatrix(args[0]), scale));
 }
 
+Napi::Value measureColumns(const Arguments& args) {
+  const auto measure = [](const auto& a) { return columnNorms(a); };
+  const ColumnNorms found = withEntries(args[0].object<Matrix>(), measure);
+  Napi::Object result = Napi::Object::New(args.env());
+  result.Set("norms", typedArray(args.env(), found.norm));
+  result.Set("spread", found.spread);
+  return result;
+}
+
 Napi::Value surveyMatrix(const Arguments& args) {
   const Survey facts = withEntries(squareMatrix(args[0]), [](const auto& a) { return survey(a); });
   Napi::Object result = Napi::Object::New(args.env());
@@ -93,9 +102,13 @@ Napi::Value surveyMatrix(const Arguments& args) {
 }
 
 const Exports exports{
-    {"survey", surveyMatrix},     {"ordering", ordering},
-    {"matching", matching},       {"pivotPairs", pivotPairs},
-    {"ruizScaling", equilibrate}, {"symmetricRuizScaling", equilibrateSymmetric},
+    {"survey", surveyMatrix},
+    {"columnNorms", measureColumns},
+    {"ordering", ordering},
+    {"matching", matching},
+    {"pivotPairs", pivotPairs},
+    {"ruizScaling", equilibrate},
+    {"symmetricRuizScaling", equilibrateSymmetric},
 };
 
 }  // namespace

@@ -72,6 +72,24 @@ Array<double> symmetricRuizScaling(const Csr<T>& a, int sweeps) {
   return scales;
 }
 
+template <class T>
+ColumnNorms columnNorms(const Csr<T>& a) {
+  ColumnNorms result{Array<double>(a.cols)};
+  double largest = 0;
+  for (Index p = 0; p < a.entries(); ++p) {
+    double& norm = result.norm[a.column[p]];
+    norm = magnitude(Complex{norm, magnitude(a.value[p])});
+    largest = std::max(largest, norm);
+  }
+  for (double& norm : result.norm) {
+    if (norm > 0) result.spread = std::max(result.spread, largest / norm);
+    if (norm == 0) norm = largest;
+  }
+  return result;
+}
+
+template ColumnNorms columnNorms(const Csr<double>&);
+template ColumnNorms columnNorms(const Csr<Complex>&);
 template Scaling ruizScaling(const Csr<double>&, int);
 template Scaling ruizScaling(const Csr<Complex>&, int);
 template Array<double> symmetricRuizScaling(const Csr<double>&, int);

@@ -20,4 +20,14 @@ Scaling ruizScaling(const Csr<T>& a, int sweeps = 10);
 template <class T>
 Array<double> symmetricRuizScaling(const Csr<T>& a, int sweeps = 10);
 
+struct ColumnNorms {
+  /// The 2-norm of each column; for an empty column, the largest of them.
+  Array<double> norm;
+  /// The largest over the smallest.
+  double spread = 1;
+};
+
+template <class T>
+ColumnNorms columnNorms(const Csr<T>& a);
+
 }  // namespace skewsolve

@@ -34,6 +34,8 @@ export interface Survey {
 }
 
 interface OrderingBindings {
+  /** `spread` is the largest norm over the smallest. */
+  columnNorms(A: Handle): { norms: Float64Array; spread: number };
   survey(A: Handle): Survey;
   /** An order for the graph of A + Aᵀ: entry k is the old index that comes k-th. */
   ordering(A: Handle, method: 'amd' | 'dissection' | 'rcm'): Int32Array;

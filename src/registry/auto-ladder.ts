@@ -9,7 +9,7 @@ import {
   byProductsAlone,
   type DirectRung,
   factorizationFor,
-  iterate,
+  forRectangular,
   iterationsFor,
   type IterativeRung,
   type Rung,
@@ -33,10 +33,7 @@ const mostPatience = 20_000;
 /** `M` is the caller's preconditioner, or 'none' if the caller wants none. */
 export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladder {
   const given = M === 'none' ? undefined : M;
-  if (A.rows !== A.cols) {
-    const rung = iterate('lsqr', `A is ${A.rows}×${A.cols}`, { preconditioner: given });
-    return { rungs: [{ ...rung, kind: 'least-squares' }], norm: 0 };
-  }
+  if (A.rows !== A.cols) return { rungs: [forRectangular(A, M)], norm: 0 };
   if (!(A instanceof SparseMatrix)) {
     return { rungs: given ? withPreconditioner(A, given) : byProductsAlone(A), norm: 0 };
   }

@@ -4,7 +4,7 @@ import type { Preconditioner } from '../core/preconditioner.js';
 import { widthOf } from '../core/scalar.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { DirectMethod } from '../native/direct.js';
-import type { Survey } from '../native/ordering.js';
+import { orderingKernels, type Survey } from '../native/ordering.js';
 import { planSaddlePoint } from '../solvers/block/plan.js';
 
 export interface DirectRung {
@@ -28,6 +28,8 @@ export interface IterativeRung {
   };
   /** It is given up if it looks to need more than this many further steps. */
   patience?: number | undefined;
+  /** The preconditioner is built on this diagonal, in place of A. */
+  diagonal?: Float64Array;
   /** This is its second turn. */
   resumed?: boolean;
 }
@@ -46,11 +48,23 @@ export interface Iterations {
   heavy: IterativeRung[];
 }
 
-export const iterate = (
+const iterate = (
   method: string,
   reason: string,
   options: IterativeRung['options'] = {},
 ): IterativeRung => ({ kind: 'iterative', method, reason, options });
+
+export function forRectangular(A: LinearOperator, M?: Preconditioner | 'none'): Rung {
+  const shape = `A is ${A.rows}×${A.cols}`;
+  const rung = { kind: 'least-squares', method: 'lsqr', reason: shape } as const;
+  if (M !== undefined) return M === 'none' ? rung : { ...rung, options: { preconditioner: M } };
+  if (!(A instanceof SparseMatrix) || A.rows < A.cols) return rung;
+  // Scaling changes which solution a rank-deficient A gets, so it is kept for where it is needed.
+  const { norms, spread } = orderingKernels.columnNorms(A.handle);
+  if (spread <= 100) return rung;
+  const reason = `${shape}, and its columns differ widely in norm`;
+  return { ...rung, reason, options: { preconditioner: 'jacobi' }, diagonal: norms };
+}
 
 /** The longest restart whose basis stays near 256 MB. */
 const longRestart = (A: LinearOperator): number =>
@@ -75,7 +89,7 @@ export function withPreconditioner(A: LinearOperator, M: Preconditioner, survey?
   return rungs.map((rung) => ({ ...rung, patience: usualPatience }));
 }
 
-/** A minimal-residual method that needs no restart. */
+/** A method that needs no restart, and on a singular A ends with a least-squares solution. */
 function shortRecurrence(A: LinearOperator): string | undefined {
   if (A.field === 'real' && A.has('skew')) return 'skew-minres';
   if (A.has('hermitian') || A.has('skew-hermitian')) return 'minres';
@@ -83,23 +97,13 @@ function shortRecurrence(A: LinearOperator): string | undefined {
 }
 
 export function byProductsAlone(A: LinearOperator): Rung[] {
-  const lastResort: Rung = {
-    kind: 'least-squares',
-    method: 'lsqr',
-    reason: 'it converges for any matrix',
-  };
   const short = shortRecurrence(A);
   if (short) {
     const rung = iterate(
       short,
       `A is ${A.structure}, so a short recurrence has the least residual`,
     );
-    if (short !== 'minres') return [{ ...rung, kind: 'least-squares' }];
-    // On a singular matrix MINRES adds a null vector to x, which can swamp the solution.
-    return [
-      { ...rung, patience: A instanceof SparseMatrix ? usualPatience : undefined },
-      lastResort,
-    ];
+    return [{ ...rung, kind: 'least-squares' }];
   }
   const restart = A.rows <= 200 ? longRestart(A) : 50;
   const rungs = [
@@ -107,7 +111,8 @@ export function byProductsAlone(A: LinearOperator): Rung[] {
     iterate('bicgstab', 'it needs no restart'),
     iterate('gmres', 'a longer restart stalls less', { restart: longRestart(A) }),
   ].map((rung) => ({ ...rung, patience: usualPatience }));
-  return A.hasAdjoint ? [...rungs, lastResort] : rungs;
+  const lsqr = iterate('lsqr', 'it converges for any matrix');
+  return A.hasAdjoint ? [...rungs, { ...lsqr, kind: 'least-squares' }] : rungs;
 }
 
 export function factorizationFor(A: SparseMatrix, survey: Survey): Omit<DirectRung, 'flopLimit'> {

@@ -5,6 +5,7 @@ import type { LinearOperator } from '../core/operator.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
 import { runtimeInfo } from '../core/settings.js';
 import type { Solver } from '../core/solver.js';
+import { diagonalMatrix } from '../matrix/algebra.js';
 import { requireEntries } from '../matrix/sparse-matrix.js';
 import { type Analysis, analyze } from '../preconditioners/complete/analysis.js';
 import { directDefinitions } from '../preconditioners/complete/definitions.js';
@@ -87,7 +88,8 @@ export function build(A: LinearOperator, rung: Rung): Built | Refusal {
   if (rung.kind === 'direct') return factor(A, rung);
   const given = rung.options?.preconditioner;
   const setUp = (): Built | Refusal => {
-    using M = typeof given === 'string' ? resolvePreconditioner(given, A) : undefined;
+    using D = rung.diagonal && diagonalMatrix(rung.diagonal);
+    using M = typeof given === 'string' ? resolvePreconditioner(given, D ?? A) : undefined;
     if (M instanceof IncompleteFactorization && M.instability > unstable)
       return refusal(rung, 'the factors are unstable');
     const Method = solverClass(rung.method);

@@ -135,8 +135,7 @@ export class Auto extends Solver {
     const { converged, status, relativeResidual, x } = result;
     if (converged || (status === 'least-squares' && rung.kind === 'least-squares')) return true;
     if (status !== 'stagnated') return false;
-    // A residual that stays large after a factorization means a matrix singular to rounding.
-    if (rung.kind === 'direct') return relativeResidual < 1e-3;
+    if (rung.kind === 'direct') return true;
     const size = this.ladder.norm * this.A.space(field, 'cols').norm(x);
     const roundingLevel = 16 * Number.EPSILON * Math.max(size / this.A.space(field).norm(b), 32);
     return relativeResidual < Math.min(roundingLevel, 1e-8);

@@ -126,6 +126,14 @@ describe('the choice of auto', () => {
     expect(result.reason).toContain(`blocks of order ${split} and`);
   });
 
+  it('scales the columns of a tall matrix that needs it', () => {
+    const csr = randomMatrix(600, { cols: 200, diagonal: 3 }).toCsr();
+    const values = csr.values.map((a, p) => a * 10 ** (4 * Math.sin(csr.columnIndices[p])));
+    const result = solved(SparseMatrix.fromCsr({ ...csr, values }));
+    expect(result.preconditioner).toBe('jacobi');
+    expect(result.iterations).toBeLessThan(60);
+  });
+
   it('reuses the solutions of related right-hand sides', () => {
     const [u, v] = [rightSide(square, 1), rightSide(square, 2)];
     const columns = [u, v, subtract(u, v)];
@@ -224,6 +232,13 @@ describe('when a choice fails, auto', () => {
   it.each([
     ['pattern', gallery.iso(3).A],
     ['values, symmetric', laplacian(100, gridEdges(10))],
+    [
+      'rough values',
+      laplacian(
+        400,
+        gridEdges(20, (node) => 2 ** (node % 11)),
+      ),
+    ],
     ['values, general', changed(laplacian(100, gridEdges(10)), ([i, , a]) => a * (1 + (i % 2)))],
   ])('ends with least squares on a matrix singular by its %s', (_, A) => {
     solved(A);
@@ -231,7 +246,16 @@ describe('when a choice fails, auto', () => {
     const result = solve(A, b, { x0: new Float64Array(A.rows) });
     expect(result).toMatchObject({ converged: false, status: 'least-squares' });
     const gradient = multiply(A, subtract(b, multiply(A, result.x)), true);
-    expect(norm(gradient)).toBeLessThan(1e-7 * norm(b));
+    expect(norm(gradient)).toBeLessThan(1e-7 * Math.max(...A.toCsr().values) * norm(b));
+  });
+
+  it('does not call a badly scaled matrix singular', () => {
+    const scale = (i: number) => 2 ** Math.round(33 * Math.sin(i * i));
+    const A = changed(square, ([i, j, a]) => a * scale(i) * scale(j));
+    expect(solve(A, randomVector(A.rows))).toMatchObject({
+      method: 'cholesky',
+      status: 'stagnated',
+    });
   });
 
   it('keeps its factors after a right-hand side that has no solution', () => {
