@@ -11,7 +11,7 @@ import type { System } from './system.js';
 
 const { tolerance, absoluteTolerance, maxIterations, timeLimitMs, allowUnsafePreconditioner } =
   solverSchema;
-const controls = {
+export const controls = {
   tolerance,
   absoluteTolerance,
   maxIterations,

@@ -135,10 +135,11 @@ async function compare(
     for (const [k, choice] of choices.entries()) {
       if (signal.aborted) break;
       try {
-        // Steps are not shown, since reporting each one would distort the times.
         const options = { ...shared, ...optionsFor(choice, system) };
         const label = `${entries[k]} (${k + 1} of ${entries.length})`;
-        const [result] = await withProgress(label, () => runSolve(system, options));
+        const [result] = await withProgress(label, (onIteration) =>
+          runSolve(system, { ...options, onIteration }),
+        );
         trials.push({ label: labelFor(entries[k], result), result });
       } catch (error) {
         if (!(error instanceof SkewsolveError)) throw error;

@@ -2,6 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { Command, CommanderError } from 'commander';
 import { AbortError, SkewsolveError } from '../core/errors.js';
+import { adjointCommand } from './adjoint.js';
 import { compareCommand } from './compare.js';
 import { inFlagTerms } from './flags.js';
 import { galleryCommand } from './gallery.js';
@@ -27,7 +28,14 @@ const program = new Command('skewsolve')
   .addHelpText('after', epilogue)
   .showHelpAfterError('Add --help for usage.')
   .exitOverride();
-for (const command of [solveCommand, infoCommand, compareCommand, galleryCommand, methodsCommand]) {
+for (const command of [
+  solveCommand,
+  infoCommand,
+  compareCommand,
+  adjointCommand,
+  galleryCommand,
+  methodsCommand,
+]) {
   program.addCommand(command().copyInheritedSettings(program));
 }
 

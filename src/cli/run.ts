@@ -24,7 +24,12 @@ export async function runSolve(
   try {
     return await solveManyAsync(A, columns, options);
   } catch (error) {
-    if (error instanceof AbortError && error.result) return error.result as SolveResult[];
-    throw error;
+    return resultSoFar(error) as SolveResult[];
   }
+}
+
+/** What an aborted call had reached. Any other error is thrown again. */
+export function resultSoFar(error: unknown): unknown {
+  if (error instanceof AbortError && error.result) return error.result;
+  throw error;
 }

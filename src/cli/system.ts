@@ -26,6 +26,8 @@ export interface SystemFlags extends MatrixFlags {
   rhs?: string;
   rhsField?: Field;
   x0?: string;
+  adjointRhs?: string;
+  y0?: string;
 }
 
 export interface NamedMatrix {
@@ -35,6 +37,7 @@ export interface NamedMatrix {
   b?: Float64Array;
   x?: Float64Array | undefined;
   split?: number;
+  g?: Float64Array;
 }
 
 export interface System extends NamedMatrix {
@@ -42,6 +45,9 @@ export interface System extends NamedMatrix {
   field: Field;
   columns: Float64Array[];
   x0: Float64Array[] | undefined;
+  /** The same two for A*·y = g. */
+  adjointColumns: Float64Array[] | undefined;
+  y0: Float64Array[] | undefined;
   /** Where the right-hand sides came from, in words. */
   origin: string;
   /** Whether they were made up, for want of --rhs. */
@@ -106,8 +112,7 @@ export async function loadSystem(path: string | undefined, flags: SystemFlags): 
     x = undefined;
     origin = flags.rhs + (rhs.columns.length > 1 ? `, ${rhs.columns.length} columns` : '');
   } else if (matrix.b) {
-    const field = matrix.b.length > A.rows ? 'complex' : 'real';
-    rhs = { rows: A.rows, field, columns: [matrix.b] };
+    rhs = asVectors(matrix.b, A.rows);
   } else {
     x = widened(new Float64Array(A.cols).fill(1), 'real', A.field);
     rhs = { rows: A.rows, field: A.field, columns: [A.multiply(x)] };
@@ -116,7 +121,10 @@ export async function loadSystem(path: string | undefined, flags: SystemFlags): 
   }
 
   const guess = flags.x0 === undefined ? undefined : await read(flags.x0, A.cols);
-  const field = commonField(A.field, rhs.field, guess?.field ?? 'real');
+  const ownG = matrix.g && asVectors(matrix.g, A.cols);
+  const g = flags.adjointRhs === undefined ? ownG : await read(flags.adjointRhs, A.cols);
+  const y0 = flags.y0 === undefined ? undefined : await read(flags.y0, A.rows);
+  const field = commonField(...[A, rhs, guess, g, y0].map((part) => part?.field ?? 'real'));
   const inField = (vectors: Vectors): Float64Array[] =>
     vectors.columns.map((column) => widened(column, vectors.field, field));
   return {
@@ -125,9 +133,15 @@ export async function loadSystem(path: string | undefined, flags: SystemFlags): 
     field,
     columns: inField(rhs),
     x0: guess && inField(guess),
+    adjointColumns: g && inField(g),
+    y0: y0 && inField(y0),
     origin,
     isAssumed: flags.rhs === undefined && !matrix.b,
   };
+}
+
+function asVectors(vector: Float64Array, rows: number): Vectors {
+  return { rows, field: vector.length > rows ? 'complex' : 'real', columns: [vector] };
 }
 
 async function readColumns(file: string, rows: number, options: ReadOptions): Promise<Vectors> {

@@ -1,8 +1,10 @@
 // What the commands print, and how.
+import { atMostEvery } from '../async/threads.js';
 import type { IterationInfo } from '../core/request.js';
 
 export const exitCodes = { success: 0, notConverged: 1, badInput: 2 } as const;
 
+const refreshMs = 100;
 const colours = { bold: 1, red: 31, green: 32 } as const;
 
 export function paint(
@@ -57,11 +59,13 @@ export async function withProgress<T>(
       : 'working';
     const line = `${printable(label)}: ${state}, ${((performance.now() - startedAt) / 1000).toFixed(1)} s`;
     stderr.write(`\r${line.slice(0, (stderr.columns || 80) - 1)}\x1b[K`);
-  }, 100);
+  }, refreshMs);
   try {
-    return await work((info) => {
-      latest = info;
-    });
+    return await work(
+      atMostEvery(refreshMs, (info: IterationInfo) => {
+        latest = info;
+      }),
+    );
   } finally {
     clearInterval(timer);
     stderr.write('\r\x1b[K');

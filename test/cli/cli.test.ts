@@ -18,7 +18,7 @@ import { choose } from '#internal/cli/choice.js';
 import { flagOf } from '#internal/cli/flags.js';
 import { solveCommand } from '#internal/cli/solve.js';
 import { sample, scratchFolder } from '../io/support.js';
-import { residual } from '../support/reference.js';
+import { multiply, relativeError, residual } from '../support/reference.js';
 
 const main = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
 const general = fileURLToPath(sample('general.mtx'));
@@ -165,6 +165,19 @@ it('compare gives each method a row, and a note to one that refuses', async () =
   expect(stdout).toMatch(
     /gmres:\S+ +converged +0 [^]*bicgstab \+ ilu0 +converged[^]*cg +refused[^]*cg: .*symmetric/,
   );
+});
+
+it('adjoint solves both systems, or gives only the amplitude', async () => {
+  const cwd = scratchFolder();
+  writeFileSync(join(cwd, 'g.txt'), '1\n2\n4\n');
+  await run('adjoint --adjoint-rhs g.txt --adjoint-out y.mtx', [general], { cwd });
+  const image = multiply(await readMatrix(general), await readVector(join(cwd, 'y.mtx')), true);
+  expect(relativeError(image, [1, 2, 4])).toBeLessThan(1e-8);
+  // With b = A·1 the amplitude is the sum of g.
+  const { stdout } = await run('adjoint --adjoint-rhs g.txt --amplitude-only --json', [general], {
+    cwd,
+  });
+  expect(JSON.parse(stdout)).toMatchObject({ converged: true, amplitude: expect.closeTo(7, 6) });
 });
 
 it('methods lists every id, and --version the version', async () => {
