@@ -66,10 +66,14 @@ Napi::Value buildIldl(const Arguments& in) {
 }
 
 Napi::Value buildSkewIldl(const Arguments& in) {
-  const SkewIldlSettings settings{
-      ldlSettingsOf(in[1]), in[1]["pivoting"].choice<SkewPivoting>({"none", "partial", "rook"}),
-      amount(in[1], "pivotThreshold"),
-      in[1]["dropRule"].choice<DropRule>({"entry", "block", "pattern"})};
+  SkewIldlSettings settings{ldlSettingsOf(in[1]),
+                            in[1]["pivoting"].choice<SkewPivoting>({"none", "partial", "rook"}),
+                            amount(in[1], "pivotThreshold"),
+                            in[1]["dropRule"].choice<DropRule>({"entry", "block", "pattern"})};
+  if (!in[1]["allowance"].missing()) {
+    settings.allowance = amount(in[1], "allowance");
+    settings.growth = amount(in[1], "growth");
+  }
   return wrap(in.env(), skewIldl(matrixOf(in), settings));
 }
 

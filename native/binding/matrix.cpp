@@ -61,6 +61,7 @@ Napi::Value norms(const Arguments& args) {
     result["one"] = found.one;
     result["infinity"] = found.infinity;
     result["frobenius"] = found.frobenius;
+    result["leastColumn"] = found.leastColumn;
     return result;
   });
 }

@@ -204,7 +204,7 @@ double largestMagnitude(const Csr<T>& a) {
 
 template <class T>
 MatrixNorms normsOf(const Csr<T>& a) {
-  MatrixNorms norms{largestMagnitude(a), 0, 0, 0};
+  MatrixNorms norms{largestMagnitude(a), 0, 0, 0, std::numeric_limits<double>::infinity()};
   if (norms.largest == 0) return norms;
   Array<double> columnSum(a.cols);
   double squares = 0;
@@ -217,6 +217,9 @@ MatrixNorms normsOf(const Csr<T>& a) {
       squares += squaredMagnitude(size / norms.largest);
     }
     norms.infinity = std::max(norms.infinity, rowSum);
+  }
+  for (const double sum : columnSum) {
+    if (sum > 0) norms.leastColumn = std::min(norms.leastColumn, sum);
   }
   norms.frobenius = norms.largest * std::sqrt(squares);
   return norms;

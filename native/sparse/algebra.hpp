@@ -49,6 +49,8 @@ struct MatrixNorms {
   double one;
   double infinity;
   double frobenius;
+  /// The least 1-norm of a column that is not zero; infinity if there is none.
+  double leastColumn;
 };
 
 template <class T>

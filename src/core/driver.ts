@@ -39,6 +39,9 @@ export const safeNorm = 2 ** 64;
 /** Growth of the residual, from the start of the solve, that counts as divergence. */
 export const divergence = 1e12;
 
+/** A relative residual this small is rounding error, and no sign that b is outside A's range. */
+const roundingLevel = 2 ** -46;
+
 export const diverged: Outcome = {
   status: 'diverged',
   message:
@@ -107,6 +110,8 @@ class Driver {
     this.start(givenNorm === 0 ? undefined : x0, scale);
 
     let outcome = yield* this.iterate();
+    const outsideRange = outcome?.status === 'singular' || outcome?.status === 'least-squares';
+    if (outsideRange && this.norm <= roundingLevel * this.bNorm) outcome = stagnated;
 
     if (extreme) {
       // Scaling back is exact unless x leaves the range of doubles, so judge what is returned.
@@ -132,7 +137,8 @@ class Driver {
       domain.combine(domain.copy(this.x, x0), scale, this.x);
       this.norm = this.residualOf(this.x, this.r);
     }
-    if (Number.isFinite(this.norm)) this.keepIfBest(this.x, this.norm);
+    // A guess this far off holds no digit of the solution, and squaring its residual may overflow.
+    if (this.norm <= safeNorm * this.bNorm) this.keepIfBest(this.x, this.norm);
     else this.startFromZero();
     this.initialNorm = this.bestNorm = this.norm;
     this.progress.history?.push(this.relative(this.norm));

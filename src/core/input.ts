@@ -1,7 +1,9 @@
 // Turns what callers pass as vectors into checked Float64Arrays.
 import { types } from 'node:util';
+import { runtime } from '../native/runtime.js';
 import { vectorKernels } from '../native/vectors.js';
 import { invalidArgument, SkewsolveError } from './errors.js';
+import { checkedFromBytes } from './workspace.js';
 
 /** A Float64Array, another typed array or a plain array. Complex values are interleaved. */
 export type VectorInput = ArrayLike<number>;
@@ -56,7 +58,11 @@ export function checkedVector(input: unknown, name: string, length: number): Flo
 
 /** The caller's array for a result, or a new one. */
 export function outputVector(out: unknown, length: number): Float64Array {
-  if (out === undefined) return new Float64Array(length);
+  if (out === undefined) {
+    const bytes = length * Float64Array.BYTES_PER_ELEMENT;
+    if (bytes > checkedFromBytes) runtime.requireMemory(bytes, 'The result');
+    return new Float64Array(length);
+  }
   if (!types.isFloat64Array(out)) throw invalidArgument('out', out, 'a Float64Array');
   checkLength(out, 'out', length);
   return out;

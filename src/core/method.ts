@@ -64,7 +64,8 @@ export function checkOperatorFits(definition: MethodDefinition, A: LinearOperato
     refuse("the matrix's entries, but A is an operator", "Pass a SparseMatrix, or use 'gmres'.");
   }
   if (definition.needsAdjoint && !A.hasAdjoint) {
-    refuse('products with the adjoint', "Give A a multiplyAdjoint, or use 'gmres'.");
+    const otherwise = A.rows === A.cols ? ", or use 'gmres'" : '';
+    refuse('products with the adjoint', `Give A a multiplyAdjoint${otherwise}.`);
   }
 }
 

@@ -87,6 +87,11 @@ export abstract class LinearOperator extends LinearMap implements Operator {
     return new VectorSpace(this[side], field);
   }
 
+  /** @internal The least 1-norm of a column that is not zero; Infinity if that is not known. */
+  leastColumnNorm(): number {
+    return Infinity;
+  }
+
   /** @internal Does the product in one pass and leaves its sums in the registers, if it can. */
   applyFused(_product: FusedProduct): boolean {
     return false;
@@ -153,6 +158,11 @@ export function asOperator(given: unknown, name = 'A'): LinearOperator {
   checkOption(`${name}.rows`, operator.rows, sizeRule);
   checkOption(`${name}.cols`, operator.cols, sizeRule);
   checkOption(`${name}.field`, operator.field ?? 'real', fieldRule);
+  if (operator.multiplyAdjoint !== undefined) {
+    checkOption(`${name}.multiplyAdjoint`, (given as Record<string, unknown>).multiplyAdjoint, {
+      type: 'function',
+    });
+  }
   const square = operator.rows === operator.cols;
   const choices = square ? structures : ['general'];
   checkOption(`${name}.structure`, operator.structure ?? 'general', { type: 'choice', choices });

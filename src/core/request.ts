@@ -147,9 +147,27 @@ export function makeRequests(
     const message = `${name} holds ${list.length} vectors; expected ${columns.length}.`;
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
   }
-  return Array.from(columns, (b, k) => {
+  const requests = Array.from(columns, (b, k) => {
     const request = makeRequest(A, b, { ...control, x0: x0?.[k], out: out?.[k] }, `B[${k}]`);
     // One column's output may be another's input.
     return out ? { ...request, b: request.b.slice(), x0: request.x0?.slice() } : request;
   });
+  if (out) checkApart(requests.map(({ x }) => x));
+  return requests;
+}
+
+/** A solution that a later one overwrote would still be reported as converged. */
+function checkApart(outputs: readonly Vector[]): void {
+  const latestIn = new Map<ArrayBufferLike, number>();
+  const byOffset = [...outputs.keys()].sort(
+    (j, k) => outputs[j].byteOffset - outputs[k].byteOffset,
+  );
+  for (const k of byOffset) {
+    const j = latestIn.get(outputs[k].buffer);
+    if (j !== undefined && overlap(outputs[j], outputs[k])) {
+      const message = `out[${k}] overlaps out[${j}]; expected an array of its own for each column.`;
+      throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
+    }
+    latestIn.set(outputs[k].buffer, k);
+  }
 }

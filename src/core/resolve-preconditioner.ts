@@ -28,6 +28,9 @@ export function resolvePreconditioner(
   const { kind, ...settings }: { kind?: unknown } = given ?? {};
   if (kind === 'none') return undefined;
   if (typeof kind === 'string') return services.buildPreconditioner(kind, A, settings);
+  if (typeof given === 'function' && 'definition' in given) {
+    throw invalidArgument(name, given, 'what that builds when called with A, or its id');
+  }
   // A function has an `apply` of its own, so this admits both forms.
   if (typeof (given as Partial<CustomPreconditioner> | null)?.apply === 'function') {
     const custom = given as CustomPreconditioner | VectorFunction;
@@ -36,6 +39,7 @@ export function resolvePreconditioner(
   throw invalidArgument(
     name,
     given,
-    'an id, { kind, ...settings }, a function or an object with apply',
+    'an id, { kind, ...settings }, a function or an object with apply ' +
+      '(factorize makes one of a matrix, and innerSolver of a solver)',
   );
 }

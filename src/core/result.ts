@@ -53,10 +53,18 @@ export const breakdown = (message: string): Outcome => ({ status: 'breakdown', m
 export const indefinite = (message: string): Outcome => ({ status: 'indefinite', message });
 export const singular = (message: string): Outcome => ({ status: 'singular', message });
 
+/** An iteration cannot tell a singular value of zero from a very small one. */
+export const notInRange =
+  'b is not in the range of A, unless A is too badly conditioned for this method to tell.';
+
 export const leastSquares: Outcome = {
   status: 'least-squares',
-  message: 'b is not in the range of A, so no x meets the tolerance; this x minimizes ‖b − Ax‖.',
+  message: `${notInRange} This x minimizes ‖b − Ax‖.`,
 };
+
+export const notFinite = breakdown(
+  'A product with A or the preconditioner was not finite. Check both, and their scale.',
+);
 
 export const indefinitePreconditioner: Outcome = indefinite(
   "The preconditioner is not positive definite. Use a definite one, or the method 'gmres'.",

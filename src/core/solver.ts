@@ -143,7 +143,7 @@ export abstract class IterativeSolver extends Solver {
     super(definition, A, options);
     this.takesComplexScalars = definition.complex;
     const { preconditioner = 'none', allowUnsafePreconditioner = false } = options;
-    if (preconditioner === 'none') return;
+    if (preconditioner === 'none' || (preconditioner as { kind?: unknown }).kind === 'none') return;
     this.M = this.setUp(() => {
       if (definition.preconditioner === 'none') {
         const message = `'${definition.id}' takes no preconditioner. Use 'gmres'.`;

@@ -1,7 +1,7 @@
 import { runtime } from '../native/runtime.js';
 
-/** Smaller workspaces are not worth a question to the memory budget. */
-const checkedFromBytes = 1 << 20;
+/** Less than this is not worth a question to the memory budget. */
+export const checkedFromBytes = 1 << 20;
 
 /** Lends vectors, and keeps those given back so that a later solve allocates nothing. */
 export class Workspace {

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { invalidArgument, SkewsolveError } from '../core/errors.js';
+import { hasCode, invalidArgument, SkewsolveError } from '../core/errors.js';
 import { toFloat64, type VectorInput } from '../core/input.js';
 import { fieldRule } from '../core/linear-map.js';
 import { type FusedProduct, LinearOperator, sizeRule } from '../core/operator.js';
@@ -54,8 +54,14 @@ export class SparseMatrix extends LinearOperator {
   /** @internal σ if the diagonal is the real constant σ, and otherwise NaN. */
   readonly constantDiagonal: number;
   private readonly order: Handle | undefined;
+  private leastColumn: number | undefined;
 
   private constructor(native: NativeMatrix) {
+    if ((native as Partial<NativeMatrix> | undefined)?.handle === undefined) {
+      const message =
+        'Build a SparseMatrix with fromTriplets, fromCsr, fromCsc, fromDense or from.';
+      throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
+    }
     super(native.rows, native.cols, native.field, native.structures);
     this.nnz = native.nnz;
     this.bytes = native.bytes;
@@ -107,6 +113,16 @@ export class SparseMatrix extends LinearOperator {
     this.assertLive();
     const { rows, cols, field } = this;
     return { rows, cols, field, ...matrixKernels.toCsr(this.handle) };
+  }
+
+  /** @internal */
+  override leastColumnNorm(): number {
+    try {
+      return (this.leastColumn ??= matrixKernels.norms(this.handle).leastColumn);
+    } catch (error) {
+      if (hasCode(error, 'ERR_MEMORY_BUDGET')) return Infinity;
+      throw error;
+    }
   }
 
   /** @internal */

@@ -44,6 +44,8 @@ interface IncompleteBindings {
       pivoting: 'none' | 'partial' | 'rook';
       pivotThreshold: number;
       dropRule: 'entry' | 'block' | 'pattern';
+      allowance?: number;
+      growth?: number;
     },
   ): Handle;
   incompleteReport(factor: Handle): IncompleteReport;

@@ -35,6 +35,8 @@ export interface MatrixNorms {
   one: number;
   infinity: number;
   frobenius: number;
+  /** The least 1-norm of a column that is not zero; Infinity if there is none. */
+  leastColumn: number;
 }
 
 type Indices = Int32Array | Float64Array;

@@ -33,10 +33,20 @@ function byId<Entry extends { definition: { id: string } }>(exports: object): Ma
 export const solverClasses = byId<SolverClass>(solverExports);
 const factories = byId<PreconditionerFactory<Record<string, unknown>>>(preconditionerExports);
 
+/** Names from the literature, and the ids that stand for them here. */
+const otherNames = new Map([
+  ['cgw', 'widlund'],
+  ['deflated-mrs', 'mrs'],
+  ['shifted-skew-minres', 'mrs'],
+  ['craig', 'cgne'],
+  ['cgls', 'lsqr'],
+]);
+
 export function solverClass(id: string): SolverClass {
   const found = solverClasses.get(id);
-  if (!found) throw unknownName('method', id, ['auto', ...solverClasses.keys()]);
-  return found;
+  if (found) return found;
+  const meant = otherNames.get(id);
+  throw unknownName('method', id, meant ? [meant] : ['auto', ...solverClasses.keys()]);
 }
 
 export function preconditionerFactory(id: string): PreconditionerFactory<Record<string, unknown>> {

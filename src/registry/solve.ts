@@ -2,10 +2,10 @@
 import { observed } from '../core/diagnostics.js';
 import { complete, drive, type Session } from '../core/driver.js';
 import { BoundOperator } from '../core/bound-operator.js';
-import { AbortError, hasCode } from '../core/errors.js';
+import { AbortError, hasCode, SkewsolveError } from '../core/errors.js';
 import type { VectorInput } from '../core/input.js';
 import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
-import type { MethodDefinition, SolverOptions } from '../core/method.js';
+import { type MethodDefinition, type SolverOptions, solverSchema } from '../core/method.js';
 import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
 import { checkOption } from '../core/options.js';
 import { interruptedOutcome } from '../core/progress.js';
@@ -46,7 +46,22 @@ export function methods(): MethodDefinition[] {
 export function createSolver(A: Operator, options: MethodOptions = {}): Solver {
   checkOption('options', options, { type: 'object' });
   const { method = 'auto', ...rest } = options;
+  if (method === 'auto') refuseMethodOptions(rest);
   return new (method === 'auto' ? Auto : solverClass(method))(A, rest);
+}
+
+/** The nearest option of 'auto' would be a poor hint for one that another method has. */
+function refuseMethodOptions(options: object): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined || Object.hasOwn(solverSchema, name)) continue;
+    const owners = [...solverClasses].filter(([, { definition }]) =>
+      Object.hasOwn(definition.options, name),
+    );
+    if (owners.length === 0 || Object.hasOwn(Auto.definition.options, name)) continue;
+    const ids = owners.map(([id]) => `'${id}'`).join(', ');
+    const message = `Unknown 'auto' option '${name}'. Set method to one that has it: ${ids}.`;
+    throw new SkewsolveError('ERR_UNKNOWN_OPTION', message);
+  }
 }
 
 /** Solves A·x = b. Not converging is a result, so check `converged`. */

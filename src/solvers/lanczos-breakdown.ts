@@ -14,6 +14,7 @@ export function afterLanczosBreakdown(stepsTaken: number): Outcome | undefined {
   if (stepsTaken > 0) return undefined;
   return breakdown(
     'The Lanczos process broke down, as it always does on a skew-symmetric matrix. ' +
-      "Use 'skew-minres' or 'skew-ldl' for such a matrix, and otherwise 'gmres'.",
+      "Use 'skew-minres' or 'skew-ldl' for such a matrix, and otherwise 'gmres'. " +
+      'A product that is zero or not finite has the same effect.',
   );
 }

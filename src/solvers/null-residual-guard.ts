@@ -1,9 +1,18 @@
+import type { Outcome } from '../core/result.js';
 import type { Run } from '../core/run.js';
 import type { Vector } from '../core/vector-space.js';
+import { inconsistent, isNullResidual } from './inconsistent.js';
 
 /** ‖Ar‖/(‖A‖‖r‖) at which the system may be inconsistent, and at which it is taken to be. */
 const suspectLevel = 1e-7;
 const nullLevel = 1e-10;
+
+const swamped: Outcome = {
+  status: 'stagnated',
+  message:
+    'Rounding errors outgrew the gains: A is singular or very badly scaled. ' +
+    "Use a preconditioner such as 'jacobi', or a direct method.",
+};
 
 /**
  * On an inconsistent system, MINRES iterates blow up once ‖Ar‖/(‖A‖‖r‖) nears √ε, while the
@@ -18,29 +27,37 @@ export class NullResidualGuard {
   constructor(private readonly run: Run) {}
 
   /**
-   * Takes the estimates of ‖Ar‖/(‖A‖‖r‖) and ‖r‖ for run.x. Returns true, with the least-squares
-   * solution in run.x, if the system is inconsistent.
+   * Takes the estimates of ‖Ar‖/‖r‖, ‖A‖ and ‖r‖ for run.x. Returns an outcome, with the best iterate
+   * in run.x, if the method should stop.
    */
-  isInconsistent(level: number, estimate: number): boolean {
+  check(normal: number, norm: number, estimate: number): Outcome | undefined {
     const { run, suspicion } = this;
+    const isNull = normal <= nullLevel * norm && isNullResidual(run, normal);
     this.steps++;
     if (!suspicion) {
-      if (level <= nullLevel) return true;
-      if (level <= suspectLevel) {
+      if (isNull) return inconsistent(run);
+      if (normal <= suspectLevel * norm) {
         this.kept = run.space.copy(this.kept ?? run.vector(), run.x);
         this.suspicion = { estimate, deadline: 2 * this.steps + 20 };
       }
-      return false;
+      return undefined;
     }
-    const due = level <= nullLevel || estimate < suspicion.estimate / 2;
-    if (!due && this.steps < suspicion.deadline) return false;
+    const due = isNull || estimate < suspicion.estimate / 2;
+    if (!due && this.steps < suspicion.deadline) return undefined;
 
     const kept = this.kept as Vector;
     const [before, now] = [this.residualsOf(kept), this.residualsOf(run.x)];
     this.suspicion = undefined;
-    if (now.plain < 0.99 * before.plain) return false;
-    if (!(now.normal < before.normal)) run.space.copy(run.x, kept);
-    return true;
+    if (now.plain < 0.99 * before.plain) return undefined;
+    const grew = !(now.plain < 1.01 * before.plain);
+    const best = !grew && now.normal < before.normal ? now : before;
+    const settled = isNullResidual(run, best.normal / best.plain);
+    if (!settled && !grew) {
+      this.suspicion = { estimate, deadline: 2 * this.steps };
+      return undefined;
+    }
+    if (best === before) run.space.copy(run.x, kept);
+    return settled ? inconsistent(run) : swamped;
   }
 
   /** ‖r‖ and ‖Ar‖. */

@@ -266,6 +266,16 @@ describe('singular matrices', () => {
     expect(residual(A, result.x, b)).toBeLessThanOrEqual(1);
   });
 
+  it('do not include one with a tiny pivot that no rounding error explains', () => {
+    const n = 56;
+    const row = (i: number) =>
+      Array.from({ length: n }, (_, j) => (j === i ? 1 : j === i - 1 ? -2 : 0));
+    const A = SparseMatrix.fromDense(Array.from({ length: n }, (_, i) => row(i)));
+    const F = factorize(A, { ordering: 'dense' });
+    expect([F.rank, F.logDeterminant.sign]).toEqual([n, 1]);
+    expect(F.logDeterminant.logAbs).toBeCloseTo(0, 10);
+  });
+
   it('do not pass their verdict on to a refactored matrix', () => {
     const F = factorize(
       SparseMatrix.fromDense([
@@ -360,13 +370,27 @@ describe('factorize', () => {
   ]);
   const code = (expected: string) => expect.objectContaining({ code: expected }) as Error;
 
+  it('chooses the method again when new values break the structure that it was chosen for', () => {
+    const F = factorize(
+      SparseMatrix.fromDense([
+        [1, 0],
+        [0, 1],
+      ]),
+    );
+    const G = F.refactor([1, 2, 3, 4]);
+    expect([F.method, G.method]).toEqual(['ldl', 'lu']);
+    expect(relativeError(G.solve([3, 7]).x, [1, 1])).toBeLessThan(1e-14);
+  });
+
   it('refuses bad input', () => {
     expect(() => factorize(indefinite, { method: 'skew-ldl' })).toThrow(code('ERR_STRUCTURE'));
     expect(() => factorize(randomMatrix(3, { cols: 4 }))).toThrow(code('ERR_STRUCTURE'));
     expect(() => factorize(indefinite, { pivotThreshold: 0 })).toThrow(
       code('ERR_INVALID_ARGUMENT'),
     );
-    expect(() => factorize(indefinite).refactor(randomMatrix(5))).toThrow(code('ERR_STRUCTURE'));
+    expect(() => factorize(indefinite, { method: 'ldl' }).refactor(randomMatrix(5))).toThrow(
+      code('ERR_STRUCTURE'),
+    );
   });
 
   it('reports that Cholesky does not apply to an indefinite matrix', () => {

@@ -30,6 +30,7 @@ class Crout {
   Crout(const Csr<T>& a, Mirror mirror);
 
   Index remaining() const { return a_.rows - done_; }
+  Index entries() const { return columns_.entries(); }
   /// The label that is `ahead` places from being eliminated.
   Index next(Index ahead = 0) const { return order_.label[done_ + ahead]; }
   Index position(Index label) const { return order_.position[label]; }

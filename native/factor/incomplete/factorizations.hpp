@@ -75,6 +75,10 @@ struct SkewIldlSettings : LdlSettings {
   /// The next pair stays the pivot if it is at least this share of its columns' largest entry.
   double pivotThreshold = 1;
   DropRule rule = DropRule::entry;
+  /// It gives up once L has more entries than `allowance` plus `growth` times A's share of the
+  /// columns done.
+  double allowance = std::numeric_limits<double>::infinity();
+  double growth = 0;
 };
 
 /// Crout L·D·Lᵀ of a skew-symmetric matrix (Lau 2009, §2.3 and §2.4).

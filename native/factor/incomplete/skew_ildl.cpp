@@ -35,6 +35,7 @@ class SkewLdl {
       drop();
       crout_.store(first_, second_, pivot);
       storePivot(d);
+      checkGrowth();
     }
     ldu_.frame = std::move(frame);
     crout_.finish(ldu_);
@@ -42,6 +43,14 @@ class SkewLdl {
   }
 
  private:
+  void checkGrowth() const {
+    const double done = 1 - static_cast<double>(crout_.remaining()) / a_.rows;
+    if (crout_.entries() <= settings_.allowance + settings_.growth * done * a_.entries()) return;
+    fail(code::factorization, "The factors of 'skew-ildl' are growing to more than ",
+         settings_.growth, " times the size of A, as they do where no direction dominates. Use ",
+         "the method 'skew-ldl', or set ordering or fillCap to go on regardless.");
+  }
+
   void build(SchurColumn<T>& column, Index label) {
     crout_.build(column, label);
     crout_.findLargest(column);

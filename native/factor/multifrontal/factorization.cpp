@@ -65,6 +65,20 @@ class FactorizationOf final : public Factorization {
     for (int task = 0; task < tasks; ++task) run(task);
   }
 
+  /// A pivot is judged in one scaling of A, and may look negligible only because of that scaling.
+  void reviewRank(const Matrix& a) {
+    if (!singular()) return;
+    bool invertible = true;
+    factors_.forEachPivot([&](const Pivot<T>& pivot, Index /*row*/, Index /*column*/) {
+      if (pivot.mate == 0 && pivot.diagonal == T(0)) invertible = false;
+    });
+    if (!invertible || !isClearlyNonsingular(a.toCsr<T>(), *this)) return;
+    for (const Front<T>& front : factors_.fronts) {
+      for (Index k = 0; k < front.eliminated; ++k) front.pivots[k].negligible = false;
+    }
+    summary_ = summarize(factors_);
+  }
+
   void applyAbsolute(const double* b, double* x) const override {
     solve({Factor::left, Middle::absolute, Factor::left, true}, {}, &b, &x, 1);
     if (analysis()->sides) {
@@ -236,7 +250,9 @@ std::shared_ptr<const Factorization> tryFactorize(const std::shared_ptr<const Ma
   static_cast<FactoredFronts<T>&>(factors) =
       factorFronts(analysis->tree, entries, ruleFor(*analysis, pivoting));
   markRoundingErrors(analysis->tree, factors.fronts);
-  return std::make_shared<FactorizationOf<T>>(std::move(factors));
+  auto result = std::make_shared<FactorizationOf<T>>(std::move(factors));
+  if (analysis->structuralRank() == analysis->order) result->reviewRank(*matrix);
+  return result;
 }
 
 }  // namespace

@@ -1,6 +1,7 @@
 // Telling small pivots from magnified rounding errors.
 #pragma once
 
+#include "base/linear_map.hpp"
 #include "factor/multifrontal/numeric.hpp"
 
 namespace skewsolve::multifrontal {
@@ -10,5 +11,11 @@ namespace skewsolve::multifrontal {
 /// That costs a few solves, but only if there is a small pivot.
 template <class T>
 void markRoundingErrors(const AssemblyTree& tree, Array<Front<T>>& fronts);
+
+/// Whether A stays nonsingular when each entry changes by thousands of rounding errors of its own
+/// size, which no scaling of A affects. It does if refinement with `inverse` still converges under
+/// such changes, for a null vector would stay in the error for ever.
+template <class T>
+bool isClearlyNonsingular(const Csr<T>& a, const LinearMap& inverse);
 
 }  // namespace skewsolve::multifrontal

@@ -52,6 +52,12 @@ export interface AnalysisOptions extends SkewLdlSettings {
   split?: boolean;
 }
 
+/** The factorization that suits A's structure, short of knowing whether A is definite. */
+export function directMethodFor(A: SparseMatrix): DirectMethod {
+  if (A.has('skew') && A.nnz > 0) return 'skew-ldl';
+  return A.has('hermitian') || A.has('symmetric') ? 'ldl' : 'lu';
+}
+
 export function analyze(
   A: SparseMatrix,
   method: DirectMethod,

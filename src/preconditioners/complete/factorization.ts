@@ -1,6 +1,6 @@
 import { SkewsolveError } from '../../core/errors.js';
 import type { VectorInput } from '../../core/input.js';
-import { checkOperatorFits } from '../../core/method.js';
+import { checkOperatorFits, type MethodDefinition } from '../../core/method.js';
 import { portable } from '../../core/portable.js';
 import { NativePreconditioner, type Preconditioner } from '../../core/preconditioner.js';
 import type { ManyRunOptions, RunOptions } from '../../core/request.js';
@@ -15,7 +15,7 @@ import {
   type NativeSignedLog,
 } from '../../native/direct.js';
 import { type BuildOptions, withinLimits } from '../define.js';
-import { Analysis, analyze } from './analysis.js';
+import { Analysis, analyze, directMethodFor } from './analysis.js';
 import { defaultThreshold, directDefinitions, type SkewLdlSettings } from './definitions.js';
 import { Refinement } from './refinement.js';
 
@@ -44,6 +44,11 @@ export interface Factors {
   U: SparseMatrix;
 }
 
+interface Settings extends SkewLdlSettings {
+  /** The caller named no method, so `refactor` may choose again if the structure changes. */
+  isMethodChosen?: boolean;
+}
+
 const strictThreshold = 0.5;
 
 const keptSolvers = new WeakMap<Factorization, { plain?: Refinement; adjoint?: Refinement }>();
@@ -66,12 +71,12 @@ export class Factorization extends NativePreconditioner {
   /** @internal How often a pivot had to wait for a later block. */
   readonly delays: number;
   private readonly A: SparseMatrix;
-  private readonly settings: SkewLdlSettings;
+  private readonly settings: Settings;
 
   /** @internal The analysis stays the caller's, and may be that of another matrix. */
-  constructor(A: SparseMatrix, analysis: Analysis, settings: SkewLdlSettings = {}) {
+  constructor(A: SparseMatrix, analysis: Analysis, settings: Settings = {}) {
     const { method } = analysis;
-    const { ordering, pivoting, pivotThreshold } = settings;
+    const { ordering, pivoting, pivotThreshold, isMethodChosen } = settings;
     const threshold = thresholdOf(analysis, settings);
     const partial = pivoting === 'partial';
     const handle = directKernels.factorize(A.handle, analysis.handle, threshold, partial);
@@ -97,7 +102,7 @@ export class Factorization extends NativePreconditioner {
     this.analysis = this.own(new Analysis(directKernels.analysisOf(handle), method));
     this.ordering = this.analysis.ordering;
     this.A = this.hold(A);
-    this.settings = { ordering, pivoting, pivotThreshold };
+    this.settings = { ordering, pivoting, pivotThreshold, isMethodChosen };
   }
 
   get logDeterminant(): SignedLog {
@@ -165,13 +170,17 @@ export class Factorization extends NativePreconditioner {
     }
     const A = requireEntries(changed, 'refactor');
     A.assertLive();
-    checkOperatorFits(directDefinitions[this.method], A);
-    return withinLimits(
-      'refactor',
-      limits,
-      {},
-      () => new Factorization(A, this.analysis, this.settings),
-    );
+    const { isMethodChosen, ordering, pivotThreshold } = this.settings;
+    const { structures }: MethodDefinition = directDefinitions[this.method];
+    const suits = structures?.some((name) => A.has(name)) ?? true;
+    const method = isMethodChosen && !suits ? directMethodFor(A) : this.method;
+    checkOperatorFits(directDefinitions[method], A);
+    return withinLimits('refactor', limits, {}, () => {
+      if (method === this.method) return new Factorization(A, this.analysis, this.settings);
+      const settings = { isMethodChosen, ordering, pivotThreshold };
+      using analysis = analyze(A, method, settings);
+      return new Factorization(A, analysis, settings);
+    });
   }
 
   /** An estimate of ‖A‖₁·‖A⁻¹‖₁ from a few solves: never above it, and seldom below a third. */

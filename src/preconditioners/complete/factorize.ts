@@ -1,9 +1,8 @@
 import { checkOperatorFits, checkSquare } from '../../core/method.js';
 import { checkOption } from '../../core/options.js';
 import { requireEntries, type SparseMatrix } from '../../matrix/sparse-matrix.js';
-import type { DirectMethod } from '../../native/direct.js';
 import { type BuildOptions, withinLimits } from '../define.js';
-import { analyze } from './analysis.js';
+import { analyze, directMethodFor } from './analysis.js';
 import {
   type CholeskySettings,
   directDefinitions,
@@ -21,12 +20,6 @@ export type FactorizeOptions = BuildOptions &
 
 const choices = ['auto', ...Object.keys(directDefinitions)];
 
-/** The factorization that suits A's structure, short of knowing whether A is definite. */
-export function directMethodFor(A: SparseMatrix): DirectMethod {
-  if (A.has('skew') && A.nnz > 0) return 'skew-ldl';
-  return A.has('hermitian') || A.has('symmetric') ? 'ldl' : 'lu';
-}
-
 /**
  * Factors A completely. A singular matrix gives a factorization of lower `rank`. By default a skew
  * matrix gets 'skew-ldl', a symmetric or Hermitian one 'ldl', and any other 'lu'.
@@ -42,6 +35,6 @@ export function factorize(A: SparseMatrix, options: FactorizeOptions = {}): Fact
   checkOperatorFits(definition, A);
   return withinLimits(`'${method}'`, rest, definition.options, (settings: CholeskySettings) => {
     using analysis = analyze(A, method, settings);
-    return new Factorization(A, analysis, settings);
+    return new Factorization(A, analysis, { ...settings, isMethodChosen: asked === 'auto' });
   });
 }

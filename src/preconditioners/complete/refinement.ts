@@ -23,6 +23,13 @@ const stalled: Outcome = {
     'small, for double precision. Raise the tolerance.',
 };
 
+const unrepresentable: Outcome = {
+  status: 'stagnated',
+  message:
+    'A has full rank, but is so badly scaled or conditioned that merely rounding x leaves a large ' +
+    'residual. Scale the equations to like sizes, or take x unchecked from factorize(A).apply(b).',
+};
+
 /** The reason, if A is singular whatever its values are. */
 export function singularPattern(
   { method, structuralRank }: Analysis,
@@ -68,22 +75,23 @@ export class Refinement extends IterativeSolver {
     const { factors } = this;
     if (!factors || this.refusal) return this.refusal;
     const known = run.iterations === 0 ? solved : undefined;
-    const norm = yield* this.refine(run, factors, run.residualNorm, known);
+    let norm = yield* this.refine(run, factors, run.residualNorm, known);
     const bNorm = run.space.norm(run.b);
     if (factors.rank < factors.rows && norm > roundingLevel * bNorm) {
       const reason = `its numerical rank is ${factors.rank} and its order ${factors.rows}`;
       return singularBecause(factors.method, reason);
     }
+    const outcome = (): Outcome => (norm < 1e-3 * bNorm ? stalled : unrepresentable);
     if (norm <= roundingLevel * (factors.matrixNorm() * run.space.norm(run.x) + bNorm))
-      return stalled;
+      return outcome();
     // The pivots that kept the factors sparse may have been too small.
     const stricter = tryStricter(factors);
     try {
-      if (stricter) yield* this.refine(run, stricter, norm);
+      if (stricter) norm = yield* this.refine(run, stricter, norm);
     } finally {
       stricter?.dispose();
     }
-    return stalled;
+    return outcome();
   }
 
   /** Goes on while each step halves the residual, and takes no step that raises it. */

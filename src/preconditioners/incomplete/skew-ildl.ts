@@ -1,4 +1,6 @@
+import { hasCode } from '../../core/errors.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
+import type { Handle } from '../../native/addon.js';
 import { incompleteKernels } from '../../native/incomplete.js';
 import { definePreconditioner } from '../define.js';
 import { IncompleteFactorization } from './factorization.js';
@@ -6,6 +8,7 @@ import {
   dropping,
   dropSchema,
   type DropSettings,
+  type IncompleteOrdering,
   ldlSchema,
   type LdlSettings,
   ldlSettings,
@@ -29,6 +32,23 @@ declare module '../../core/preconditioner.js' {
 /** Against 1e-3, this saves about a third of the steps on large grids for a tenth more fill. */
 const defaultTolerance = 7e-4;
 const defaults = { ordering: 'amd', scaling: 'ruiz', absolute: false } as const;
+
+/** An order of elimination, and how far the factors may grow in it. */
+interface Attempt {
+  ordering: IncompleteOrdering;
+  allowance: number;
+  growth: number;
+}
+
+/** Where no direction dominates, the pivots undo a minimum-degree order, but not a banded one. */
+function withBoundedFill(factor: (attempt: Attempt) => Handle): Handle {
+  try {
+    return factor({ ordering: 'amd', allowance: 1e5, growth: 10 });
+  } catch (error) {
+    if (!hasCode(error, 'ERR_FACTORIZATION')) throw error;
+    return factor({ ordering: 'rcm', allowance: 3e6, growth: 30 });
+  }
+}
 
 /**
  * Incomplete Crout L·D·Lᵀ of a skew-symmetric matrix (Lau 2009, §2.4). It drops what is below
@@ -54,13 +74,19 @@ export const skewIldl = definePreconditioner<SkewIldlSettings, IncompleteFactori
   (operator, settings) => {
     const A = requireEntries(operator, "'skew-ildl'");
     const { pivoting = 'rook', pivotThreshold = 1, dropRule = 'entry' } = settings;
-    const handle = incompleteKernels.skewIldl(A.handle, {
-      ...dropping(settings, defaultTolerance),
-      ...ldlSettings(settings, defaults),
-      pivoting,
-      pivotThreshold,
-      dropRule,
-    });
+    const factor = (attempt?: Attempt): Handle =>
+      incompleteKernels.skewIldl(A.handle, {
+        ...dropping(settings, defaultTolerance),
+        ...ldlSettings(settings, defaults),
+        pivoting,
+        pivotThreshold,
+        dropRule,
+        ...attempt,
+      });
+    const { ordering, fillCap, dropTolerance = defaultTolerance } = settings;
+    const isFree =
+      ordering === undefined && fillCap === undefined && dropTolerance >= defaultTolerance;
+    const handle = isFree ? withBoundedFill(factor) : factor();
     const remedy = "Lower dropTolerance, raise fillCap, or use the method 'skew-ldl'.";
     return new IncompleteFactorization(handle, { id: 'skew-ildl', A, symmetric: false, remedy });
   },

@@ -1,9 +1,10 @@
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
-import { singular } from '../../core/result.js';
+import { notInRange, singular } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
+import { isNullResidual } from '../inconsistent.js';
 
 /**
  * The Galerkin method for a real skew matrix (Greif and Varah 2009), in Craig's form. It minimizes
@@ -40,8 +41,8 @@ export class SkewCg extends IterativeSolver {
       // q = −A·d, where d sums the orthogonal residuals. If b is out of range, d nears a null vector.
       dNorm = Math.hypot(norm, ratio * ratio * dNorm);
       largest = Math.max(largest, qNorm / dNorm);
-      if (qNorm / dNorm <= 1e-9 * largest) {
-        return singular("A is singular and b is not in its range. Use 'skew-minres'.");
+      if (qNorm / dNorm <= 1e-9 * largest && isNullResidual(run, qNorm / dNorm)) {
+        return singular(`${notInRange} For least squares use 'skew-minres'.`);
       }
       yield norm;
 

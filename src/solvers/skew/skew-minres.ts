@@ -1,11 +1,11 @@
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
-import { indefinitePreconditioner } from '../../core/result.js';
+import { indefinitePreconditioner, notFinite } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
 import { Lanczos } from '../../processes/lanczos.js';
-import { inconsistent } from '../inconsistent.js';
+import { inconsistent, isNullResidual } from '../inconsistent.js';
 
 /** ‖Ar‖/(‖A‖‖r‖) below which r counts as a null vector, and x as the least-squares solution. */
 const nullVectorLevel = 1e-10;
@@ -47,7 +47,9 @@ export class SkewMinres extends IterativeSolver {
       const odd = lanczos.beta;
       if (Number.isNaN(odd)) break;
       // c·β is ‖Ar‖/‖r‖.
-      if (c * odd <= nullVectorLevel * lanczos.largest) return inconsistent(run);
+      if (c * odd <= nullVectorLevel * lanczos.largest && isNullResidual(run, c * odd)) {
+        return inconsistent(run);
+      }
       yield norm;
 
       lanczos.step();
@@ -61,6 +63,6 @@ export class SkewMinres extends IterativeSolver {
       norm = r && even > 0 ? space.combineNorm(r, s * s, r, (c * p) / even, lanczos.next) : p;
       yield norm;
     }
-    return lanczos.beta === 0 ? undefined : indefinitePreconditioner;
+    return lanczos.beta === 0 ? undefined : M ? indefinitePreconditioner : notFinite;
   }
 }

@@ -1,7 +1,7 @@
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
-import { breakdown, indefinite, indefinitePreconditioner } from '../../core/result.js';
+import { breakdown, indefinite, indefinitePreconditioner, notFinite } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { re } from '../../core/scalar.js';
 import { IterativeSolver } from '../../core/solver.js';
@@ -45,14 +45,16 @@ export class Cg extends IterativeSolver {
     for (;;) {
       const previousRho = rho;
       rho = M ? re(space.dot(r, run.precondition(z, r))) : norm * norm;
-      if (!(rho > 0) && !this.allowsIndefinitePreconditioner) return indefinitePreconditioner;
+      if (Number.isNaN(rho)) return notFinite;
+      if (rho <= 0 && !this.allowsIndefinitePreconditioner) return indefinitePreconditioner;
       if (rho === 0) return breakdown("r*M⁻¹r vanished. Use a definite preconditioner or 'gmres'.");
       if (lagging) space.stepAndTurn(x, alpha, p, 1, z, rho / previousRho, p);
       else space.copy(p, z);
       lagging = false;
 
       const curvature = re(A.applyDot(p, q, p));
-      if (!(curvature > 0)) return indefinite("A is not positive definite. Use 'minres' or 'ldl'.");
+      if (Number.isNaN(curvature)) return notFinite;
+      if (curvature <= 0) return indefinite("A is not positive definite. Use 'minres' or 'ldl'.");
       alpha = rho / curvature;
       lagging = true;
       norm = space.combineNorm(r, 1, r, -alpha, q);

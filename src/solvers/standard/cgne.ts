@@ -1,10 +1,11 @@
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
-import { singular } from '../../core/result.js';
+import { notInRange, singular } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
 import { GolubKahan } from '../../processes/golub-kahan.js';
+import { isNullResidual } from '../inconsistent.js';
 
 /** Craig's method (1955): CG on A·A*·y = b with x = A*·y, in the form of Paige (1974). */
 export class Cgne extends IterativeSolver {
@@ -35,8 +36,8 @@ export class Cgne extends IterativeSolver {
     while (process.beta > 0) {
       process.stepAdjoint();
       const { alpha } = process;
-      if (c * alpha <= 1e-9 * process.largest) {
-        return singular("b is not in the range of A. For least squares use 'lsqr'.");
+      if (c * alpha <= 1e-9 * process.largest && isNullResidual(run, c * alpha)) {
+        return singular(`${notInRange} For least squares use 'lsqr'.`);
       }
       zeta *= -process.beta / alpha;
       process.stepForward();

@@ -5,9 +5,13 @@ import { leastSquares } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
 import { GolubKahan } from '../../processes/golub-kahan.js';
+import { isNullResidual } from '../inconsistent.js';
 
 export interface LsqrOptions extends SolverOptions {
-  /** x is the least-squares solution once ‖A*r‖ ≤ normalTolerance·‖A‖·‖r‖. Default: 1e-10. */
+  /**
+   * x is the least-squares solution once ‖A*r‖ ≤ normalTolerance·‖A‖·‖r‖. Default: 1e-10, or less
+   * if some columns of A are far shorter than others.
+   */
   normalTolerance?: number;
 }
 
@@ -33,11 +37,16 @@ export class Lsqr extends IterativeSolver {
     },
   } as const satisfies MethodDefinition<LsqrOptions>;
 
-  private readonly normalTolerance: number;
+  private readonly normalTolerance: number | undefined;
 
   constructor(A: Operator, options: LsqrOptions = {}) {
     super(Lsqr.definition, A, options);
-    this.normalTolerance = options.normalTolerance ?? 1e-10;
+    this.normalTolerance = options.normalTolerance;
+  }
+
+  private isLeastSquares(run: Run, normalResidual: number, norm: number): boolean {
+    if (this.normalTolerance !== undefined) return normalResidual <= this.normalTolerance * norm;
+    return normalResidual <= 1e-10 * norm && isNullResidual(run, normalResidual);
   }
 
   protected *steps(run: Run): Steps {
@@ -51,7 +60,7 @@ export class Lsqr extends IterativeSolver {
       process.stepAdjoint();
       const { alpha } = process;
       // |c|·α is ‖A*r‖/‖r‖.
-      if (Math.abs(c) * alpha <= this.normalTolerance * process.largest) return leastSquares;
+      if (this.isLeastSquares(run, Math.abs(c) * alpha, process.largest)) return leastSquares;
       process.stepForward();
       const [above, unreduced] = [s * alpha, -c * alpha];
       const pivot = Math.hypot(unreduced, process.beta);

@@ -1,7 +1,7 @@
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
-import { indefinitePreconditioner } from '../../core/result.js';
+import { indefinitePreconditioner, notFinite } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
 import { Lanczos } from '../../processes/lanczos.js';
@@ -43,16 +43,13 @@ export class Minres extends IterativeSolver {
       lanczos.step();
       const { above, alpha, beta, u, scale, largest, next } = lanczos;
       if (Number.isNaN(beta)) break;
-      const level = update.normalResidual(above, alpha, beta) / largest;
-      if (
-        guard.isInconsistent(level, update.residual) ||
-        !update.push(above, alpha, beta, u, scale)
-      ) {
-        return inconsistent(run);
-      }
+      const normal = update.normalResidual(above, alpha, beta);
+      const outcome = guard.check(normal, largest, update.residual);
+      if (outcome) return outcome;
+      if (!update.push(above, alpha, beta, u, scale)) return inconsistent(run);
       yield tracker && beta > 0 ? tracker.follow(update, next, 1 / beta) : update.residual;
     }
-    return lanczos.beta === 0 ? undefined : indefinitePreconditioner;
+    return lanczos.beta === 0 ? undefined : run.M ? indefinitePreconditioner : notFinite;
   }
 }
 
