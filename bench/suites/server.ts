@@ -98,14 +98,17 @@ async function abortLatency({ quick }: Context): Promise<Row[]> {
 async function scaling(context: Context): Promise<Row[]> {
   const { A, b } = gallery.poisson(100, 2);
   const table: Row[] = [];
-  for (const method of ['cholesky', 'lu'] as const) {
+  const cases = [['cholesky'], ['lu'], ['cholesky', new Float64Array(b.length)]] as const;
+  for (const [method, out] of cases) {
     using solver = createSolver(A, { method });
     await using one = new SolverPool({ size: 1 });
     await using two = new SolverPool({ size: 2 });
     const rates = [0, 0];
     for (let round = 0; round < (context.quick ? 1 : 4); round++) {
       for (const [k, pool] of [one, two].entries()) {
-        const rate = await load(8, context.quick ? 100 : 1000, () => pool.solve(solver, b));
+        const rate = await load(8, context.quick ? 100 : 1500, () =>
+          pool.solve(solver, b, { out }),
+        );
         rates[k] = Math.max(rates[k], rate);
       }
     }
@@ -113,7 +116,11 @@ async function scaling(context: Context): Promise<Row[]> {
     if (!(trueResidual(A, x, b) < 1e-8)) context.fail(`${method} on a worker`);
     const ratio = rates[1] / rates[0];
     const figures = { 'one worker /s': rates[0], 'two workers /s': rates[1], ratio };
-    table.push({ factor: `${method}, n = ${A.rows}`, ...figures, 'at least 1.7': ratio >= 1.7 });
+    table.push({
+      factor: `${method}, n = ${A.rows}${out ? ', into out' : ''}`,
+      ...figures,
+      'at least 1.7': ratio >= 1.7,
+    });
   }
   return table;
 }
@@ -123,8 +130,9 @@ async function roundTrip({ quick }: Context): Promise<Row[]> {
   const table: Row[] = [];
   const microseconds = async (call: () => unknown): Promise<number> => {
     const times: number[] = [];
-    while (times.length < (quick ? 50 : 4000)) times.push(await millisecondsOf(call));
-    return 1000 * median(times);
+    while (times.length < (quick ? 50 : 12_000)) times.push(await millisecondsOf(call));
+    // The first half warms up the compiler on both threads.
+    return 1000 * median(times.slice(times.length / 2));
   };
   const compare = async (
     name: string,

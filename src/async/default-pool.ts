@@ -86,4 +86,4 @@ export function refactorAsync(
 
 services.solveAsync = (solver, b, options) => pool().solve(solver, b, options);
 services.solveManyAsync = (solver, columns, options) => pool().solveMany(solver, columns, options);
-services.runAsync = async (task, input, control) => pool().scheduler.submit(task, input, control);
+services.runAsync = (task, input, control) => pool().scheduler.submit(task, input, control);

@@ -1,4 +1,4 @@
-// One asynchronous call, from its snapshot of the input to the settling of its promise.
+// One asynchronous call, from its snapshot of the input to its result or its error.
 import { AbortError, hasCode, invalidArgument } from '../core/errors.js';
 import { checkInterrupt, type Interrupt, withInterrupt } from '../core/interrupt.js';
 import type { Task, TaskControl } from '../core/portable.js';
@@ -6,7 +6,7 @@ import { Resource } from '../core/resource.js';
 import { resourcesIn } from './parcel.js';
 import { snapshot } from './snapshot.js';
 
-export type Ending = 'completed' | 'failed' | 'aborted';
+type Ending = 'completed' | 'failed' | 'aborted';
 
 const longestTimerMs = 2 ** 31 - 1;
 const abortedFlag = Int32Array.of(1);
@@ -27,8 +27,7 @@ function jobsOf(signal: AbortSignal): Set<Job> {
 }
 
 export class Job {
-  readonly input: unknown;
-  readonly promise: Promise<unknown>;
+  input: unknown;
   /** On the clock of performance.now(). */
   readonly deadline: number;
   aborted = false;
@@ -38,14 +37,12 @@ export class Job {
   private timer: NodeJS.Timeout | undefined;
   /** Takes the place of whatever the job ends with. */
   private failure: { error: unknown } | undefined;
-  private resolve!: (result: unknown) => void;
-  private reject!: (error: unknown) => void;
 
   constructor(
     readonly task: Task<unknown, unknown>,
     input: unknown,
     readonly control: TaskControl,
-    private readonly onEnd: (job: Job, ending: Ending) => void,
+    private onEnd: ((ending: Ending, outcome: unknown) => void) | undefined,
   ) {
     const { signal, timeLimitMs = Infinity } = control;
     if (signal && typeof signal.addEventListener !== 'function') {
@@ -54,10 +51,6 @@ export class Job {
     this.deadline = performance.now() + timeLimitMs;
     this.input = snapshot(input, this.resources);
     for (const resource of this.resources) resource.retain();
-    this.promise = new Promise((resolve, reject) => {
-      this.resolve = resolve;
-      this.reject = reject;
-    });
     this.aborted = signal?.aborted ?? false;
     if (signal) jobsOf(signal).add(this);
     if (timeLimitMs < longestTimerMs) {
@@ -98,8 +91,7 @@ export class Job {
 
   succeed(result: unknown): void {
     if (!this.aborted && !this.failure) {
-      this.end('completed');
-      this.resolve(result);
+      this.end('completed', result);
       return;
     }
     const built = resourcesIn(result);
@@ -111,15 +103,16 @@ export class Job {
     const cutShort = this.aborted && hasCode(error, 'ERR_INTERRUPTED');
     const own = cutShort ? new AbortError(undefined, this.control.signal?.reason) : error;
     const reported = this.failure ? this.failure.error : own;
-    this.end(reported instanceof AbortError ? 'aborted' : 'failed');
-    this.reject(reported);
+    this.end(reported instanceof AbortError ? 'aborted' : 'failed', reported);
   }
 
-  private end(ending: Ending): void {
-    this.onInterrupt = undefined;
+  private end(ending: Ending, outcome: unknown): void {
+    const { onEnd } = this;
+    // The tables that a Set outgrows keep a finished job until a full collection: leave it empty.
+    this.input = this.onEnd = this.onInterrupt = undefined;
     clearTimeout(this.timer);
     if (this.control.signal) jobsOf(this.control.signal).delete(this);
     for (const resource of this.resources.splice(0)) resource.release();
-    this.onEnd(this, ending);
+    onEnd?.(ending, outcome);
   }
 }

@@ -10,7 +10,8 @@ import type { Handle } from '../native/addon.js';
 import { runtime } from '../native/runtime.js';
 import { sharing, type Token } from '../native/sharing.js';
 
-type Container = Record<string | number, unknown> | Map<unknown, unknown>;
+type Fields = Record<string, unknown>;
+type Container = Fields | unknown[] | Map<unknown, unknown>;
 
 export interface Parcel {
   root: { value?: unknown };
@@ -81,13 +82,17 @@ class Packer {
   constructor(private readonly known: readonly object[]) {}
 
   place(container: Container, key: unknown, value: unknown): void {
-    const gap = typeof value === 'object' && value !== null ? this.gapFor(value) : undefined;
+    if (typeof value === 'function' || typeof value === 'symbol') throw new NotPortable();
+    if (typeof value !== 'object' || value === null) {
+      assign(container, key, value);
+      return;
+    }
+    const gap = this.gapFor(value);
     if (gap !== undefined) this.gaps.push([container, key, gap]);
     assign(container, key, gap === undefined ? this.mirror(value) : undefined);
   }
 
   private gapFor(value: object): number | undefined {
-    if (isPlainObject(value) && !types.isExternal(value)) return undefined;
     if (Array.isArray(value) || ArrayBuffer.isView(value)) return undefined;
     const position = this.known.indexOf(value);
     if (position >= 0) return ~position;
@@ -96,20 +101,16 @@ class Packer {
     return this.seen.get(value) as number;
   }
 
-  private mirror(value: unknown): unknown {
-    if (typeof value === 'function' || typeof value === 'symbol') throw new NotPortable();
-    if (typeof value !== 'object' || value === null) return value;
+  private mirror(value: object): unknown {
     if (ArrayBuffer.isView(value)) {
       const { buffer } = value;
       if (this.instanceDepth === 0 && types.isArrayBuffer(buffer)) this.buffers.add(buffer);
       return value;
     }
     if (this.seen.has(value)) return this.seen.get(value);
-    if (Array.isArray(value)) return this.fill(value, [], value.entries());
-    if (isPlainObject(value)) return this.fill(value, {}, Object.entries(value));
-    if (value instanceof Map && [...value.keys()].every(isPrimitive)) {
-      return this.fill(value, new Map(), value);
-    }
+    if (Array.isArray(value)) return this.mirrorItems(value);
+    if (isPlainObject(value)) return this.mirrorFields(value, value, {});
+    if (value instanceof Map && [...value.keys()].every(isPrimitive)) return this.mirrorMap(value);
     if (value instanceof Set && [...value].every(isPrimitive)) return value;
     return this.mirrorInstance(value);
   }
@@ -121,14 +122,28 @@ class Packer {
     this.instances.push(instance);
     this.mirrors.push([mirror, name]);
     this.instanceDepth++;
-    this.fill(instance, mirror, Object.entries(travellingFields(instance)));
+    this.mirrorFields(instance, travellingFields(instance), mirror);
     this.instanceDepth--;
     return mirror;
   }
 
-  private fill(original: object, mirror: object, entries: Iterable<[unknown, unknown]>): object {
+  private mirrorFields(original: object, fields: object, mirror: Fields): object {
     this.seen.set(original, mirror);
-    for (const [key, value] of entries) this.place(mirror as Container, key, value);
+    for (const key of Object.keys(fields)) this.place(mirror, key, (fields as Fields)[key]);
+    return mirror;
+  }
+
+  private mirrorItems(items: unknown[]): object {
+    const mirror: unknown[] = [];
+    this.seen.set(items, mirror);
+    for (let k = 0; k < items.length; k++) this.place(mirror, k, items[k]);
+    return mirror;
+  }
+
+  private mirrorMap(map: Map<unknown, unknown>): object {
+    const mirror = new Map<unknown, unknown>();
+    this.seen.set(map, mirror);
+    for (const [key, value] of map) this.place(mirror, key, value);
     return mirror;
   }
 }
@@ -153,7 +168,7 @@ export function openHandles({ tokens }: Parcel): Handle[] | undefined {
   return undefined;
 }
 
-/** Rebuilds the graph in place, with one handle for each of the parcel's tokens. */
+/** Rebuilds the graph in place, which uses the parcel up, with one handle for each of the parcel's tokens. */
 export function unpack(
   parcel: Parcel,
   handles: Handle[],
@@ -168,6 +183,8 @@ export function unpack(
     assign(container, key, index < 0 ? known[~index] : handles[index]);
   }
   const { value } = parcel.root;
+  // Piscina's records of a task can outlive it, and would keep the result's arrays alive.
+  parcel.root.value = undefined;
   if (instances.length > 0) Resource.recount(instances.filter(isResource), resourcesIn(value));
   return { value, instances, handles };
 }
@@ -180,7 +197,7 @@ export function resourcesIn(value: unknown): Resource[] {
 }
 
 export function objectsOf({ instances, handles }: Contents): object[] {
-  return [...instances, ...handles];
+  return instances.concat(handles);
 }
 
 export function isResource(value: unknown): value is Resource {
@@ -204,5 +221,5 @@ function prototypeNamed(name: string): object | undefined {
 
 function assign(container: Container, key: unknown, value: unknown): void {
   if (container instanceof Map) container.set(key, value);
-  else container[key as string] = value;
+  else (container as Fields)[key as string] = value;
 }

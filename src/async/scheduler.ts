@@ -3,7 +3,7 @@ import { AsyncResource } from 'node:async_hooks';
 import { SkewsolveError } from '../core/errors.js';
 import type { Task, TaskControl } from '../core/portable.js';
 import { runCooperatively } from './cooperative.js';
-import { type Ending, Job } from './job.js';
+import { Job } from './job.js';
 import { pack } from './parcel.js';
 import { residentOf } from './residents.js';
 import { type Shipment, Threads } from './threads.js';
@@ -30,6 +30,7 @@ export class Scheduler {
   /** A Set's iterator sees later additions, as long as it is never run to its end. */
   private readonly head = this.queue.values();
   private readonly totals = { completed: 0, failed: 0, aborted: 0, rejected: 0, cooperative: 0 };
+  private onDrained: (() => void) | undefined;
   private closing: Promise<void> | undefined;
 
   constructor(
@@ -47,28 +48,36 @@ export class Scheduler {
     return { workers: this.threads.started, running, queued, ...this.totals };
   }
 
-  /** Throws, or returns a promise of the task's result. The input is copied before it returns. */
+  /** The input is copied before it returns. */
   submit<Input, Result>(
     task: Task<Input, Result>,
     input: Input,
     control: TaskControl,
   ): Promise<Result> {
-    this.admit();
-    const job = new Job(task, input, control, this.onEnd);
-    this.jobs.add(job);
-    try {
-      if (job.aborted) job.endUnstarted();
-      else this.place(job);
-    } catch (error) {
-      job.fail(error);
-    }
-    return job.promise as Promise<Result>;
+    return new Promise((resolve, reject) => {
+      this.admit();
+      const job = new Job(task, input, control, (ending, outcome) => {
+        this.jobs.delete(job);
+        this.totals[ending]++;
+        if (ending === 'completed') resolve(outcome as Result);
+        else reject(outcome as Error);
+        if (this.jobs.size === 0) this.onDrained?.();
+      });
+      this.jobs.add(job);
+      try {
+        if (job.aborted) job.endUnstarted();
+        else this.place(job);
+      } catch (error) {
+        job.fail(error);
+      }
+    });
   }
 
   close(abort: boolean): Promise<void> {
-    this.closing ??= Promise.allSettled([...this.jobs].map((job) => job.promise)).then(() =>
-      this.threads.stop(),
-    );
+    this.closing ??= new Promise<void>((resolve) => {
+      this.onDrained = resolve;
+      if (this.jobs.size === 0) resolve();
+    }).then(() => this.threads.stop());
     for (const job of abort ? this.jobs : []) {
       job.failLater(poolClosed());
       job.abort();
@@ -97,12 +106,15 @@ export class Scheduler {
     }
     const onIteration = control.onIteration && AsyncResource.bind(control.onIteration);
     const shipment = { job, input, resident, onIteration };
+    if (this.queue.size === 0 && this.threads.hasRoom) {
+      void this.threads.run(shipment);
+      return;
+    }
     job.onInterrupt = () => {
       this.queue.delete(shipment);
       job.endUnstarted();
     };
     this.queue.add(shipment);
-    this.dispatch();
   }
 
   private dispatch(): void {
@@ -112,11 +124,6 @@ export class Scheduler {
       void this.threads.run(shipment);
     }
   }
-
-  private readonly onEnd = (job: Job, ending: Ending): void => {
-    this.jobs.delete(job);
-    this.totals[ending]++;
-  };
 }
 
 function poolClosed(): SkewsolveError {

@@ -1,6 +1,7 @@
 import { types } from 'node:util';
 import { Resource } from '../core/resource.js';
 import { isPlainObject } from './parcel.js';
+import { isStaged } from './staging.js';
 
 const typedArrayPrototype = Object.getPrototypeOf(Uint8Array.prototype) as Uint8Array;
 
@@ -12,8 +13,9 @@ export function snapshot<T>(input: T, resources: Resource[]): T {
   const copies = new Map<unknown, unknown>();
   const copy = (value: unknown): unknown => {
     if (typeof value !== 'object' || value === null) return value;
-    // Buffer's own slice makes a view, and no slice accepts a detached array.
     if (types.isTypedArray(value)) {
+      if (isStaged(value)) return value;
+      // Buffer's own slice makes a view, and no slice accepts a detached array.
       return value.length > 0 ? typedArrayPrototype.slice.call(value) : new Float64Array(0);
     }
     if (value instanceof Resource) {
@@ -22,15 +24,17 @@ export function snapshot<T>(input: T, resources: Resource[]): T {
       return value;
     }
     if (copies.has(value)) return copies.get(value);
-    const isData = isPlainObject(value) && !('multiply' in value || 'apply' in value);
-    if (!isData && !Array.isArray(value)) return value;
-    const source = value as Record<string, unknown>;
-    const target = (isData ? {} : []) as Record<string, unknown>;
-    copies.set(value, target);
-    for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
-      target[key] = copy(source[key]);
+    if (Array.isArray(value)) {
+      const items: unknown[] = [];
+      copies.set(value, items);
+      for (const item of value) items.push(copy(item));
+      return items;
     }
-    return target;
+    if (!isPlainObject(value) || 'multiply' in value || 'apply' in value) return value;
+    const fields = { ...value };
+    copies.set(value, fields);
+    for (const key in fields) if (typeof fields[key] === 'object') fields[key] = copy(fields[key]);
+    return fields;
   };
   return copy(input) as T;
 }

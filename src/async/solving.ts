@@ -1,11 +1,9 @@
 // Solves as jobs: checked on the calling thread, run wherever the scheduler puts them.
 import { observedAsync } from '../core/diagnostics.js';
-import type { Session } from '../core/driver.js';
-import { AbortError, invalidArgument, SkewsolveError } from '../core/errors.js';
+import { AbortError, invalidArgument } from '../core/errors.js';
 import { checkLength, type VectorInput } from '../core/input.js';
-import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
+import { asOperator, type Operator } from '../core/operator.js';
 import { checkOption } from '../core/options.js';
-import { portableTask, type TaskControl } from '../core/portable.js';
 import {
   type ControlOptions,
   controlSchema,
@@ -21,8 +19,20 @@ import {
 import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
 import { Factorization } from '../preconditioners/complete/factorization.js';
-import { type MethodOptions, setUpAndSolve, unsolvedResults } from '../registry/solve.js';
+import type { MethodOptions } from '../registry/solve.js';
+import { pack } from './parcel.js';
+import { residentOf } from './residents.js';
 import type { Scheduler } from './scheduler.js';
+import {
+  type Column,
+  inSystem,
+  methodOf,
+  operatorOf,
+  solveTask,
+  type Subject,
+  type System,
+} from './solve-task.js';
+import { isWorthStaging, Stage } from './staging.js';
 
 export type Target = Operator | Solver | Factorization;
 
@@ -33,115 +43,26 @@ export interface BatchSystem {
   x0?: VectorInput;
 }
 
-/** A request as it travels: x is made where the solve runs. */
-type Column = Omit<Request, 'x' | 'onIteration'>;
-
-/** Right-hand sides for a solver that is set up already, or for a matrix and a method. */
-interface System {
-  target: Solver | LinearOperator;
-  options: MethodOptions;
-  columns: Column[];
-}
-
-const solveTask = portableTask<System[], SolveResult[]>({
-  name: 'solve',
-  *run(systems, onIteration) {
-    if (systems.length === 1) return yield* sessionOf(systems[0], onIteration);
-    const results: SolveResult[] = [];
-    for (const [k, system] of systems.entries()) {
-      try {
-        results.push(...(yield* sessionOf(system, onIteration)));
-      } catch (error) {
-        throw inSystem(k, error);
-      }
-      yield;
-    }
-    return results;
-  },
-  unstarted: (systems) =>
-    systems.flatMap((system) =>
-      unsolvedResults(operatorOf(system.target), methodOf(system), requestsOf(system, undefined)),
-    ),
-});
-
-function* sessionOf(
-  system: System,
-  onIteration: ControlOptions['onIteration'],
-): Session<SolveResult[]> {
-  const { target, options } = system;
-  const requests = requestsOf(system, onIteration);
-  if (!(target instanceof Solver)) return yield* setUpAndSolve(target, options, requests);
-  if (requests.length === 1) return [yield* target.session(requests[0])];
-  return yield* target.sessionMany(requests);
-}
-
-function requestsOf(system: System, onIteration: ControlOptions['onIteration']): Request[] {
-  const A = operatorOf(system.target);
-  return system.columns.map((column) => ({
-    ...column,
-    x: A.space(column.field, 'cols').allocate(),
-    onIteration,
-  }));
-}
-
-function operatorOf(target: System['target']): LinearOperator {
-  return target instanceof Solver ? target.A : target;
-}
-
-function methodOf({ target, options }: Omit<System, 'columns'>): string {
-  return target instanceof Solver ? target.method : (options.method ?? 'auto');
-}
-
-function columnOf({ x: _x, onIteration: _onIteration, ...column }: Request): Column {
-  return column;
-}
-
-function inSystem(k: number, error: unknown): unknown {
-  if (!(error instanceof SkewsolveError)) return error;
-  return new SkewsolveError(error.code, `systems[${k}]: ${error.message}`);
-}
-
-/** Checks a call's first argument and its options, and tells the method's from the solve's. */
-function parse<Run extends ControlOptions>(
-  A: Target,
-  options: Run,
-): Omit<System, 'columns'> & { run: Run } {
-  const given = A instanceof Factorization ? A.keptSolver() : A;
-  if (given instanceof Solver) {
-    given.assertLive();
-    return { target: given, options: {}, run: withDefaults(given.defaults, options) };
-  }
-  const target = asOperator(given);
-  checkOption('options', options, { type: 'object' });
-  const [own, methodOptions] = splitOptions(options, runSchema);
-  const run = withDefaults({}, own) as Run;
-  return { target, options: { ...methodOptions, tolerance: run.tolerance }, run };
-}
-
 export async function solveOn(
   scheduler: Scheduler,
   A: Target,
   b: VectorInput,
   options: RunOptions,
 ): Promise<SolveResult> {
-  const { run, ...system } = parse(A, options);
-  const columns = [columnOf(makeRequest(operatorOf(system.target), b, run))];
-  const finish = ([result]: SolveResult[]): SolveResult => into(run.out, result);
-  return submit(scheduler, [{ ...system, columns }], run, finish);
+  const [subject, run] = parse(A, options);
+  const requests = [makeRequest(operatorOf(subject), b, run)];
+  return solveFor(scheduler, subject, requests, run, (results) => results[0]);
 }
 
 export async function solveManyOn(
   scheduler: Scheduler,
   A: Target,
-  B: readonly VectorInput[],
+  columns: readonly VectorInput[],
   options: ManyRunOptions,
 ): Promise<SolveResult[]> {
-  const { run, ...system } = parse(A, options);
-  const columns = makeRequests(operatorOf(system.target), B, run).map(columnOf);
-  const out = run.out?.slice();
-  const finish = (results: SolveResult[]): SolveResult[] =>
-    results.map((result, k) => into(out?.[k], result));
-  return submit(scheduler, [{ ...system, columns }], run, finish);
+  const [subject, run] = parse(A, options);
+  const requests = makeRequests(operatorOf(subject), columns, run);
+  return solveFor(scheduler, subject, requests, run, (results) => results);
 }
 
 export async function solveBatchOn(
@@ -157,15 +78,72 @@ export async function solveBatchOn(
   const systems = Array.from(given as BatchSystem[], (system, k): System => {
     try {
       checkOption('The system', system, { type: 'object' });
-      const { A, b, x0 } = system;
-      const target = asOperator(A);
-      const request = makeRequest(target, b, { ...run, x0 });
-      return { target, options: shared, columns: [columnOf(request)] };
+      const target = asOperator(system.A);
+      const request = makeRequest(target, system.b, { x0: system.x0, ...run });
+      return { target, options: shared, columns: [columnOf(request, undefined)] };
     } catch (error) {
       throw inSystem(k, error);
     }
   });
   return systems.length === 0 ? [] : submit(scheduler, systems, run, (results) => results);
+}
+
+/** Checks a call's first argument and its options, and tells the method's from the solve's. */
+function parse<Run extends ControlOptions>(A: Target, options: Run): [Subject, Run] {
+  const given = A instanceof Factorization ? A.keptSolver() : A;
+  if (given instanceof Solver) {
+    given.assertLive();
+    return [{ target: given, options: {} }, withDefaults(given.defaults, options)];
+  }
+  const target = asOperator(given);
+  checkOption('options', options, { type: 'object' });
+  const [own, methodOptions] = splitOptions(options, runSchema);
+  const run = withDefaults({}, own) as Run;
+  return [{ target, options: Object.assign(methodOptions, { tolerance: run.tolerance }) }, run];
+}
+
+async function solveFor<Result>(
+  scheduler: Scheduler,
+  subject: Subject,
+  requests: Request[],
+  run: RunOptions | ManyRunOptions,
+  toResult: (results: SolveResult[]) => Result,
+): Promise<Result> {
+  // A caller's functions never see shared memory.
+  const stage =
+    isWorthStaging(requests.at(0)?.b.length ?? 0) && travels(subject) ? new Stage() : undefined;
+  const columns = requests.map((request) => columnOf(request, stage));
+  const { target, options } = subject;
+  try {
+    return await submit(scheduler, [{ target, options, columns }], run, (results) => {
+      for (const [k, result] of results.entries()) {
+        if (run.out ?? columns[k].x) result.x = moved(result.x, requests[k].x);
+      }
+      return toResult(results);
+    });
+  } finally {
+    stage?.clear();
+  }
+}
+
+function travels(subject: Subject): boolean {
+  const { target } = subject;
+  return (target instanceof Solver ? residentOf(target) : pack(subject, [])) !== undefined;
+}
+
+function columnOf(request: Request, stage: Stage | undefined): Column {
+  const { field, tolerance, absoluteTolerance, maxIterations, history } = request;
+  const b = stage?.copyOf(request.b) ?? request.b;
+  const x0 = request.x0 && (stage?.copyOf(request.x0) ?? request.x0);
+  const x = stage?.vector(request.x.length);
+  return { b, x, x0, field, tolerance, absoluteTolerance, maxIterations, history };
+}
+
+/** The caller's array may have been transferred since the call. */
+function moved(x: Float64Array, out: Float64Array): Float64Array {
+  checkLength(out, 'out', x.length);
+  out.set(x);
+  return out;
 }
 
 function submit<Result>(
@@ -176,24 +154,17 @@ function submit<Result>(
 ): Promise<Result> {
   const { target } = systems[0];
   const resident = target instanceof Solver ? target : undefined;
-  const control: TaskControl = { signal, timeLimitMs, onIteration, resident };
+  const control = { signal, timeLimitMs, onIteration, resident };
   const size = { rows: 0, cols: 0 };
   for (const system of systems) {
-    size.rows += operatorOf(system.target).rows;
-    size.cols += operatorOf(system.target).cols;
+    size.rows += operatorOf(system).rows;
+    size.cols += operatorOf(system).cols;
   }
   return observedAsync(methodOf(systems[0]), size, () =>
     scheduler.submit(solveTask, systems, control).then(finish, (error: unknown) => {
-      const isOwnAbort = error instanceof AbortError && Array.isArray(error.result);
+      const isOwnAbort =
+        error instanceof AbortError && signal?.aborted && Array.isArray(error.result);
       throw isOwnAbort ? new AbortError(finish(error.result as SolveResult[]), error.cause) : error;
     }),
   );
-}
-
-/** Moves x into the caller's array, which may have been transferred since the call. */
-function into(out: Float64Array | undefined, result: SolveResult): SolveResult {
-  if (!out) return result;
-  checkLength(out, 'out', result.x.length);
-  out.set(result.x);
-  return { ...result, x: out };
 }

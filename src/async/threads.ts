@@ -36,16 +36,12 @@ export function atMostEvery<Callback extends object>(ms: number, onIteration: Ca
   return onIteration;
 }
 
-/** process.exit() waits for workers to return from native code, so tell them to. */
-const slotsInUse = new Set<Int32Array>();
-let abortsOnExit = false;
+/** The slots of each pool that has workers. */
+const liveSlots = new Set<Int32Array[]>();
 
-function abortOnExit(): void {
-  if (abortsOnExit) return;
-  abortsOnExit = true;
-  process.once('exit', () => {
-    for (const words of slotsInUse) Atomics.store(words, Word.abort, 1);
-  });
+/** process.exit() waits for workers to return from native code, so tell them to. */
+function abortEverything(): void {
+  for (const words of [...liveSlots].flat()) Atomics.store(words, Word.abort, 1);
 }
 
 export class Threads {
@@ -77,7 +73,6 @@ export class Threads {
     const { job } = shipment;
     const state = { withdrawn: false };
     this.occupants[slot] = shipment;
-    slotsInUse.add(words);
     let reply: Reply;
     try {
       const piscina = (this.piscina ??= this.start());
@@ -95,7 +90,6 @@ export class Threads {
       reply = { error: workerFailed(cause) };
     }
     job.onInterrupt = undefined;
-    slotsInUse.delete(words);
     this.occupants[slot] = undefined;
     this.onRoom();
     if (!state.withdrawn) deliver(shipment, reply);
@@ -104,6 +98,8 @@ export class Threads {
   async stop(): Promise<void> {
     const { piscina } = this;
     this.piscina = undefined;
+    liveSlots.delete(this.slots);
+    if (liveSlots.size === 0) process.off('exit', abortEverything);
     await piscina?.destroy();
   }
 
@@ -135,7 +131,8 @@ export class Threads {
         void this.stop();
       });
     });
-    abortOnExit();
+    if (liveSlots.size === 0) process.on('exit', abortEverything);
+    liveSlots.add(this.slots);
     return piscina;
   }
 
@@ -171,7 +168,7 @@ function deliver({ job, input, resident }: Shipment, reply: Reply): void {
     if (!('result' in reply)) throw 'error' in reply ? reply.error : workerFailed(undefined);
     const handles = openHandles(reply.result);
     if (!handles) throw workerFailed(undefined);
-    const known = [...(resident?.objects ?? []), ...objectsOf(input)];
+    const known = (resident?.objects ?? []).concat(objectsOf(input));
     job.succeed(unpack(reply.result, handles, known).value);
   } catch (error) {
     job.fail(error);

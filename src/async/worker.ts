@@ -3,7 +3,7 @@
 import { types } from 'node:util';
 import { Deserializer } from 'node:v8';
 import { BroadcastChannel, type MessagePort, parentPort } from 'node:worker_threads';
-import { Piscina } from 'piscina';
+import { Piscina, transferableSymbol, valueSymbol } from 'piscina';
 import { complete, type Session } from '../core/driver.js';
 import { SkewsolveError } from '../core/errors.js';
 import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
@@ -50,27 +50,48 @@ new BroadcastChannel(data.evictions).unref().onmessage = (event) => {
   residents.delete(id);
 };
 
+/** A reply whose buffers piscina transfers. */
+class MovedReply {
+  constructor(
+    private readonly reply: Reply,
+    private readonly buffers: ArrayBuffer[],
+  ) {}
+
+  get [valueSymbol](): Reply {
+    return this.reply;
+  }
+
+  get [transferableSymbol](): ArrayBuffer[] {
+    return this.buffers;
+  }
+}
+
 export default function serve(order: Order): unknown {
   if (!claim(slots[order.slot])) return { withdrawn: true } satisfies Reply;
-  const borrowed: Copy[] = [];
+  const borrowed: Handle[] = [];
   sharing.setThreadBusy(true);
   try {
-    if (order.resident) borrowed.push(residentCopy(order.resident));
-    const input = copyOf(order.input, borrowed.at(0)?.objects ?? []);
-    borrowed.push(input);
-    for (const { handles, tokens } of borrowed) {
-      for (const [k, handle] of handles.entries()) sharing.borrowToken(handle, tokens[k]);
-    }
-    const known = borrowed.flatMap((copy) => copy.objects);
-    return replyWith(run(order, input.value), known);
+    const resident = order.resident && borrow(residentCopy(order.resident), borrowed);
+    const kept = resident?.objects ?? [];
+    const input = borrow(copyOf(order.input, kept), borrowed);
+    return replyWith(run(order, input.value), kept.concat(input.objects));
   } catch (error) {
     const isOurs = error instanceof SkewsolveError;
     return (isOurs ? { code: error.code, message: error.message } : { error }) satisfies Reply;
   } finally {
-    for (const { handles } of borrowed) for (const handle of handles) runtime.release(handle);
+    for (const handle of borrowed) runtime.release(handle);
     sharing.setThreadBusy(false);
     idleTimer.refresh();
   }
+}
+
+/** Fills a copy's handles, and lists them in `borrowed`. */
+function borrow(copy: Copy, borrowed: Handle[]): Copy {
+  copy.handles.forEach((handle, k) => {
+    sharing.borrowToken(handle, copy.tokens[k]);
+    borrowed.push(handle);
+  });
+  return copy;
 }
 
 function copyOf(parcel: Parcel, known: readonly object[]): Copy {
@@ -126,10 +147,5 @@ function replyWith(result: unknown, known: readonly object[]): unknown {
   const packed = pack(result, known, true);
   if (!packed) throw new SkewsolveError('ERR_UNSUPPORTED', 'The result cannot leave its worker.');
   for (const handle of packed.handles) runtime.release(handle);
-  const reply: Reply = { result: packed.parcel };
-  const movable = {
-    [Piscina.transferableSymbol]: packed.buffers,
-    [Piscina.valueSymbol]: reply,
-  };
-  return Piscina.move(movable as Parameters<typeof Piscina.move>[0]);
+  return Piscina.move(new MovedReply({ result: packed.parcel }, packed.buffers));
 }

@@ -185,12 +185,9 @@ export abstract class IterativeSolver extends Solver {
 
   protected resultOf(verdict: Verdict): SolveResult {
     const { preconditioner = 'none', fill, warning } = this.describeSetUp();
-    const result: SolveResult = {
-      ...verdict,
-      method: this.method,
-      preconditioner,
-      setupMs: this.setupMs,
-    };
+    const used = { method: this.method, preconditioner, setupMs: this.setupMs };
+    // A spread with further fields costs Node 20 several microseconds.
+    const result: SolveResult = Object.assign({}, verdict, used);
     if (fill !== undefined) result.fill = fill;
     if (warning !== undefined && !result.converged) result.message += ` ${warning}`;
     return result;

@@ -168,6 +168,26 @@ test('a worker spares a throttled callback the steps in between', async () => {
   expect([seen, iterations > 1]).toEqual([[1], true]);
 });
 
+test('long vectors, which travel through reused memory, are never mixed up', async () => {
+  const large = gallery.poisson(20, 2);
+  using solver = createSolver(large.A, { method: 'cg' });
+  const columns = Array.from({ length: 6 }, (_, k) => randomVector(400, k));
+  const results: SolveResult[] = [];
+  for (const pair of [columns.slice(0, 2), columns.slice(2, 4)]) {
+    results.push(...(await Promise.all(pair.map((c) => solver.solveAsync(c, { x0: c })))));
+  }
+  const last = columns.slice(4);
+  results.push(...(await solveManyAsync(large.A, last, { method: 'cg', x0: last })));
+  const aborted = await failureOf(solver.solveAsync(large.b, { signal: AbortSignal.abort() }));
+  await solver.solveAsync(large.b);
+
+  expect(aborted.result!.x).toEqual(new Float64Array(400));
+  for (const [k, { x }] of results.entries()) {
+    expect(x).toEqual(solver.solve(columns[k], { x0: columns[k] }).x);
+    expect(x.buffer).toBeInstanceOf(ArrayBuffer);
+  }
+});
+
 describe('batches', () => {
   test('solve independent systems', async () => {
     const systems = Array.from({ length: 20 }, (_, k) => ({
