@@ -45,7 +45,7 @@ export function solveLeastSquares(
 }
 
 /** R⁻¹b. Entries below the diagonal are not read. */
-export function solveUpperTriangular(R: Columns, b: readonly Scalar[]): Scalar[] {
+function solveUpperTriangular(R: Columns, b: readonly Scalar[]): Scalar[] {
   const x = [...b];
   for (let k = x.length - 1; k >= 0; k--) {
     x[k] = div(x[k], R[k][k]);
@@ -55,7 +55,7 @@ export function solveUpperTriangular(R: Columns, b: readonly Scalar[]): Scalar[]
 }
 
 /** x*y, over the length of x. */
-export function dotOf(x: readonly Scalar[], y: readonly Scalar[], offset = 0): Scalar {
+function dotOf(x: readonly Scalar[], y: readonly Scalar[], offset = 0): Scalar {
   let sum: Scalar = 0;
   for (let i = 0; i < x.length; i++) sum = add(sum, mul(conj(x[i]), y[offset + i]));
   return sum;

@@ -3,7 +3,7 @@ import type { Vector, VectorSpace } from '../core/vector-space.js';
 import { normOf } from '../dense/least-squares.js';
 
 /** A remainder below this share of a vector is rounding error. */
-export const dependent = 1e-14;
+const dependent = 1e-14;
 
 /**
  * Removes from w its part in the orthonormal V by two passes of classical Gram-Schmidt, and scales

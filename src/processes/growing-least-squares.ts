@@ -1,72 +1,86 @@
-import { abs, isZero, type Scalar } from '../core/scalar.js';
-import { solveLeastSquares, solveUpperTriangular } from '../dense/least-squares.js';
-import { rotate, type Rotation, rotationOf } from './givens.js';
+import { abs, conj, div, type Field, isZero, neg, type Scalar } from '../core/scalar.js';
+import type { Vector } from '../core/vector-space.js';
+import { solveLeastSquares } from '../dense/least-squares.js';
+import { rotationOf } from './givens.js';
+import { GrowingVectors } from './growing-vectors.js';
 
-/** A pivot below this share of the largest entry leaves the rank in doubt. */
+/** A pivot below this share of the largest leaves the rank in doubt. */
 const doubtful = 1e-14;
+
+// A row of Q*·[g Z I] holds g's entry first, and then the columns of Z and I in turn.
+const ofZ = (column: number): number => 1 + 2 * column;
+const ofI = (column: number): number => 2 + 2 * column;
 
 /** Minimizes ‖g − Zy‖ as the dense Z gains rows and columns, each for O(k²) work. Z is never wide. */
 export class GrowingLeastSquares {
-  /** The columns of Q*Z. */
-  private readonly R: Scalar[][] = [];
-  private readonly rhs: Scalar[] = [];
-  /** Q*, as the rotations of pairs of rows so far. */
-  private readonly rotations: (Rotation & { upper: number; lower: number })[] = [];
-  private largest = 0;
+  columns = 0;
+  private readonly table: GrowingVectors;
+  private spare: Vector = new Float64Array(0);
 
-  get rows(): number {
-    return this.rhs.length;
+  constructor(field: Field) {
+    this.table = new GrowingVectors(field);
   }
 
-  get columns(): number {
-    return this.R.length;
+  get rows(): number {
+    return this.table.vectors.length;
   }
 
   /** Whether Z has full rank, as far as its pivots show. */
   get regular(): boolean {
-    return this.R.every((column, k) => abs(column[k]) > doubtful * this.largest);
+    const { table, columns } = this;
+    const pivots = table.vectors.slice(0, columns).map((row, k) => abs(table.read(row, ofZ(k))));
+    return Math.min(...pivots) > doubtful * Math.max(...pivots);
   }
 
   /** Entries left out are zero. */
   addRow(entries: readonly Scalar[], g: Scalar): void {
-    this.measure(entries);
-    for (const [j, column] of this.R.entries()) column.push(entries[j] ?? 0);
-    const row = this.rhs.push(g) - 1;
-    for (let k = 0; k < this.columns; k++) this.eliminate(k, row);
+    const { table, rows: index } = this;
+    table.reserve(ofI(index) + 1);
+    const row = table.scatter(entries, ofZ(0), 2);
+    table.write(row, 0, g);
+    table.write(row, ofI(index), 1);
+    table.vectors.push(row);
+    for (let k = 0; k < this.columns; k++) this.eliminate(k, index);
   }
 
   addColumn(entries: readonly Scalar[]): void {
-    this.measure(entries);
-    const column = [...entries];
-    for (const rotation of this.rotations) {
-      const { upper, lower } = rotation;
-      [column[upper], column[lower]] = rotate(rotation, column[upper], column[lower]);
-    }
-    const k = this.R.push(column) - 1;
-    for (let row = k + 1; row < this.rows; row++) this.eliminate(k, row);
+    const { table } = this;
+    const k = this.columns++;
+    const column = table.scatter(entries, ofI(0), 2);
+    const [rotated] = table.space.innerProducts(table.vectors, [column], true);
+    for (const [i, row] of table.vectors.entries()) table.write(row, ofZ(k), rotated[i]);
+    for (let i = k + 1; i < this.rows; i++) this.eliminate(k, i);
   }
 
   /** The minimizer; the shortest one if there are many. */
   solve(): Scalar[] {
-    if (!this.regular) return solveLeastSquares(this.R, this.rhs, doubtful).x;
-    return solveUpperTriangular(this.R, this.rhs.slice(0, this.columns));
-  }
-
-  /** Zeroes the entry in row `lower` of column `upper` against that column's pivot. */
-  private eliminate(upper: number, lower: number): void {
-    const pivotColumn = this.R[upper];
-    if (isZero(pivotColumn[lower])) return;
-    const { c, s, r } = rotationOf(pivotColumn[upper], pivotColumn[lower]);
-    const rotation = { c, s, upper, lower };
-    [pivotColumn[upper], pivotColumn[lower]] = [r, 0];
-    for (let j = upper + 1; j <= this.columns; j++) {
-      const column = j < this.columns ? this.R[j] : this.rhs;
-      [column[upper], column[lower]] = rotate(rotation, column[upper], column[lower]);
+    const { table, columns } = this;
+    if (!this.regular) {
+      const columnAt = (at: number): Scalar[] => table.vectors.map((row) => table.read(row, at));
+      const R = Array.from({ length: columns }, (_, j) => columnAt(ofZ(j)));
+      return solveLeastSquares(R, columnAt(0), doubtful).x;
     }
-    this.rotations.push(rotation);
+    // With −1 in g's place, each row's product with y is what its pivot must cancel.
+    const y = table.scatter([-1]);
+    for (let k = columns - 1; k >= 0; k--) {
+      const row = table.vectors[k];
+      table.write(y, ofZ(k), neg(div(table.space.dotBilinear(row, y), table.read(row, ofZ(k)))));
+    }
+    return table.gather(y, columns, ofZ(0), 2);
   }
 
-  private measure(entries: readonly Scalar[]): void {
-    for (const entry of entries) this.largest = Math.max(this.largest, abs(entry));
+  /** Zeroes the entry in row i of column k against that column's pivot. */
+  private eliminate(k: number, i: number): void {
+    const { table } = this;
+    const { space, vectors } = table;
+    const [upper, lower] = [vectors[k], vectors[i]];
+    const entry = table.read(lower, ofZ(k));
+    if (isZero(entry)) return;
+    const { c, s } = rotationOf(table.read(upper, ofZ(k)), entry);
+    if (this.spare.length !== space.length) this.spare = space.allocate();
+    vectors[k] = space.combine(this.spare, c, upper, s, lower);
+    space.combine(lower, c, lower, neg(conj(s)), upper);
+    table.write(lower, ofZ(k), 0);
+    this.spare = upper;
   }
 }

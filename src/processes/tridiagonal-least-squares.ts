@@ -41,22 +41,13 @@ export class TridiagonalLeastSquares {
 
   /**
    * Takes the next column of T, whose `above` is 0 the first time, and its basis vector scale·z.
-   * Returns false, leaving x as it is, if that makes T rank deficient or if `normalResidual` is
-   * below `negligible`.
+   * Returns false, leaving x as it is, if that makes T rank deficient.
    */
-  push(
-    above: Scalar,
-    diagonal: Scalar,
-    below: Scalar,
-    z: Vector,
-    scale: Scalar = 1,
-    negligible = 0,
-  ): boolean {
+  push(above: Scalar, diagonal: Scalar, below: Scalar, z: Vector, scale: Scalar = 1): boolean {
     const [far, middle] = rotate(this.olderRotation, 0, above);
     const [near, unreduced] = rotate(this.rotation, middle, diagonal);
     const rotation = rotationOf(unreduced, below);
     if (isZero(rotation.r)) return false;
-    if (negligible > 0 && this.normalResidual(above, diagonal, below) < negligible) return false;
 
     const { direction, olderDirection: next } = this;
     const over = (value: Scalar): Scalar => div(value, rotation.r);

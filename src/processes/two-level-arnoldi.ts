@@ -1,7 +1,7 @@
-import { add, conj, div, mul, neg, type Scalar } from '../core/scalar.js';
+import { conj, type Scalar } from '../core/scalar.js';
 import { type Vector, VectorSpace } from '../core/vector-space.js';
-import { dotOf, normOf } from '../dense/least-squares.js';
-import { dependent, orthonormalize } from './gram-schmidt.js';
+import { orthonormalize } from './gram-schmidt.js';
+import { GrowingVectors } from './growing-vectors.js';
 
 export type Block = 0 | 1;
 
@@ -28,14 +28,13 @@ export class TwoLevelArnoldi {
   readonly directions: Direction[] = [];
   /** A·X, which lacks the directions found by the latest step. */
   readonly images: Vector[] = [];
-  /** The columns of R, each as long as X was wide when it was found. */
-  readonly R: Scalar[][] = [];
   /** The Krylov space is invariant, and no further step can be taken. */
   exhausted = false;
   private readonly spaces: readonly VectorSpace[];
   private readonly bases: Vector[][] = [[], []];
   /** The blocks of each image. */
   private readonly halves: Vector[][] = [[], []];
+  private readonly R: GrowingVectors;
   private readonly w: Vector;
 
   constructor(
@@ -44,6 +43,7 @@ export class TwoLevelArnoldi {
   ) {
     const { space, split } = setting;
     this.spaces = [split, space.size - split].map((size) => new VectorSpace(size, space.field));
+    this.R = new GrowingVectors(space.field);
     this.w = setting.vector(space);
     this.extend(start);
   }
@@ -58,7 +58,8 @@ export class TwoLevelArnoldi {
       images.push(image);
       for (const block of [0, 1] as const) this.halves[block].push(this.half(image, block));
     }
-    setting.space.accumulate([setting.space.zero(w)], images, this.R.slice(-1));
+    const newest = this.columnOfR(this.R.vectors.length - 1);
+    setting.space.accumulate([setting.space.zero(w)], images, [newest]);
     return this.extend(w);
   }
 
@@ -78,11 +79,17 @@ export class TwoLevelArnoldi {
     return this.spaces[block].innerProducts(this.halves[block], [vector])[0].map(conj);
   }
 
-  /** R·y, the coordinates of a combination of Arnoldi vectors. */
-  coordinatesOf(y: readonly Scalar[]): Scalar[] {
-    const c = this.images.map((): Scalar => 0);
-    for (const [k, weight] of y.entries()) addMultiple(c, weight, this.R[k]);
-    return c;
+  /** The coordinates of Arnoldi vector k. */
+  columnOfR(k: number): Scalar[] {
+    return this.R.gather(this.R.vectors[k], this.directions.length);
+  }
+
+  /** R·y, the coordinates of a combination of the Arnoldi vectors before the latest. */
+  coordinatesOf(y: Scalar[]): Scalar[] {
+    const { R } = this;
+    const c = R.space.allocate();
+    R.space.accumulate([c], R.vectors.slice(0, y.length), [y]);
+    return R.gather(c, this.images.length);
   }
 
   /** x += X·c. */
@@ -108,20 +115,13 @@ export class TwoLevelArnoldi {
       return [...coefficients, remainder];
     });
 
-    const u = this.inOrder(byBlock);
-    const size = normOf(u);
-    const h = this.R.map((): Scalar => 0);
-    for (let pass = 0; pass < 2; pass++) {
-      for (const [k, column] of this.R.entries()) {
-        const along = dotOf(column, u);
-        addMultiple(u, neg(along), column);
-        h[k] = add(h[k], along);
-      }
-    }
-    const remainder = normOf(u);
-    this.exhausted = remainder <= dependent * size;
-    if (!this.exhausted) this.R.push(u.map((entry) => div(entry, remainder)));
-    return [...h, this.exhausted ? 0 : remainder];
+    const { R } = this;
+    R.reserve(this.directions.length);
+    const u = R.scatter(this.inOrder(byBlock));
+    const { coefficients, remainder } = orthonormalize(R.space, R.vectors, u);
+    this.exhausted = remainder === 0;
+    if (!this.exhausted) R.vectors.push(u);
+    return [...coefficients, remainder];
   }
 
   /** Merges one list for each block into the order of the directions. */
@@ -134,9 +134,4 @@ export class TwoLevelArnoldi {
     const cut = this.spaces[0].length;
     return block === 0 ? x.subarray(0, cut) : x.subarray(cut);
   }
-}
-
-/** y += a·x, over the length of x. */
-export function addMultiple(y: Scalar[], a: Scalar, x: readonly Scalar[]): void {
-  for (let i = 0; i < x.length; i++) y[i] = add(y[i], mul(a, x[i]));
 }

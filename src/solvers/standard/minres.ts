@@ -52,9 +52,3 @@ export class Minres extends IterativeSolver {
     return lanczos.beta === 0 ? undefined : run.M ? indefinitePreconditioner : notFinite;
   }
 }
-
-/**
- * ‖Ar‖/(‖A‖‖r‖) below which r counts as a null vector. Beyond about √ε, the iterates on an
- * inconsistent system blow up (Choi, Paige and Saunders 2011).
- */
-export const nullVectorLevel = 1e-9;

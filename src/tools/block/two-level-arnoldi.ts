@@ -56,11 +56,14 @@ export function twoLevelArnoldi(
       checkInterrupt();
       H.push(process.step());
     }
+    const R = Array.from({ length: H.length + Number(!process.exhausted) }, (_, k) =>
+      process.columnOfR(k),
+    );
     const [first, second] = [0, 1].map((block) => {
       const own = [...process.directions.entries()].filter(([, found]) => found.block === block);
       return {
         V: own.map(([, found]) => found.vector),
-        R: process.R.map((column) => own.map(([i]) => column[i] ?? 0)),
+        R: R.map((column) => own.map(([i]) => column[i])),
       };
     });
     return { V: [first.V, second.V], R: [first.R, second.R], H };

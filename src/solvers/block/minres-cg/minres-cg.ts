@@ -1,6 +1,7 @@
 import { complete, drive, type Session } from '../../../core/driver.js';
 import type { MethodDefinition, SolverOptions } from '../../../core/method.js';
 import type { Operator } from '../../../core/operator.js';
+import { checkOption } from '../../../core/options.js';
 import { portable } from '../../../core/portable.js';
 import { CallbackPreconditioner } from '../../../core/preconditioner.js';
 import type { Request } from '../../../core/request.js';
@@ -82,6 +83,7 @@ export class MinresCg extends IterativeSolver {
   private readonly limits: { innerTolerance: number; outer: number; inner: number };
 
   constructor(A: Operator, options: MinresCgOptions = {}) {
+    checkOption('options', options, { type: 'object' });
     const { preconditioner = A instanceof SparseMatrix ? 'ildl' : 'none' } = options;
     super(MinresCg.definition, A, { ...options, preconditioner });
     const { eigenpairs, corrected = true, innerTolerance = 1e-3 } = options;

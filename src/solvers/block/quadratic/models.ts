@@ -1,11 +1,11 @@
 // The ways to choose a correction X·c from the two-level Arnoldi process, step by step.
 import type { Run } from '../../../core/run.js';
-import { mul, neg, re, type Scalar, sub } from '../../../core/scalar.js';
+import { add, mul, neg, re, type Scalar, sub } from '../../../core/scalar.js';
 import type { Vector } from '../../../core/vector-space.js';
 import { orthonormalize } from '../../../processes/gram-schmidt.js';
 import { GrowingLeastSquares } from '../../../processes/growing-least-squares.js';
 import type { HessenbergQr } from '../../../processes/hessenberg-qr.js';
-import { addMultiple, type TwoLevelArnoldi } from '../../../processes/two-level-arnoldi.js';
+import type { TwoLevelArnoldi } from '../../../processes/two-level-arnoldi.js';
 
 export type Variant = 'galerkin' | 'projected' | 'interpolated' | 'minimal';
 
@@ -19,7 +19,7 @@ export interface Correction {
 
 /** Call `next` after each step of the process. `hessenberg` is kept up to date by the caller. */
 export class Model {
-  private readonly reduced = new GrowingLeastSquares();
+  private readonly reduced: GrowingLeastSquares;
   /** An orthonormal basis of A·X, for 'minimal'. */
   private readonly range: Vector[] = [];
   private readonly residual: Vector;
@@ -31,9 +31,10 @@ export class Model {
     private readonly hessenberg: HessenbergQr,
     private readonly variant: Variant,
   ) {
+    this.reduced = new GrowingLeastSquares(run.space.field);
     this.residual = run.vector();
     if (variant === 'minimal') return;
-    for (const entry of process.R[0]) this.reduced.addRow([], mul(run.residualNorm, entry));
+    for (const entry of process.columnOfR(0)) this.reduced.addRow([], mul(run.residualNorm, entry));
   }
 
   next(): Correction {
@@ -80,8 +81,10 @@ export class Model {
     const length = space.measuredNorm(p);
     // Where the two agree to rounding, p is noise and the line has no direction.
     const alpha = length > 1e-14 * run.residualNorm ? along / length / length : 0;
-    addMultiple(c, alpha, step);
-    return { c, residual: space.combineNorm(residual, 1, residual, -alpha, p) };
+    return {
+      c: c.map((entry, i) => add(entry, mul(alpha, step[i]))),
+      residual: space.combineNorm(residual, 1, residual, -alpha, p),
+    };
   }
 
   private measured(c: Scalar[]): Correction {

@@ -3,7 +3,7 @@ import type { Steps } from '../../../core/run.js';
 import { re } from '../../../core/scalar.js';
 import { ResidualTracker } from '../../../processes/residual-tracker.js';
 import { TridiagonalLeastSquares } from '../../../processes/tridiagonal-least-squares.js';
-import { nullVectorLevel } from '../../standard/minres.js';
+import { NullResidualGuard } from '../../null-residual-guard.js';
 import { type Halves, type Pair, type Parts, roundingLevel } from './pair.js';
 
 /** A Lanczos vector scale·v, with w = Hv and q = Pv. */
@@ -31,6 +31,7 @@ export function* hMinres(parts: Parts, pair: Pair): Steps {
 
   const update = new TridiagonalLeastSquares(run, run.x, first);
   const tracker = new ResidualTracker(space, run.r);
+  const guard = new NullResidualGuard(run);
   let [above, beta, largest] = [0, first, 0];
   while (update.residual > Number.EPSILON * first) {
     const scale = (now.scale = 1 / beta);
@@ -49,7 +50,11 @@ export function* hMinres(parts: Parts, pair: Pair): Steps {
       return update.residual < roundingLevel * first ? undefined : notDefinite;
     }
     beta = Math.sqrt(Math.max(square, 0));
-    if (!update.push(above, alpha, beta, now.v.all, scale, nullVectorLevel * largest)) {
+    const level = update.normalResidual(above, alpha, beta) / largest;
+    if (
+      guard.isInconsistent(level, update.residual) ||
+      !update.push(above, alpha, beta, now.v.all, scale)
+    ) {
       return singular("The matrix is singular and b is not in its range. Use 'minres' or 'lsqr'.");
     }
     yield beta > 0 ? tracker.follow(update, q, 1 / beta) : 0;
