@@ -11,9 +11,9 @@ import {
   type SaddlePointOptions,
   saddlePointTraits,
 } from '../saddle/options.js';
-import type { Halves, Pair, Parts } from '../saddle/pair.js';
+import type { Halves, InnerSolve, Pair, Parts } from '../saddle/pair.js';
 import { cgIf, scaledAbove, scaledBelow } from '../saddle/scaling.js';
-import { SaddlePointSolver } from '../saddle/solver.js';
+import { type Configuration, SaddlePointSolver } from '../saddle/solver.js';
 
 /** z = P⁻¹r. It leaves r₁ + B*·C0⁻¹·r₂ in the top of w. */
 function solvePenalized({ B, Bt, solveA, solveS }: Parts, z: Halves, w: Halves, r: Halves): void {
@@ -39,11 +39,22 @@ export class DohrmannLehoucq extends SaddlePointSolver {
   constructor(K: Operator, options: SaddlePointOptions = {}) {
     super(DohrmannLehoucq.definition, K, options);
     this.configure(options, (setUp) => {
-      const { M, scale } = scaledAbove(setUp.diagonalSchur(), setUp.C, options.schurScale);
+      const { primalScale, schurScale, schurMatrix, schurPreconditioner } = options;
+      const scaled = (A0: InnerSolve, S0: InnerSolve): Configuration => {
+        const below = scaledBelow(A0, setUp.augmented(S0), primalScale);
+        return { A0: below, S0, driver: cgIf(below.safe), retreat: { primal: 0.5 } };
+      };
+      // Only a C0 close to C is sure to make the augmented block definite where A is not.
+      const free = !schurMatrix && !schurPreconditioner && schurScale === undefined;
+      const exact = free && !setUp.seemsDefinite() ? setUp.inverseOfC() : undefined;
+      if (exact) {
+        const S0 = { M: exact, scale: 1.1 };
+        return scaled(setUp.constraintPrimal(S0), S0);
+      }
+      const { M, scale } = scaledAbove(setUp.diagonalSchur(), setUp.C, schurScale);
       // A smaller C0 would make the augmented block harder for an incomplete factorization.
-      const S0 = { M, scale: options.schurScale ?? Math.max(scale, 1) };
-      const A0 = scaledBelow(setUp.augmentedPrimal(S0), setUp.augmented(S0), options.primalScale);
-      return { A0, S0, driver: cgIf(A0.safe), retreat: { primal: 0.5 } };
+      const S0 = { M, scale: schurScale ?? Math.max(scale, 1) };
+      return scaled(setUp.augmentedPrimal(S0), S0);
     });
   }
 

@@ -91,7 +91,8 @@ export class SaddleSetUp extends Resource {
     const corner = this.entriesOf(this.schurTerms.X);
     if (!corner || corner.nnz < corner.rows) return undefined;
     using C = scaleMatrix(-1, corner);
-    return unlessSingular(() => this.own(factorize(C, { method: 'cholesky' })));
+    const factors = unlessSingular(() => this.own(factorize(C, { method: 'cholesky' })));
+    return factors?.definite ? factors : undefined;
   }
 
   /** Solves with a C that has no entries, by CG to rounding level, if C seems definite. */
@@ -100,6 +101,12 @@ export class SaddleSetUp extends Resource {
     using C = sumOf(this.schurTerms.X, this.schurTerms.X, -1, 0);
     using cg = new Cg(C, { tolerance: 1e-15, maxIterations: Math.max(100, 10 * C.rows) });
     return this.own(innerSolver(cg, { fixed: true }));
+  }
+
+  /** False if a few Lanczos steps show that A is not positive definite. */
+  seemsDefinite(): boolean {
+    const M = this.diagonal(this.entriesOf(this.A) ?? this.A);
+    return !(extremeEigenvalues(this.A, { M, maxSteps: 2 * trialSteps }).smallest <= 0);
   }
 
   get hasEntriesOfC(): boolean {

@@ -1,0 +1,77 @@
+// Manguoglu and Mehrmann (2019), A Robust Iterative Scheme for Symmetric Indefinite Systems: its
+// figures beside ours. docs/papers/minres-cg.md discusses them.
+import { gallery, solve, type SolveOptions, type SparseMatrix } from 'skewsolve';
+import { type Eigenpairs, negativeEigenpairs } from 'skewsolve/tools';
+import { forms, laplacianRows } from '../figures/minres-cg.js';
+import { publicMatrix } from '../figures/public-matrix.js';
+import type { Cell, Row, Suite } from '../support/suite.js';
+
+const command = (only: string): string => `npm run bench -- papers/minres-cg --only ${only}`;
+
+/** The steps to 1e-5, as outer / inner for the nested scheme. */
+function steps(A: SparseMatrix, options: SolveOptions): Cell {
+  const b = gallery.shiftedLaplacian(Math.ceil(Math.sqrt(A.rows))).b.subarray(0, A.rows);
+  const maxIterations = options.method === 'gmres' ? 2000 : 10_000;
+  const result = solve(A, b, { tolerance: 1e-5, maxIterations, ...options });
+  if (!result.converged) return result.status;
+  const { iterations, innerIterations } = result;
+  return innerIterations === undefined ? iterations : `${iterations} / ${innerIterations}`;
+}
+
+function paperTable(A: SparseMatrix, eigenpairs: Eigenpairs): Row[] {
+  const nested = { method: 'minres-cg', eigenpairs, corrected: false } as const;
+  const gmres = { method: 'gmres', restart: 20 } as const;
+  const cases: [string, Cell, SolveOptions][] = [
+    ['minres-cg, ilu0', '4 / 2602 or 2642', { ...nested, preconditioner: 'ilu0' }],
+    ['gmres(20), ilu0', 'stagnates', { ...gmres, preconditioner: 'ilu0' }],
+    ['bicgstab, ilu0', '443.5', { method: 'bicgstab', preconditioner: 'ilu0' }],
+    ['minres-cg, ildl', '4 / 42', { ...nested, preconditioner: 'ildl' }],
+    ['gmres(20), ildl', 10, { ...gmres, preconditioner: 'ildl' }],
+    ['bicgstab, ildl', '8.5', { method: 'bicgstab', preconditioner: 'ildl' }],
+    ['minres, abs-ildl', 37, { method: 'minres', preconditioner: 'abs-ildl' }],
+  ];
+  return [
+    { Figure: 'negative eigenvalues', Paper: 54, Ours: eigenpairs.values.length },
+    ...cases.map(([Figure, Paper, options]) => ({ Figure, Paper, Ours: steps(A, options) })),
+  ].map((row) => ({ ...row, Command: command('bcsstm10') }));
+}
+
+function whenItPays(name: string, A: SparseMatrix): Row[] {
+  const { products, ...eigenpairs } = negativeEigenpairs(A);
+  return (['ilu0', 'ildl'] as const).map((preconditioner) => {
+    const [plain, corrected, single] = forms.map((form) =>
+      steps(A, { method: 'minres-cg', eigenpairs, preconditioner, ...form }),
+    );
+    return {
+      Problem: name,
+      k: eigenpairs.values.length,
+      'Products for the pairs': products,
+      Factor: preconditioner,
+      "Paper's form": plain,
+      Corrected: corrected,
+      Single: single,
+      'gmres(20)': steps(A, { method: 'gmres', restart: 20, preconditioner }),
+      'gmres(100)': steps(A, { method: 'gmres', restart: 100, preconditioner }),
+      minres: steps(A, {
+        method: 'minres',
+        preconditioner: preconditioner === 'ildl' ? 'abs-ildl' : 'none',
+      }),
+    };
+  });
+}
+
+export const run: Suite = async (context) => {
+  const rows = laplacianRows
+    .slice(0, context.quick ? 1 : undefined)
+    .filter(() => context.wants('laplacian'))
+    .flatMap(({ m, shift }) =>
+      whenItPays(`shiftedLaplacian(${m}, ${shift})`, gallery.shiftedLaplacian(m, shift).A),
+    );
+  using A = context.quick ? undefined : await publicMatrix(context, 'bcsstm10');
+  if (A) {
+    const title = 'Manguoglu and Mehrmann: steps to 1e-5 on bcsstm10';
+    context.table(title, paperTable(A, negativeEigenpairs(A)));
+    rows.push(...whenItPays('bcsstm10', A));
+  }
+  context.table('Manguoglu and Mehrmann: when MINRES-CG pays, in steps to 1e-5', rows);
+};
