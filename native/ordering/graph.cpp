@@ -121,7 +121,7 @@ Pattern contract(const Pattern& graph, const Array<Index>& group, Index groups) 
 LevelSearch::LevelSearch(const Pattern& graph)
     : graph_(graph), queue_(static_cast<Size>(graph.rows) + 1), seen_(graph.rows) {}
 
-void LevelSearch::searchFrom(Index root) {
+void LevelSearch::searchFrom(Index root, Index enough) {
   const Index* start = graph_.start.data();
   const Index* column = graph_.column.data();
   Index* queue = queue_.data();
@@ -130,7 +130,7 @@ void LevelSearch::searchFrom(Index root) {
   queue[0] = root;
   seen[root] = 1;
   Index end = 1;
-  for (Index head = 0; head < end;) {
+  for (Index head = 0; head < end && head <= enough;) {
     for (const Index levelEnd = end; head < levelEnd; ++head) {
       if (head % 8192 == 8191) checkInterrupt();
       for (Index p = start[queue[head]], last = start[queue[head] + 1]; p < last; ++p) {

@@ -28,7 +28,8 @@ class LevelSearch {
  public:
   explicit LevelSearch(const Pattern& graph);
 
-  void searchFrom(Index root);
+  /// Stops early, at the end of a level, once it has passed `enough` vertices.
+  void searchFrom(Index root, Index enough = maxIndex);
   /// Searches from a far end of the component of `root`, restarting at most `restarts` times from
   /// a vertex of least degree in the last level (George and Liu 1979).
   void searchFromPeriphery(Index root, int restarts);

@@ -14,9 +14,10 @@ Index middleLevelSize(const Pattern& a) {
   Index root = 0;
   while (a.rowLength(root) < a.entries() / a.rows / 2) ++root;
   LevelSearch search(a);
-  search.searchFrom(root);
+  search.searchFrom(root, a.rows / 2);
+  const Index half = (search.reached() > a.rows / 2 ? a.rows : search.reached()) / 2;
   Index level = 0;
-  while (search.levelStart(level + 1) <= search.reached() / 2) ++level;
+  while (search.levelStart(level + 1) <= half) ++level;
   return search.levelStart(level + 1) - search.levelStart(level);
 }
 

@@ -11,22 +11,29 @@
 
 namespace skewsolve::multigrid {
 
+/// A product reads short rows from dozens of places at once, which no processor foresees.
+template <class T>
+void prefetchRow([[maybe_unused]] const Csr<T>& a, [[maybe_unused]] Index row) {
+#ifdef __GNUC__
+  __builtin_prefetch(a.column.data() + a.start[row]);
+  __builtin_prefetch(a.value.data() + a.start[row]);
+#endif
+}
+
 /// One row, held densely while its terms are added.
 template <class T>
 class RowSum {
  public:
-  explicit RowSum(Index cols)
-      : sum_(cols), lastRow_(cols, -1), columns_(static_cast<Size>(cols) + 1) {}
+  explicit RowSum(Index cols) : sum_(cols), listed_(cols), columns_(static_cast<Size>(cols) + 1) {}
 
   /// Adds `factor` times row k of B, up to the column `last`.
   void add(T factor, const Csr<T>& b, Index k, Index last = maxIndex) {
-    const Index row = row_;
     Index count = count_;
     for (Index q = b.start[k], end = b.start[k + 1]; q < end; ++q) {
       const Index j = b.column[q];
       if (j > last) break;
       columns_[count] = j;
-      count += std::exchange(lastRow_[j], row) != row;
+      count += std::exchange(listed_[j], Listed::yes) == Listed::no;
       sum_[j] += factor * b.value[q];
     }
     count_ = count;
@@ -34,15 +41,15 @@ class RowSum {
 
   /// Adds row i of A·B.
   void addProduct(const Csr<T>& a, Index i, const Csr<T>& b) {
+    const Index next = std::min(i + 1, a.rows - 1);
+    for (Index p = a.start[next]; p < a.start[next + 1]; ++p) prefetchRow(b, a.column[p]);
     for (Index p = a.start[i]; p < a.start[i + 1]; ++p) add(a.value[p], b, a.column[p]);
   }
 
-  /// Calls visit(column, sum) for each entry, and begins the next row.
-  template <class Visit>
-  void drain(const Visit& visit) {
-    for (Index k = 0; k < count_; ++k) visit(columns_[k], std::exchange(sum_[columns_[k]], T{}));
-    count_ = 0;
-    ++row_;
+  /// Adds row·B up to the column `last`, and empties that row.
+  void addProduct(RowSum& row, const Csr<T>& b, Index last) {
+    for (Index k = 0; k < row.count_; ++k) prefetchRow(b, row.columns_[k]);
+    row.drain([&](Index k, T entry) { add(entry, b, k, last); });
   }
 
   /// Appends the row to a matrix, sorted, and begins the next.
@@ -53,11 +60,22 @@ class RowSum {
   }
 
  private:
+  template <class Visit>
+  void drain(const Visit& visit) {
+    for (Index k = 0, count = std::exchange(count_, 0); k < count; ++k) {
+      const Index j = columns_[k];
+      listed_[j] = Listed::no;
+      visit(j, std::exchange(sum_[j], T{}));
+    }
+  }
+
+  /// Unlike a plain byte, it cannot alias the other arrays.
+  enum class Listed : std::uint8_t { no, yes };
+
   Array<T> sum_;
-  Array<Index> lastRow_;
+  Array<Listed> listed_;
   Array<Index> columns_;
   Index count_ = 0;
-  Index row_ = 0;
 };
 
 /// About how many entries buildRows() would make, from a sample of the rows.

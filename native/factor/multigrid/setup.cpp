@@ -39,8 +39,7 @@ template <class T>
 Csr<T> galerkinProduct(const Csr<T>& r, Csr<T> a, const Csr<T>& p, bool hermitian) {
   a = buildRows<T>(r.rows, p.cols, [&, left = RowSum<T>(a.cols)](Index i, RowSum<T>& sum) mutable {
     left.addProduct(r, i, a);
-    const Index last = hermitian ? i : maxIndex;
-    left.drain([&](Index k, T entry) { sum.add(entry, p, k, last); });
+    sum.addProduct(left, p, hermitian ? i : maxIndex);
   });
   if (!hermitian) return a;
   for (Index i = 0; i < a.rows; ++i) {
