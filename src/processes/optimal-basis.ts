@@ -25,7 +25,7 @@ export class OptimalBasis {
 
   /** Takes over `start`, whose norm is given. */
   constructor(
-    private readonly space: VectorSpace,
+    protected readonly space: VectorSpace,
     start: Vector,
     norm: number,
   ) {

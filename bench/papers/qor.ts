@@ -1,0 +1,107 @@
+// Meurant (2017), on the optimal Q-OR method: its figures beside ours. See docs/papers/qor.md.
+import { conj, div, mul, abs, re, type Scalar, sub } from '#internal/core/scalar.js';
+import type { Vector } from '#internal/core/vector-space.js';
+import { Workspace } from '#internal/core/workspace.js';
+import { inner, OptimalBasis, type Projection } from '#internal/processes/optimal-basis.js';
+import { gallery, type Operator, type Problem, solve, type SparseMatrix } from 'skewsolve';
+import { afterSteps, type Cycle, qor, textbookGmres } from '../figures/qor.js';
+import { cpuSeconds, lowerTriangle, mapEntries, ones, publicMatrix } from '../support/krylov.js';
+import { trueResidual } from '../support/measure.js';
+import type { Context, Row, Suite } from '../support/suite.js';
+
+const cycles: Record<string, Cycle> = {
+  CGS: textbookGmres('classical'),
+  'CGS twice': textbookGmres('classical', 2),
+  MGS: textbookGmres('modified'),
+  "Q-OR, 'paper'": qor('paper'),
+  "Q-OR, 'safe'": qor('safe'),
+};
+
+/** The steps taken, and the paper's ‖b − Ax‖ for the first four cycles. */
+const tables: Record<string, [steps: number, ...residuals: (number | undefined)[]]> = {
+  fs_680_1: [150, 6.8e-11, 2.8e-14, 2.4e-13, 2.6e-14],
+  trefethen: [300, 9.3e-12, 3.4e-13, 5.8e-13, 4.9e-14],
+  supg: [200, 1.5e-13, 7.1e-15, 1.3e-14, 5.5e-15],
+  bcsstk14: [600, 2.8e-2, 1.1e-11, 1.2e-6, 1.0e-11],
+  e05r0500: [250, undefined, undefined, 2.2e-11, 1.0e-8],
+};
+
+function rowsScaled(F: SparseMatrix): Problem {
+  const diagonal = ones(F.rows);
+  mapEntries(F, (value, i, j) => (i === j ? (diagonal[i] = value) : value)).dispose();
+  const A = mapEntries(F, (value, i) => value / diagonal[i]);
+  return { A, b: A.multiply(ones(A.rows)) };
+}
+
+async function problemNamed(context: Context, name: string): Promise<Problem | undefined> {
+  if (name === 'trefethen' || name === 'supg') return context.wants(name) ? gallery[name]() : undefined;
+  const A = context.quick ? undefined : await publicMatrix(context, name);
+  return A && (name === 'fs_680_1' ? rowsScaled(A) : { A, b: ones(A.rows) });
+}
+
+function accuracyRows(name: string, { A, b }: Problem): Row[] {
+  const [steps, ...figures] = tables[name];
+  using M = name === 'bcsstk14' ? lowerTriangle(A) : undefined;
+  const { rows, cols } = A;
+  const K: Operator = M ? { rows, cols, multiply: (v) => M.apply(A.multiply(v)) } : A;
+  const paper: Row = { '--only': name, steps, source: 'paper' };
+  const ours: Row = { '--only': '', steps: '', source: 'ours' };
+  for (const [k, [heading, cycle]] of Object.entries(cycles).entries()) {
+    const x = afterSteps(K, M?.apply(b) ?? b, steps, cycle);
+    paper[heading] = figures[k]?.toExponential(1);
+    ours[heading] = (trueResidual(A, x, b) * Math.hypot(...b)).toExponential(1);
+  }
+  return [paper, ours];
+}
+
+function stagnationRows(): Row[] {
+  const { A, b } = gallery.prescribedStagnation();
+  return (['gmres', 'paper', 'safe'] as const).map((name) => {
+    const method = name === 'gmres' ? { method: name } : ({ method: 'qor', variant: name } as const);
+    const residuals = Array.from({ length: 10 }, (_, k) => {
+      const { relativeResidual } = solve(A, b, { ...method, maxIterations: k + 1 });
+      return [`step ${k + 1}`, relativeResidual.toExponential(0)] as const;
+    });
+    return { method: name, ...Object.fromEntries(residuals) };
+  });
+}
+
+/** The variant that the paper defers: (V*V)⁻¹ is tridiagonal, and known from ν alone. */
+class TridiagonalBasis extends OptimalBasis {
+  override project(w: Vector): Projection {
+    const { space, nu } = this;
+    const norm = space.norm(w);
+    const g = space.innerProducts(this.vectors, [w])[0].map((product) => div(product, norm));
+    const q = nu.slice(1).map((next, j) => conj(div(nu[j], next)));
+    const d = g.map((entry, j): Scalar =>
+      j < q.length ? div(sub(entry, mul(q[j], g[j + 1])), 1 - abs(q[j]) ** 2) : entry,
+    );
+    const s = d.map((entry, j) => (j > 0 ? sub(entry, mul(conj(q[j - 1]), d[j - 1])) : entry));
+    return { w, norm, g, s, alpha: 1 - re(inner(g, s)) };
+  }
+}
+
+function tridiagonalRows(context: Context): Row[] {
+  return (context.quick ? [40] : [100, 316, 1000]).map((m) => {
+    const { A, b } = gallery.convectionDiffusion(m, 2);
+    const workspace = new Workspace();
+    const repeats = Math.min(100, Math.ceil(3e6 / A.rows));
+    const [full, tridiagonal] = [OptimalBasis, TridiagonalBasis].map((Basis) =>
+      cpuSeconds(repeats, () => afterSteps(A, b, 30, qor('paper', Basis), workspace)),
+    );
+    return { unknowns: A.rows, 'tridiagonal / full': tridiagonal / full };
+  });
+}
+
+export const run: Suite = async (context) => {
+  const rows: Row[] = [];
+  for (const name of Object.keys(tables)) {
+    const problem = await problemNamed(context, name);
+    if (problem) rows.push(...accuracyRows(name, problem));
+  }
+  context.table('Meurant, §6: ‖b − Ax‖ after a fixed number of steps', rows);
+  if (context.wants('stagnation')) context.table('Figure 7.1: stagnation', stagnationRows());
+  if (context.wants('tridiagonal')) {
+    context.table('CPU time of a cycle of 30 steps', tridiagonalRows(context));
+  }
+};
