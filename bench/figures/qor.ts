@@ -6,8 +6,7 @@ import { Run, type Steps } from '#internal/core/run.js';
 import { add, neg, type Scalar } from '#internal/core/scalar.js';
 import { Workspace } from '#internal/core/workspace.js';
 import { HessenbergQr } from '#internal/processes/hessenberg-qr.js';
-import { OptimalBasis } from '#internal/processes/optimal-basis.js';
-import { qorCycle } from '#internal/solvers/flexible/qor-cycle.js';
+import { qorCycle, type QorSettings } from '#internal/solvers/flexible/qor-cycle.js';
 import type { Operator } from 'skewsolve';
 
 export type Cycle = (run: Run) => Steps;
@@ -34,11 +33,9 @@ export function afterSteps(
 }
 
 export const qor =
-  (variant: 'safe' | 'paper', Basis = OptimalBasis): Cycle =>
-  (run) => {
-    const basis = new Basis(run.space, run.r, run.residualNorm);
-    return qorCycle(run, { restart: Infinity, variant, skipThreshold: 0.1 }, basis);
-  };
+  (variant: QorSettings['variant']): Cycle =>
+  (run) =>
+    qorCycle(run, { restart: Infinity, variant, skipThreshold: 0.1 });
 
 /** Textbook GMRES, by classical or modified Gram-Schmidt. */
 export const textbookGmres = (kind: 'classical' | 'modified', passes = 1): Cycle =>

@@ -12,7 +12,8 @@ import type { Context, Row, Suite } from '../support/suite.js';
 
 type Case = Omit<AdjointCase, 'steps'>;
 
-const count = ({ converged, iterations }: SolveResult): string => (converged ? `${iterations}` : '–');
+const count = ({ converged, iterations }: SolveResult): string =>
+  converged ? `${iterations}` : '–';
 
 async function largerCases(context: Context): Promise<Case[]> {
   const problem = (): gallery.AdjointProblem => gallery.stollClustered(1000, 600);
@@ -29,7 +30,9 @@ async function largerCases(context: Context): Promise<Case[]> {
 }
 
 export const run: Suite = async (context) => {
-  const all = context.quick ? adjointCases.slice(0, 3) : [...adjointCases, ...(await largerCases(context))];
+  const all = context.quick
+    ? adjointCases.slice(0, 3)
+    : [...adjointCases, ...(await largerCases(context))];
   const [solves, amplitudes]: Row[][] = [[], []];
   for (const { name, claim, problem, preconditioner } of all) {
     if (!context.wants(name)) continue;
@@ -47,10 +50,20 @@ export const run: Suite = async (context) => {
       const result = scatteringAmplitude(A, b, g, { method, ...options, history: true });
       const error = Math.abs(Number(result.amplitude) / exact - 1).toExponential(0);
       const settled = settlingStep(result.history ?? [], exact) ?? '–';
-      return [method, result.converged ? `${settled} / ${result.iterations} / ${error}` : '–'] as const;
+      return [
+        method,
+        result.converged ? `${settled} / ${result.iterations} / ${error}` : '–',
+      ] as const;
     });
-    amplitudes.push({ '--only': name, amplitude: exact.toPrecision(9), ...Object.fromEntries(routes) });
+    amplitudes.push({
+      '--only': name,
+      amplitude: exact.toPrecision(9),
+      ...Object.fromEntries(routes),
+    });
   }
   context.table('Stoll, §6.3: steps to 1e-8, forward / adjoint', solves);
-  context.table('The amplitude: step within 1e-8 / step at which it stops / error there', amplitudes);
+  context.table(
+    'The amplitude: step within 1e-8 / step at which it stops / error there',
+    amplitudes,
+  );
 };

@@ -17,7 +17,8 @@ export const run: Suite = (context) => {
   for (const name of names.filter((candidate) => context.wants(candidate))) {
     const ours = manyMethods.map((method) => {
       const { results, products } = solveNamed(name, method);
-      if (!results.every(({ converged }) => converged)) context.fail(`${method} failed on ${name}.`);
+      if (!results.every(({ converged }) => converged))
+        context.fail(`${method} failed on ${name}.`);
       return products;
     });
     const paper = table3[name];

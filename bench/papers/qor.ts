@@ -1,8 +1,5 @@
 // Meurant (2017), on the optimal Q-OR method: its figures beside ours. See docs/papers/qor.md.
-import { conj, div, mul, abs, re, type Scalar, sub } from '#internal/core/scalar.js';
-import type { Vector } from '#internal/core/vector-space.js';
 import { Workspace } from '#internal/core/workspace.js';
-import { inner, OptimalBasis, type Projection } from '#internal/processes/optimal-basis.js';
 import { gallery, type Operator, type Problem, solve, type SparseMatrix } from 'skewsolve';
 import { afterSteps, type Cycle, qor, textbookGmres } from '../figures/qor.js';
 import { cpuSeconds, lowerTriangle, mapEntries, ones, publicMatrix } from '../support/krylov.js';
@@ -34,7 +31,8 @@ function rowsScaled(F: SparseMatrix): Problem {
 }
 
 async function problemNamed(context: Context, name: string): Promise<Problem | undefined> {
-  if (name === 'trefethen' || name === 'supg') return context.wants(name) ? gallery[name]() : undefined;
+  if (name === 'trefethen' || name === 'supg')
+    return context.wants(name) ? gallery[name]() : undefined;
   const A = context.quick ? undefined : await publicMatrix(context, name);
   return A && (name === 'fs_680_1' ? rowsScaled(A) : { A, b: ones(A.rows) });
 }
@@ -57,7 +55,8 @@ function accuracyRows(name: string, { A, b }: Problem): Row[] {
 function stagnationRows(): Row[] {
   const { A, b } = gallery.prescribedStagnation();
   return (['gmres', 'paper', 'safe'] as const).map((name) => {
-    const method = name === 'gmres' ? { method: name } : ({ method: 'qor', variant: name } as const);
+    const method =
+      name === 'gmres' ? { method: name } : ({ method: 'qor', variant: name } as const);
     const residuals = Array.from({ length: 10 }, (_, k) => {
       const { relativeResidual } = solve(A, b, { ...method, maxIterations: k + 1 });
       return [`step ${k + 1}`, relativeResidual.toExponential(0)] as const;
@@ -66,28 +65,13 @@ function stagnationRows(): Row[] {
   });
 }
 
-/** The variant that the paper defers: (V*V)⁻¹ is tridiagonal, and known from ν alone. */
-class TridiagonalBasis extends OptimalBasis {
-  override project(w: Vector): Projection {
-    const { space, nu } = this;
-    const norm = space.norm(w);
-    const g = space.innerProducts(this.vectors, [w])[0].map((product) => div(product, norm));
-    const q = nu.slice(1).map((next, j) => conj(div(nu[j], next)));
-    const d = g.map((entry, j): Scalar =>
-      j < q.length ? div(sub(entry, mul(q[j], g[j + 1])), 1 - abs(q[j]) ** 2) : entry,
-    );
-    const s = d.map((entry, j) => (j > 0 ? sub(entry, mul(conj(q[j - 1]), d[j - 1])) : entry));
-    return { w, norm, g, s, alpha: 1 - re(inner(g, s)) };
-  }
-}
-
 function tridiagonalRows(context: Context): Row[] {
   return (context.quick ? [40] : [100, 316, 1000]).map((m) => {
     const { A, b } = gallery.convectionDiffusion(m, 2);
     const workspace = new Workspace();
     const repeats = Math.min(100, Math.ceil(3e6 / A.rows));
-    const [full, tridiagonal] = [OptimalBasis, TridiagonalBasis].map((Basis) =>
-      cpuSeconds(repeats, () => afterSteps(A, b, 30, qor('paper', Basis), workspace)),
+    const [full, tridiagonal] = (['paper', 'tridiagonal'] as const).map((variant) =>
+      cpuSeconds(repeats, () => afterSteps(A, b, 30, qor(variant), workspace)),
     );
     return { unknowns: A.rows, 'tridiagonal / full': tridiagonal / full };
   });

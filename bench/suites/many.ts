@@ -23,7 +23,8 @@ function shareRows(context: Context): Row[] {
     const alone = solveNamed(problem, 'qmr').products;
     return manyMethods.slice(1).map((method) => {
       const { results, products } = solveNamed(problem, method);
-      if (!results.every(({ converged }) => converged)) context.fail(`${method} failed on ${problem}.`);
+      if (!results.every(({ converged }) => converged))
+        context.fail(`${method} failed on ${problem}.`);
       const [share, limit] = [products / alone, shareLimits[problem][method]];
       const met = limit === undefined ? undefined : share <= limit;
       return { problem, method, products, 'one by one': alone, share, limit, met };
@@ -84,6 +85,8 @@ export const run: Suite = (context) => {
       return { name: `${method}, amg`, A, columns, precondition: amg, method };
     }),
   ];
-  const rows = cases.filter(({ name }) => context.wants(name)).map((each) => timeRow(context, each));
+  const rows = cases
+    .filter(({ name }) => context.wants(name))
+    .map((each) => timeRow(context, each));
   context.table('25 columns by solveMany, against one by one with the same preconditioner', rows);
 };

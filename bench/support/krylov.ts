@@ -37,7 +37,11 @@ export function lowerTriangle(A: SparseMatrix): Factorization {
 }
 
 /** Solves, and fails the run if a claim of convergence is untrue. */
-export function checkedSolve(context: Context, { A, b }: Problem, options: SolveOptions): SolveResult {
+export function checkedSolve(
+  context: Context,
+  { A, b }: Problem,
+  options: SolveOptions,
+): SolveResult {
   const result = solve(A, b, options);
   const residual = trueResidual(A, result.x, b);
   if (result.converged && residual > 1.01 * (options.tolerance ?? 1e-8)) {
@@ -50,7 +54,10 @@ export const stepsOrFailure = (result: SolveResult): number | string =>
   result.converged ? result.iterations : result.status;
 
 /** A public matrix from --matrices, or a note that its row is left out. */
-export async function publicMatrix(context: Context, name: string): Promise<SparseMatrix | undefined> {
+export async function publicMatrix(
+  context: Context,
+  name: string,
+): Promise<SparseMatrix | undefined> {
   if (!context.wants(name)) return undefined;
   const files = context.matrices ? ['mtx.gz', 'mtx'].map((end) => `${name}.${end}`) : [];
   const path = files.map((file) => join(context.matrices ?? '', file)).find(existsSync);

@@ -1,4 +1,4 @@
-import { add, conj, div, mul, neg, re, type Scalar } from '../core/scalar.js';
+import { abs, add, conj, div, mul, neg, re, type Scalar, sub } from '../core/scalar.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
 
 /** What is known of w = K·v_k before its column of H is chosen. All is for w/‖w‖. */
@@ -96,6 +96,25 @@ export class OptimalBasis {
       for (let j = 0; j <= i; j++) result[j] = add(result[j], mul(conj(row[j]), u[i]));
     }
     return result;
+  }
+}
+
+/**
+ * While every step is optimal, (V*V)⁻¹ is tridiagonal and known from ν alone (Lemma 4.4), which halves
+ * the inner products. Nothing then corrects rounding, so it serves only for short cycles.
+ */
+export class TridiagonalBasis extends OptimalBasis {
+  override project(w: Vector): Projection | undefined {
+    const { space, nu } = this;
+    const norm = space.norm(w);
+    const g = space.innerProducts(this.vectors, [w])[0].map((product) => div(product, norm));
+    const q = nu.slice(1).map((next, j) => conj(div(nu[j], next)));
+    const d = g.map((entry, j): Scalar =>
+      j < q.length ? div(sub(entry, mul(q[j], g[j + 1])), 1 - abs(q[j]) ** 2) : entry,
+    );
+    const s = d.map((entry, j) => (j > 0 ? sub(entry, mul(conj(q[j - 1]), d[j - 1])) : entry));
+    const alpha = 1 - re(inner(g, s));
+    return Number.isFinite(alpha) ? { w, norm, g, s, alpha } : undefined;
   }
 }
 

@@ -2,5 +2,4 @@
 import '../index.js';
 
 export * from './block.js';
-export * from './flexible.js';
 export * from './splitting.js';

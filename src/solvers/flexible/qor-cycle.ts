@@ -2,12 +2,17 @@ import { breakdown } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { abs, add, conj, div, mul, re, type Scalar } from '../../core/scalar.js';
 import { HessenbergQr } from '../../processes/hessenberg-qr.js';
-import { inner, OptimalBasis, type Projection } from '../../processes/optimal-basis.js';
+import {
+  inner,
+  OptimalBasis,
+  type Projection,
+  TridiagonalBasis,
+} from '../../processes/optimal-basis.js';
 import { RightPreconditioned, unusableProduct } from './long-cycle.js';
 
 export interface QorSettings {
   restart: number;
-  variant: 'safe' | 'paper';
+  variant: 'safe' | 'paper' | 'tridiagonal';
   skipThreshold: number;
 }
 
@@ -27,7 +32,11 @@ const paperFormFailed = breakdown(
 export function* qorCycle(
   run: Run,
   { restart, variant, skipThreshold }: QorSettings,
-  basis = new OptimalBasis(run.space, run.r, run.residualNorm),
+  basis = new (variant === 'tridiagonal' ? TridiagonalBasis : OptimalBasis)(
+    run.space,
+    run.r,
+    run.residualNorm,
+  ),
 ): Steps {
   const { residualNorm } = run;
   const K = new RightPreconditioned(run);
@@ -42,10 +51,10 @@ export function* qorCycle(
     const projection = basis.project(K.apply(run.vector(), basis.vectors[k - 1]));
     if (!projection) return qr.columns > 0 ? undefined : unusableProduct;
     const { h, progress, reachable } = optimalColumn(basis, projection, skipped.length === 0);
-    if (variant === 'paper' && !(abs(projection.g[k - 1]) > stagnation)) return paperFormFailed;
+    if (variant !== 'safe' && !(abs(projection.g[k - 1]) > stagnation)) return paperFormFailed;
 
     const isNeeded = k === lastStep || reachable * residualNorm <= run.target;
-    const isOptimal = variant === 'paper' || progress > (isNeeded ? stagnation : skipThreshold);
+    const isOptimal = variant !== 'safe' || progress > (isNeeded ? stagnation : skipThreshold);
     const column = basis.append(projection, isOptimal ? h : projection.s);
     const isInvariant = !(abs(column[k]) > 0);
     skipped.push(column);

@@ -9,8 +9,11 @@ import { qorCycle, type QorSettings } from './qor-cycle.js';
 export interface QorOptions extends SolverOptions {
   /** Steps between restarts; Infinity for none. Default: 30. */
   restart?: number;
-  /** 'paper' is the paper's Algorithm 1, which breaks down where GMRES stagnates. Default: 'safe'. */
-  variant?: 'safe' | 'paper';
+  /**
+   * 'paper' is the paper's Algorithm 1, which breaks down where GMRES stagnates. 'tridiagonal' is that
+   * with half the inner products, and is unstable in long or slow cycles. Default: 'safe'.
+   */
+  variant?: 'safe' | 'paper' | 'tridiagonal';
   /** The safe variant skips a step that keeps over √(1 − this²) of the residual. Default: 0.1. */
   skipThreshold?: number;
 }
@@ -30,8 +33,8 @@ export class Qor extends IterativeSolver {
       restart: restartRule,
       variant: {
         type: 'choice',
-        choices: ['safe', 'paper'],
-        about: 'whether to step over stagnation, or break down as the paper does (safe)',
+        choices: ['safe', 'paper', 'tridiagonal'],
+        about: "only 'safe' steps over stagnation; 'tridiagonal' is for short cycles (safe)",
       },
       skipThreshold: {
         type: 'number',

@@ -1,4 +1,14 @@
-import { type Field, solve, type SolveOptions, SparseMatrix } from 'skewsolve';
+import {
+  createSolver,
+  type Field,
+  type MethodOptions,
+  solve,
+  type SolveOptions,
+  type Solver,
+  SparseMatrix,
+  sumOf,
+} from 'skewsolve';
+import { expect } from 'vitest';
 import { randomMatrix, randomVector } from '../../support/matrices.js';
 import { multiply } from '../../support/reference.js';
 
@@ -49,3 +59,22 @@ export const rotation = () =>
     [0, 1],
     [-1, 0],
   ]);
+
+export function expectNear(actual: number, expected: number, slack: number) {
+  expect(Math.abs(actual - expected), `${actual} against ${expected}`).toBeLessThanOrEqual(slack);
+}
+
+/** A + i·diag(entry(k)). */
+export function plusImaginaryDiagonal(A: SparseMatrix, entry: (k: number) => number) {
+  const indices = Array.from({ length: A.rows }, (_, k) => k);
+  const entries = { rowIndices: indices, columnIndices: indices, values: indices.map(entry) };
+  const D = SparseMatrix.fromTriplets({ rows: A.rows, cols: A.rows, ...entries });
+  return sumOf(A, D, 1, { re: 0, im: 1 });
+}
+
+/** The bytes of work vectors that a solver holds after a solve. */
+export function storage(A: SparseMatrix, options: MethodOptions, use: (solver: Solver) => unknown) {
+  using solver = createSolver(A, options);
+  use(solver);
+  return (solver as unknown as { workspace: { bytes: number } }).workspace.bytes;
+}
