@@ -74,8 +74,8 @@ Napi::Value assembleFromArrays(const Arguments& args) {
   entries.field = args[0]["field"].field();
   entries.declared = structureOf(args[0]["structure"]);
   const auto form = args[0]["form"].choice<Form>({"triplets", "csr", "csc"});
-  const auto layout =
-      args[0]["layout"].choice<LayoutKind>({"automatic", "rows", "half-rows", "diagonals"});
+  const auto layout = args[0]["layout"].choice<LayoutKind>(
+      {"automatic", "rows", "half-rows", "half-tiles", "diagonals"});
 
   if (form != Form::csr) entries.row = checkedIndices(args[1], "rowIndices", entries.rows);
   if (form != Form::csc) entries.column = checkedIndices(args[2], "columnIndices", entries.cols);

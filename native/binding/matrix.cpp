@@ -136,7 +136,8 @@ const Exports exports{
 }  // namespace
 
 Napi::Value wrapAssembly(Napi::Env env, const Assembly& assembly) {
-  constexpr const char* layoutNames[] = {"automatic", "rows", "half-rows", "diagonals"};
+  constexpr const char* layoutNames[] = {"automatic", "rows", "half-rows", "half-tiles",
+                                         "diagonals"};
   const Matrix& a = *assembly.matrix;
   Napi::Object result = Napi::Object::New(env);
   result["handle"] = wrap(env, assembly.matrix);

@@ -1,8 +1,5 @@
-#include <numeric>
-
-#include "base/interrupt.hpp"
 #include "kernels/simd.hpp"
-#include "sparse/algebra.hpp"
+#include "sparse/half_storage.hpp"
 #include "sparse/layouts.hpp"
 #include "sparse/row_parts.hpp"
 
@@ -10,14 +7,10 @@ namespace skewsolve {
 namespace {
 
 template <class T>
-class HalfLayout final : public MatrixOf<T> {
+class HalfLayout final : public HalfStorage<T> {
  public:
   HalfLayout(const Csr<T>& a, const Symmetries& symmetries)
-      : MatrixOf<T>(a.rows, a.cols),
-        mirror_(symmetries.mirror.value_or(Mirror{})),
-        constant_(symmetries.constantDiagonal.value_or(0)),
-        lower_(a.rows, a.cols, a.entries() / 2) {
-    if (!symmetries.constantDiagonal) diagonal_ = diagonalOf(a);
+      : HalfStorage<T>(a, symmetries), lower_(a.rows, a.cols, a.entries() / 2) {
     for (Index i = 0; i < a.rows; ++i) {
       if (i % 4096 == 0) checkInterrupt();
       for (Index p = a.start[i]; p < a.start[i + 1] && a.column[p] < i; ++p) {
@@ -31,34 +24,17 @@ class HalfLayout final : public MatrixOf<T> {
   }
 
   LayoutKind layout() const override { return LayoutKind::halfRows; }
-  Size bytes() const override { return lower_.bytes() + bytesOf(diagonal_); }
+  Size bytes() const override { return lower_.bytes() + bytesOf(this->diagonal_); }
 
   Csr<T> expand() const override {
-    const Index n = lower_.rows;
-    const auto diagonalAt = [&](Index i) {
-      return diagonal_.empty() ? T{constant_} : diagonal_[i];
-    };
-    Csr<T> a(n, n);
-    a.start.assign(Size{n} + 1, 0);
-    for (const Index j : lower_.column) ++a.start[j + 1];
-    for (Index i = 0; i < n; ++i) a.start[i + 1] += lower_.rowLength(i) + (diagonalAt(i) != T{});
-    std::partial_sum(a.start.begin(), a.start.end(), a.start.begin());
-    a.column.resize(a.entries());
-    a.value.resize(a.entries());
-    Array<Index> next(a.start);
-    const auto put = [&](Index i, Index j, T entry) {
-      a.column[next[i]] = j;
-      a.value[next[i]++] = entry;
-    };
-    for (Index i = 0; i < n; ++i) {
-      if (i % 4096 == 0) checkInterrupt();
-      for (Index p = lower_.start[i]; p < lower_.start[i + 1]; ++p) {
-        put(i, lower_.column[p], lower_.value[p]);
-        put(lower_.column[p], i, mirror_(lower_.value[p]));
+    return this->expandFrom([&](const auto& visit) {
+      for (Index i = 0; i < lower_.rows; ++i) {
+        if (i % 4096 == 0) checkInterrupt();
+        for (Index p = lower_.start[i]; p < lower_.start[i + 1]; ++p) {
+          visit(i, lower_.column[p], lower_.value[p]);
+        }
       }
-      if (diagonalAt(i) != T{}) put(i, i, diagonalAt(i));
-    }
-    return a;
+    });
   }
 
   /// Row i writes y[i] and then adds to earlier entries only, so y needs no pass to clear it. What
@@ -73,7 +49,10 @@ class HalfLayout final : public MatrixOf<T> {
     parallelFor(parts, [&](int part) {
       const Rows rows{spillRange(part).end, firstRowOf(lower_, part + 1, parts), spills.open(part),
                       spillRange(part).begin};
-      withFlag(part > 0, [&](auto spilling) { multiplyRows<spilling>(product, rows); });
+      this->withConjugations(product.op, [&](auto lower, auto upper) {
+        part > 0 ? multiplyRows<true, lower, upper>(product, rows)
+                 : multiplyRows<false, lower, upper>(product, rows);
+      });
     });
     return spills.finish(product, lower_.rows);
   }
@@ -86,30 +65,19 @@ class HalfLayout final : public MatrixOf<T> {
     Index spillBegin;
   };
 
-  template <bool Spilling>
-  void multiplyRows(const Product& product, const Rows& rows) const {
-    if constexpr (isComplex<T>) {
-      // A* has conj(mirror(a)) below the diagonal and conj(a) above.
-      const bool adjoint = product.op == Operation::adjoint;
-      if (mirror_.conjugate) return multiplyRows<Spilling, false, true>(product, rows);
-      if (adjoint) return multiplyRows<Spilling, true, true>(product, rows);
-    }
-    multiplyRows<Spilling, false, false>(product, rows);
-  }
-
   template <bool Spilling, bool ConjugateLower, bool ConjugateUpper>
   void multiplyRows(const Product& given, const Rows& givenRows) const {
     withSimd([&](auto /*lanes*/) SKEWSOLVE_KERNEL {
       const Product product = given;
       const Rows rows = givenRows;
       const bool adjoint = product.op == Operation::adjoint;
-      const double lowerFactor = mirror_.negate && adjoint ? -product.alpha : product.alpha;
-      const double upperFactor = mirror_.negate && !adjoint ? -product.alpha : product.alpha;
-      const double constant = product.alpha * (constant_ + product.shift);
+      const double lowerFactor = this->lowerFactor(product);
+      const double upperFactor = this->upperFactor(product);
+      const double constant = product.alpha * (this->constant_ + product.shift);
       const Index* start = lower_.start.data();
       const Index* column = lower_.column.data();
       const T* value = lower_.value.data();
-      const T* diagonal = diagonal_.empty() ? nullptr : diagonal_.data();
+      const T* diagonal = this->diagonal_.empty() ? nullptr : this->diagonal_.data();
       const T* x = scalars<T>(product.x);
       T* y = scalars<T>(product.y);
       Size p = start[rows.begin];
@@ -134,10 +102,6 @@ class HalfLayout final : public MatrixOf<T> {
     });
   }
 
-  Mirror mirror_;
-  /// The diagonal is constant_·I if diagonal_ is empty.
-  double constant_;
-  Array<T> diagonal_;
   Csr<T> lower_;
   Index bandwidth_ = 0;
 };

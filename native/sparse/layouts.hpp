@@ -1,4 +1,4 @@
-// The three ways in which a Matrix is held. Only makeMatrix chooses among them.
+// The ways in which a Matrix is held. Only makeMatrix chooses among them.
 #pragma once
 
 #include "sparse/matrix.hpp"
@@ -12,6 +12,13 @@ std::shared_ptr<Matrix> makeRowLayout(Csr<T> a);
 /// The strict lower triangle in CSR, and the diagonal. A must have a mirror.
 template <class T>
 std::shared_ptr<Matrix> makeHalfLayout(const Csr<T>& a, const Symmetries& symmetries);
+
+/// The strict lower triangle in tiles, and the diagonal. A must have a mirror.
+template <class T>
+std::shared_ptr<Matrix> makeTileLayout(const Csr<T>& a, const Symmetries& symmetries);
+
+/// Whether most entries below the diagonal lie far from the next in their row, so that tiles pay.
+bool isScattered(const Pattern& a);
 
 /// Whole diagonals without indices; only the lower ones if A has a mirror. Null if A is not square,
 /// has too many diagonals or, unless `forced`, would take more memory this way than in CSR.

@@ -26,6 +26,9 @@ std::shared_ptr<Matrix> chooseLayout(Csr<T> a, const Symmetries& symmetries, Lay
   if (automatic || layout == LayoutKind::diagonals) {
     if (auto diagonals = makeDiagonalLayout(a, symmetries, !automatic)) return diagonals;
   }
+  if (symmetries.mirror && (automatic ? isScattered(a) : layout == LayoutKind::halfTiles)) {
+    return makeTileLayout(a, symmetries);
+  }
   if ((automatic || layout == LayoutKind::halfRows) && symmetries.mirror) {
     return makeHalfLayout(a, symmetries);
   }

@@ -10,7 +10,7 @@
 
 namespace skewsolve {
 
-enum class LayoutKind { automatic, rows, halfRows, diagonals };
+enum class LayoutKind { automatic, rows, halfRows, halfTiles, diagonals };
 
 /// y = α·(op(A) + shift·I)·x + β·z, where z may be y, or null for β = 0.
 struct Product {

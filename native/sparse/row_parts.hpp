@@ -1,4 +1,4 @@
-// What the two indexed layouts share: cutting rows among threads, and ending a scattered product.
+// What the indexed layouts share: cutting rows among threads, and ending a scattered product.
 #pragma once
 
 #include <algorithm>

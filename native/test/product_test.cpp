@@ -26,8 +26,10 @@ template <class T>
 void checkLayouts(Index m) {
   for (const Symmetry symmetry : {Symmetry::none, Symmetry::hermitian, Symmetry::skew}) {
     const Csr<T> a = gridMatrix<T>(m, 3, symmetry, symmetry == Symmetry::skew ? 0 : 2);
-    for (const auto layout : {LayoutKind::rows, LayoutKind::halfRows, LayoutKind::diagonals}) {
-      if (layout == LayoutKind::halfRows && symmetry == Symmetry::none) continue;
+    for (const auto layout :
+         {LayoutKind::rows, LayoutKind::halfRows, LayoutKind::halfTiles, LayoutKind::diagonals}) {
+      const bool half = layout == LayoutKind::halfRows || layout == LayoutKind::halfTiles;
+      if (half && symmetry == Symmetry::none) continue;
       const auto matrix = makeMatrix(a, layout);
       checkProduct(a, *matrix, Operation::plain);
       checkProduct(a, *matrix, Operation::adjoint);
@@ -47,7 +49,8 @@ const Test layouts("each layout's fused product matches a plain loop", [] {
 const Test sharing("threads that share a matrix get the same bits", [] {
   const Csr<double> a = gridMatrix<double>(31, 3, Symmetry::hermitian, 2);
   const std::vector<double> x = randomVector<double>(a.rows);
-  for (const auto layout : {LayoutKind::rows, LayoutKind::halfRows, LayoutKind::diagonals}) {
+  for (const auto layout :
+       {LayoutKind::rows, LayoutKind::halfRows, LayoutKind::halfTiles, LayoutKind::diagonals}) {
     const auto matrix = makeMatrix(a, layout);
     std::vector<std::vector<double>> y(3, x);
     onThreads(3, [&](int k) { matrix->apply(Operation::adjoint, x.data(), y[k].data()); });

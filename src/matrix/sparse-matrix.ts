@@ -26,7 +26,7 @@ const optionSchema: OptionSchema<MatrixOptions> = {
   structure: { type: 'choice', choices: structures, about: 'what one triangle stands for' },
   layout: {
     type: 'choice',
-    choices: ['automatic', 'rows', 'half-rows', 'diagonals'],
+    choices: ['automatic', 'rows', 'half-rows', 'half-tiles', 'diagonals'],
     about: 'forces a storage layout',
   },
 };

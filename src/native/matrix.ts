@@ -1,7 +1,7 @@
 import { addon, type Handle } from './addon.js';
 
 type Field = 'real' | 'complex';
-export type Layout = 'rows' | 'half-rows' | 'diagonals';
+export type Layout = 'rows' | 'half-rows' | 'half-tiles' | 'diagonals';
 
 /** What wrapAssembly in native/binding/matrix.cpp returns. */
 export interface NativeMatrix {

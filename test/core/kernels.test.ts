@@ -175,7 +175,7 @@ describe.each(kinds)('products with a %s %s matrix', (field, structure) => {
   const layouts =
     structure === 'general'
       ? (['rows', 'diagonals'] as const)
-      : (['half-rows', 'diagonals'] as const);
+      : (['half-rows', 'half-tiles', 'diagonals'] as const);
 
   it.each(layouts)('held as %s', (layout) => {
     const cases = [
@@ -203,6 +203,14 @@ describe.each<Field>(['real', 'complex'])('%s products', (field) => {
     const A = randomMatrix(rows, { cols, field });
     checkProducts(A, A);
   });
+});
+
+it('holds a large scattered matrix in tiles', () => {
+  const [A, plain] = (['automatic', 'rows'] as const).map((layout) =>
+    randomMatrix(140_000, { structure: 'symmetric', diagonal: 1, perRow: 2, layout }),
+  );
+  expect(A.layout).toBe('half-tiles');
+  checkProducts(A, plain);
 });
 
 it('multiplies a real matrix with a complex vector', () => {

@@ -1,0 +1,80 @@
+// What the two layouts that index only the lower triangle share.
+#pragma once
+
+#include <numeric>
+
+#include "base/interrupt.hpp"
+#include "sparse/algebra.hpp"
+#include "sparse/matrix.hpp"
+
+namespace skewsolve {
+
+template <class T>
+class HalfStorage : public MatrixOf<T> {
+ protected:
+  HalfStorage(const Csr<T>& a, const Symmetries& symmetries)
+      : MatrixOf<T>(a.rows, a.cols),
+        mirror_(symmetries.mirror.value_or(Mirror{})),
+        constant_(symmetries.constantDiagonal.value_or(0)) {
+    if (!symmetries.constantDiagonal) diagonal_ = diagonalOf(a);
+  }
+
+  /// What multiplies a stored entry in its own place and in the mirrored one.
+  double lowerFactor(const Product& p) const {
+    return mirror_.negate && p.op == Operation::adjoint ? -p.alpha : p.alpha;
+  }
+  double upperFactor(const Product& p) const {
+    return mirror_.negate && p.op == Operation::plain ? -p.alpha : p.alpha;
+  }
+
+  /// Calls body(conjugateLower, conjugateUpper), with each a std::bool_constant.
+  template <class Body>
+  void withConjugations(Operation op, const Body& body) const {
+    if constexpr (isComplex<T>) {
+      // A* has conj(mirror(a)) below the diagonal and conj(a) above.
+      if (mirror_.conjugate) return body(std::false_type{}, std::true_type{});
+      if (op == Operation::adjoint) return body(std::true_type{}, std::true_type{});
+    }
+    body(std::false_type{}, std::false_type{});
+  }
+
+  /// The whole matrix. forEachLower(visit) calls visit(i, j, entry) on the strict lower triangle.
+  /// The rows come out sorted if it goes rightwards along each row and downwards along each column.
+  template <class ForEachLower>
+  Csr<T> expandFrom(const ForEachLower& forEachLower) const {
+    const Index n = this->rows();
+    const auto diagonalAt = [&](Index i) {
+      return diagonal_.empty() ? T{constant_} : diagonal_[i];
+    };
+    Csr<T> a(n, n);
+    a.start.assign(Size{n} + 1, 0);
+    Array<Index> upper(n);
+    forEachLower([&](Index i, Index j, T /*entry*/) { ++a.start[i + 1], ++upper[j]; });
+    for (Index i = 0; i < n; ++i) a.start[i + 1] += upper[i] + (diagonalAt(i) != T{});
+    std::partial_sum(a.start.begin(), a.start.end(), a.start.begin());
+    a.column.resize(a.entries());
+    a.value.resize(a.entries());
+
+    Array<Index> lower(a.start);
+    const auto put = [&](Index position, Index j, T entry) {
+      a.column[position] = j;
+      a.value[position] = entry;
+    };
+    for (Index i = 0; i < n; ++i) {
+      upper[i] = a.start[i + 1] - upper[i];
+      if (diagonalAt(i) != T{}) put(upper[i] - 1, i, diagonalAt(i));
+    }
+    forEachLower([&](Index i, Index j, T entry) {
+      put(lower[i]++, j, entry);
+      put(upper[j]++, i, mirror_(entry));
+    });
+    return a;
+  }
+
+  Mirror mirror_;
+  /// The diagonal is constant_·I if diagonal_ is empty.
+  double constant_;
+  Array<T> diagonal_;
+};
+
+}  // namespace skewsolve

@@ -1,0 +1,166 @@
+// The lower triangle in tiles, each a list of entries with 16-bit coordinates (after the compressed
+// sparse blocks of Buluç, Fineman, Frigo, Gilbert and Leiserson 2009). Where rows scatter their
+// entries widely, a tile's share of x and y stays in the cache, and no branch depends on a row.
+#include "kernels/simd.hpp"
+#include "sparse/half_storage.hpp"
+#include "sparse/layouts.hpp"
+#include "sparse/row_parts.hpp"
+
+namespace skewsolve {
+namespace {
+
+constexpr Index tileHeight = 1 << 16;
+constexpr Index tileWidth = 1 << 13;
+
+template <class Visit>
+void forLowerEntries(const Pattern& a, Index firstRow, Size lastRow, const Visit& visit) {
+  for (Index i = firstRow; i < std::min<Size>(lastRow, a.rows); ++i) {
+    if (i % 4096 == 0) checkInterrupt();
+    for (Index p = a.start[i]; p < a.start[i + 1] && a.column[p] < i; ++p) visit(i, p);
+  }
+}
+
+template <class T>
+class TileLayout final : public HalfStorage<T> {
+ public:
+  TileLayout(const Csr<T>& a, const Symmetries& symmetries) : HalfStorage<T>(a, symmetries) {
+    Size entries = 0;
+    forLowerEntries(a, 0, a.rows, [&](Index /*i*/, Index /*p*/) { ++entries; });
+    place_.resize(entries);
+    value_.resize(entries);
+    for (Size top = 0; top < a.rows; top += tileHeight) addTileRow(a, static_cast<Index>(top));
+  }
+
+  LayoutKind layout() const override { return LayoutKind::halfTiles; }
+  Size bytes() const override { return bytesOf(tiles_, place_, value_, this->diagonal_); }
+
+  Csr<T> expand() const override {
+    return this->expandFrom([&](const auto& visit) {
+      for (const Tile& tile : tiles_) {
+        checkInterrupt();
+        for (Index p = tile.begin; p < tile.end; ++p) {
+          visit(tile.top + place_[p].row, tile.left + place_[p].column, value_[p]);
+        }
+      }
+    });
+  }
+
+  /// The parts take equal shares of the entries. All but the first add into a private copy of y.
+  Sums multiply(const Product& product) const override {
+    const Index n = this->rows();
+    const Size entries = static_cast<Size>(value_.size());
+    const int parts =
+        static_cast<int>(std::min<Size>(partsFor(6 * entries), 1 + entries / (Size{n} + 1)));
+    startProduct(product);
+    Spills<T> spills(parts, [&](int part) {
+      return typename Spills<T>::Range{0, part > 0 ? n : 0};
+    });
+    parallelFor(parts, [&](int part) {
+      T* y = part == 0 ? scalars<T>(product.y) : spills.open(part);
+      const Size begin = entries * part / parts;
+      const Size end = entries * (part + 1) / parts;
+      this->withConjugations(product.op, [&](auto lower, auto upper) {
+        for (const Tile& tile : tiles_) {
+          addTile<lower, upper>(product, tile, std::max<Size>(begin, tile.begin),
+                                std::min<Size>(end, tile.end), y);
+        }
+      });
+    });
+    return spills.finish(product, n);
+  }
+
+ private:
+  struct Tile {
+    Index top;
+    Index left;
+    /// Its entries, by rows.
+    Index begin;
+    Index end;
+  };
+  struct Place {
+    std::uint16_t row;
+    std::uint16_t column;
+  };
+
+  void addTileRow(const Csr<T>& a, Index top) {
+    const Size bottom = Size{top} + tileHeight;
+    Array<Index> next(bottom / tileWidth);
+    forLowerEntries(a, top, bottom, [&](Index /*i*/, Index p) { ++next[a.column[p] / tileWidth]; });
+    for (Index strip = 0; strip < static_cast<Index>(next.size()); ++strip) {
+      const Index begin = tiles_.empty() ? 0 : tiles_.back().end;
+      const Index count = std::exchange(next[strip], begin);
+      if (count > 0) tiles_.push_back({top, strip * tileWidth, begin, begin + count});
+    }
+    forLowerEntries(a, top, bottom, [&](Index i, Index p) {
+      const Index position = next[a.column[p] / tileWidth]++;
+      place_[position] = {static_cast<std::uint16_t>(i - top),
+                          static_cast<std::uint16_t>(a.column[p] % tileWidth)};
+      value_[position] = a.value[p];
+    });
+  }
+
+  /// y = α·(op(D) + shift·I)·x + β·z.
+  void startProduct(const Product& product) const {
+    Combination start{product.y};
+    start.add(product.alpha * (this->constant_ + product.shift), product.x);
+    if (product.z != nullptr) start.add(product.beta, product.z);
+    combine(fieldOf<T>, this->rows() * widthOf(fieldOf<T>), start);
+
+    const Array<T>& diagonal = this->diagonal_;
+    const Size length = static_cast<Size>(diagonal.size());
+    parallelRanges(length, 3 * length, [&](Size begin, Size end) {
+      for (Size i = begin; i < end; ++i) {
+        const T entry = product.op == Operation::adjoint ? conj(diagonal[i]) : diagonal[i];
+        scalars<T>(product.y)[i] += entry * (product.alpha * scalars<T>(product.x)[i]);
+      }
+    });
+  }
+
+  template <bool ConjugateLower, bool ConjugateUpper>
+  void addTile(const Product& product, const Tile& tile, Size begin, Size end, T* y) const {
+    withSimd([&](auto /*lanes*/) SKEWSOLVE_KERNEL {
+      const double lowerFactor = this->lowerFactor(product);
+      const double upperFactor = this->upperFactor(product);
+      const Place* place = place_.data();
+      const T* value = value_.data();
+      const T* xRows = scalars<T>(product.x) + tile.top;
+      const T* xColumns = scalars<T>(product.x) + tile.left;
+      T* yRows = y + tile.top;
+      T* yColumns = y + tile.left;
+      for (Size p = begin, last = end; p < last; ++p) {
+        const Size i = place[p].row;
+        const Size j = place[p].column;
+        const T entry = value[p];
+        yRows[i] += (lowerFactor * conjIf<ConjugateLower>(entry)) * xColumns[j];
+        yColumns[j] += (upperFactor * conjIf<ConjugateUpper>(entry)) * xRows[i];
+      }
+    });
+  }
+
+  Array<Tile> tiles_;
+  RawArray<Place> place_;
+  RawArray<T> value_;
+};
+
+}  // namespace
+
+bool isScattered(const Pattern& a) {
+  Size entries = 0;
+  Size neighbours = 0;
+  forLowerEntries(a, 0, a.rows, [&](Index i, Index p) {
+    ++entries;
+    const Index next = p + 1 < a.start[i + 1] ? std::min(a.column[p + 1], i) : i;
+    neighbours += next - a.column[p] < tileWidth / 4;
+  });
+  return 2 * neighbours < entries;
+}
+
+template <class T>
+std::shared_ptr<Matrix> makeTileLayout(const Csr<T>& a, const Symmetries& symmetries) {
+  return std::make_shared<TileLayout<T>>(a, symmetries);
+}
+
+template std::shared_ptr<Matrix> makeTileLayout(const Csr<double>&, const Symmetries&);
+template std::shared_ptr<Matrix> makeTileLayout(const Csr<Complex>&, const Symmetries&);
+
+}  // namespace skewsolve
