@@ -156,7 +156,8 @@ it('survives any call to the addon, however wrong', () => {
     new Int32Array(3),
     matrix.handle,
   ];
-  const settings = /^(set|limit|release$)/;
+  // These change the process, or empty the handle that they are given.
+  const settings = /^(set|limit|release$|borrowToken$)/;
   let refusals = 0;
   for (const [name, call] of Object.entries(
     addon as Record<string, (...args: unknown[]) => unknown>,
