@@ -24,7 +24,11 @@ export class NullResidualGuard {
   private suspicion: { estimate: number; deadline: number } | undefined;
   private steps = 0;
 
-  constructor(private readonly run: Run) {}
+  /** `isTransformed`: the estimates are those of another matrix, whose columns are not A's. */
+  constructor(
+    private readonly run: Run,
+    private readonly isTransformed = false,
+  ) {}
 
   /**
    * Takes the estimates of ‖Ar‖/‖r‖, ‖A‖ and ‖r‖ for run.x. Returns an outcome, with the best iterate
@@ -32,7 +36,7 @@ export class NullResidualGuard {
    */
   check(normal: number, norm: number, estimate: number): Outcome | undefined {
     const { run, suspicion } = this;
-    const isNull = normal <= nullLevel * norm && isNullResidual(run, normal);
+    const isNull = normal <= nullLevel * norm && this.isNull(normal);
     this.steps++;
     if (!suspicion) {
       if (isNull) return inconsistent(run);
@@ -51,13 +55,17 @@ export class NullResidualGuard {
     if (now.plain < 0.99 * before.plain) return undefined;
     const grew = !(now.plain < 1.01 * before.plain);
     const best = !grew && now.normal < before.normal ? now : before;
-    const settled = isNullResidual(run, best.normal / best.plain);
+    const settled = this.isNull(best.normal / best.plain);
     if (!settled && !grew) {
       this.suspicion = { estimate, deadline: 2 * this.steps };
       return undefined;
     }
     if (best === before) run.space.copy(run.x, kept);
     return settled ? inconsistent(run) : swamped;
+  }
+
+  private isNull(normal: number): boolean {
+    return this.isTransformed || isNullResidual(this.run, normal);
   }
 
   /** ‖r‖ and ‖Ar‖. */

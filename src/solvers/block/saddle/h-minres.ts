@@ -31,7 +31,7 @@ export function* hMinres(parts: Parts, pair: Pair): Steps {
 
   const update = new TridiagonalLeastSquares(run, run.x, first);
   const tracker = new ResidualTracker(space, run.r);
-  const guard = new NullResidualGuard(run);
+  const guard = new NullResidualGuard(run, true);
   let [above, beta, largest] = [0, first, 0];
   while (update.residual > Number.EPSILON * first) {
     const scale = (now.scale = 1 / beta);
@@ -50,9 +50,9 @@ export function* hMinres(parts: Parts, pair: Pair): Steps {
       return update.residual < roundingLevel * first ? undefined : notDefinite;
     }
     beta = Math.sqrt(Math.max(square, 0));
-    const level = update.normalResidual(above, alpha, beta) / largest;
+    const normal = update.normalResidual(above, alpha, beta);
     if (
-      guard.isInconsistent(level, update.residual) ||
+      guard.check(normal, largest, update.residual) ||
       !update.push(above, alpha, beta, now.v.all, scale)
     ) {
       return singular("The matrix is singular and b is not in its range. Use 'minres' or 'lsqr'.");
