@@ -6,7 +6,6 @@ import {
   gallery,
   ic0,
   ilu0,
-  type MethodId,
   type Preconditioner,
   solveMany,
   type SolveResult,
@@ -39,7 +38,7 @@ interface Case {
   precondition: (A: SparseMatrix) => Preconditioner;
   /** The target holds for related columns; the others show what is lost or gained without. */
   limit?: number;
-  method?: MethodId;
+  method?: (typeof manyMethods)[number];
 }
 
 function timeRow(context: Context, { name, A, columns, precondition, limit, method }: Case): Row {
@@ -52,7 +51,9 @@ function timeRow(context: Context, { name, A, columns, precondition, limit, meth
     using solver = createSolver(A, { preconditioner });
     return columns.map((b) => solver.solve(b));
   });
-  const together = fastest(1, () => solveMany(A, columns, { method, preconditioner }));
+  const together = fastest(1, () =>
+    solveMany(A, columns, method ? { method, preconditioner } : { preconditioner }),
+  );
   check(alone.value);
   check(together.value);
   const ratio = together.seconds / alone.seconds;

@@ -58,7 +58,8 @@ export function makePair(
   g: VectorInput,
   { x0, y0, ...control }: AdjointRunOptions,
 ): Pair {
-  const { x, onIteration: _onIteration, ...forward } = makeRequest(A, b, { ...control, x0 });
+  // The callback stays behind, since a function would keep the pair off a worker.
+  const { x, ...forward } = makeRequest(A, b, { ...control, x0, onIteration: undefined });
   const guess = y0 && checkedVector(y0, 'y0', x.length);
   return [forward, { ...forward, b: checkedVector(g, 'g', x.length), x0: guess }];
 }
