@@ -7,7 +7,7 @@ import { portable } from '../core/portable.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { interruptedOutcome } from '../core/progress.js';
 import type { Request } from '../core/request.js';
-import type { SolveResult } from '../core/result.js';
+import type { Outcome, SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
 import { solveWithProjectedGuesses } from '../solvers/many/projected-guesses.js';
 import { Attempts } from './auto-attempts.js';
@@ -93,6 +93,8 @@ export class Auto extends Solver {
   private *pursue(attempts: Attempts, first?: SolveResult): Session<SolveResult> {
     let { stage } = this;
     let stalled: Rung | undefined;
+    /** The verdict of a factorization of full rank, which an iteration's cannot overrule. */
+    let nonsingular: Outcome | undefined;
     const notes = [stage.reason];
     for (let made = first; ; made = undefined) {
       const { rung, solver } = stage;
@@ -108,7 +110,8 @@ export class Auto extends Solver {
       if (attempts.ending || this.settles(rung, result, attempts.request)) break;
 
       if (attempts.gaveUp && attempts.best === result) stalled = rung;
-      const { status, iterations, relativeResidual } = result;
+      const { status, message, iterations, relativeResidual } = result;
+      if (rung.kind === 'direct' && status === 'stagnated') nonsingular = { status, message };
       const end = `at a residual of ${relativeResidual.toExponential(1)} after ${iterations} steps`;
       notes.push(`${nameOf(choiceOf(rung))} ended as '${status}' ${end}.`);
       const next = this.escalate(rungsAfter(rung, stage.later, stalled), notes);
@@ -116,7 +119,10 @@ export class Auto extends Solver {
       if (next === undefined || next === 'interrupted') break;
       stage = next;
     }
-    return { ...attempts.result(), setupMs: this.setupMs, reason: notes.join(' ') };
+    const result = attempts.result();
+    const isCutShort = result.status === 'time-limit' || result.status === 'stopped';
+    const verdict = result.converged || isCutShort ? undefined : nonsingular;
+    return { ...result, ...verdict, setupMs: this.setupMs, reason: notes.join(' ') };
   }
 
   /** Whether later solves should begin at this stage. One odd b must not cost them the factors. */
@@ -135,7 +141,8 @@ export class Auto extends Solver {
     const { converged, status, relativeResidual, x } = result;
     if (converged || (status === 'least-squares' && rung.kind === 'least-squares')) return true;
     if (status !== 'stagnated') return false;
-    if (rung.kind === 'direct') return true;
+    // Where A⁻¹ is huge, an iteration may still find a small x that meets the tolerance.
+    if (rung.kind === 'direct') return relativeResidual < 1e-3;
     const size = this.ladder.norm * this.A.space(field, 'cols').norm(x);
     const roundingLevel = 16 * Number.EPSILON * Math.max(size / this.A.space(field).norm(b), 32);
     return relativeResidual < Math.min(roundingLevel, 1e-8);

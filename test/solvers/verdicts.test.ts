@@ -79,3 +79,18 @@ it('converges from a guess whose residual cannot be squared', () => {
   const { x } = solve(poisson, b, { method: 'cg', x0: b.map(() => 1e200) });
   expect(residual(poisson, x, b)).toBeLessThan(1e-8);
 });
+
+it('has auto iterate when the inverse is too large for a factorization to help', () => {
+  const band = Array.from({ length: 100 }, (_, i): Entry[] => [
+    [i, i - 1, -3],
+    [i, i, 1],
+    [i, i + 1, 0.1],
+  ]);
+  const A = fromEntries(
+    100,
+    band.flat().filter(([, j]) => j >= 0 && j < 100),
+  );
+  const reachable = multiply(A, randomVector(100));
+  expect(residual(A, solve(A, reachable).x, reachable)).toBeLessThanOrEqual(1e-8);
+  expect(solve(A, randomVector(100)).status).toBe('stagnated');
+});
