@@ -13,7 +13,7 @@ export function isNullResidual({ A, M }: Run, normalResidual: number): boolean {
 }
 
 /** The outcome of a minimal-residual method whose residual has become a null vector of A*. */
-export function inconsistent(run: Run): Outcome {
-  if (!run.M) return leastSquares;
+export function inconsistent(run: Run, preconditioned = run.M !== undefined): Outcome {
+  if (!preconditioned) return leastSquares;
   return singular(`${notInRange} For least squares, solve without a preconditioner.`);
 }

@@ -24,10 +24,10 @@ export class NullResidualGuard {
   private suspicion: { estimate: number; deadline: number } | undefined;
   private steps = 0;
 
-  /** `isTransformed`: the estimates are those of another matrix, whose columns are not A's. */
+  /** A method that is preconditioned by other means than run.M says so. */
   constructor(
     private readonly run: Run,
-    private readonly isTransformed = false,
+    private readonly preconditioned = run.M !== undefined,
   ) {}
 
   /**
@@ -35,11 +35,11 @@ export class NullResidualGuard {
    * in run.x, if the method should stop.
    */
   check(normal: number, norm: number, estimate: number): Outcome | undefined {
-    const { run, suspicion } = this;
-    const isNull = normal <= nullLevel * norm && this.isNull(normal);
+    const { run, suspicion, preconditioned } = this;
+    const isNull = normal <= nullLevel * norm && (preconditioned || isNullResidual(run, normal));
     this.steps++;
     if (!suspicion) {
-      if (isNull) return inconsistent(run);
+      if (isNull) return inconsistent(run, preconditioned);
       if (normal <= suspectLevel * norm) {
         this.kept = run.space.copy(this.kept ?? run.vector(), run.x);
         this.suspicion = { estimate, deadline: 2 * this.steps + 20 };
@@ -55,17 +55,13 @@ export class NullResidualGuard {
     if (now.plain < 0.99 * before.plain) return undefined;
     const grew = !(now.plain < 1.01 * before.plain);
     const best = !grew && now.normal < before.normal ? now : before;
-    const settled = this.isNull(best.normal / best.plain);
+    const settled = preconditioned || isNullResidual(run, best.normal / best.plain);
     if (!settled && !grew) {
       this.suspicion = { estimate, deadline: 2 * this.steps };
       return undefined;
     }
     if (best === before) run.space.copy(run.x, kept);
-    return settled ? inconsistent(run) : swamped;
-  }
-
-  private isNull(normal: number): boolean {
-    return this.isTransformed || isNullResidual(this.run, normal);
+    return settled ? inconsistent(run, preconditioned) : swamped;
   }
 
   /** ‖r‖ and ‖Ar‖. */

@@ -157,7 +157,7 @@ export class MinresCg extends IterativeSolver {
       lanczos.step();
       const { above, alpha, beta, u, scale, next } = lanczos;
       if (Number.isNaN(beta) || (tally.failure as Outcome | undefined)) break;
-      if (!update.push(above, alpha, beta, u, scale)) return inconsistent(run);
+      if (!update.push(above, alpha, beta, u, scale)) return inconsistent(run, true);
       const norm = beta > 0 ? tracker.follow(update, next, 1 / beta) : 0;
       yield norm;
       // With the eigenvalues ±1 it takes two steps to gain. If two do not, the inner solves have

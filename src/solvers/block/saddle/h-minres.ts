@@ -1,8 +1,9 @@
-import { indefinite, singular } from '../../../core/result.js';
+import { indefinite } from '../../../core/result.js';
 import type { Steps } from '../../../core/run.js';
 import { re } from '../../../core/scalar.js';
 import { ResidualTracker } from '../../../processes/residual-tracker.js';
 import { TridiagonalLeastSquares } from '../../../processes/tridiagonal-least-squares.js';
+import { inconsistent } from '../../inconsistent.js';
 import { NullResidualGuard } from '../../null-residual-guard.js';
 import { type Halves, type Pair, type Parts, roundingLevel } from './pair.js';
 
@@ -50,13 +51,13 @@ export function* hMinres(parts: Parts, pair: Pair): Steps {
       return update.residual < roundingLevel * first ? undefined : notDefinite;
     }
     beta = Math.sqrt(Math.max(square, 0));
-    const normal = update.normalResidual(above, alpha, beta);
-    if (
-      guard.check(normal, largest, update.residual) ||
-      !update.push(above, alpha, beta, now.v.all, scale)
-    ) {
-      return singular("The matrix is singular and b is not in its range. Use 'minres' or 'lsqr'.");
-    }
+    const outcome = guard.check(
+      update.normalResidual(above, alpha, beta),
+      largest,
+      update.residual,
+    );
+    if (outcome) return outcome;
+    if (!update.push(above, alpha, beta, now.v.all, scale)) return inconsistent(run, true);
     yield beta > 0 ? tracker.follow(update, q, 1 / beta) : 0;
     [old, now, next, above] = [now, next, old, beta];
   }

@@ -1,19 +1,17 @@
 import { BoundOperator } from '../../../core/bound-operator.js';
-import type { Session } from '../../../core/driver.js';
+import { type Session, stagnated } from '../../../core/driver.js';
 import { Progress } from '../../../core/progress.js';
 import type { IterationInfo, Request } from '../../../core/request.js';
-import { breakdown, type Outcome, type SolveResult } from '../../../core/result.js';
+import {
+  breakdown,
+  convergedOutcome,
+  type Outcome,
+  type SolveResult,
+} from '../../../core/result.js';
 import { Solver } from '../../../core/solver.js';
 import type { Vector } from '../../../core/vector-space.js';
 
 const mostFruitlessRounds = 3;
-
-const stagnated: Outcome = {
-  status: 'stagnated',
-  message:
-    'The residual has stopped falling. If it is near rounding level, raise the tolerance; ' +
-    'otherwise use a preconditioner or a direct method.',
-};
 
 /**
  * A method that finds each correction to x from another system, with any solver. The residual of
@@ -99,10 +97,7 @@ export abstract class EnclosingSolver extends Solver {
         }
       }
       const converged = norm <= target;
-      const { status, message } =
-        outcome && !converged
-          ? outcome
-          : ({ status: 'converged', message: 'The residual meets the tolerance.' } as const);
+      const { status, message } = outcome && !converged ? outcome : convergedOutcome;
       const { iterations, history, elapsedMs } = progress;
       return {
         x,
