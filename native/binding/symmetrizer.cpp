@@ -1,7 +1,8 @@
-// The skew-symmetrizer's least-squares problem.
+// The skew-symmetrizer's scaling and least-squares problem.
 #include "sparse/symmetrizer.hpp"
 
 #include "binding/matrix_handles.hpp"
+#include "ordering/least_scaling.hpp"
 
 namespace skewsolve::binding {
 namespace {
@@ -12,6 +13,19 @@ Csr<double> realSquare(const Input& handle) {
     fail(code::structure, "The skew-symmetrizer needs a real square matrix.");
   }
   return a.toCsr<double>();
+}
+
+Napi::Value leastMatching(const Arguments& args) {
+  const Csr<double> a = realSquare(args[0]);
+  const Matching matching = maximumProductMatching(a);
+  const Scaling scaling =
+      matching.matched == a.rows ? leastScaling(a, matching) : Scaling(matching);
+  Napi::Object result = Napi::Object::New(args.env());
+  result["matched"] = matching.matched;
+  result["columnOfRow"] = copyOut(args.env(), matching.columnOfRow.data(), a.rows);
+  result["rowScale"] = copyOut(args.env(), scaling.rowScale.data(), a.rows);
+  result["columnScale"] = copyOut(args.env(), scaling.columnScale.data(), a.rows);
+  return result;
 }
 
 /// symmetrizerProblem(A, pattern, gamma)
@@ -36,6 +50,7 @@ Napi::Value weakest(const Arguments& args) { return args.number(weakestLine(real
 
 const Exports exports{
     {"symmetrizerProblem", problem},
+    {"leastMatching", leastMatching},
     {"bandOfOnes", band},
     {"weakestLine", weakest},
 };

@@ -43,7 +43,9 @@ export function shiftedQrStep(
     const [c, s] = r === 0 ? [1, 0] : [pivot / r, beside[i] / r];
     const [above, next] = [previousC * beside[i], diagonal[i + 1] - shift];
     if (i > 0) beside[i - 1] = previousS * r;
-    diagonal[i] = previousC * c * r + s * (c * above + s * next) + shift;
+    // The diagonal is rotated without the shift, which would cost small eigenvalues their digits.
+    const moved = s * (s * (diagonal[i + 1] - diagonal[i]) + 2 * c * above);
+    [diagonal[i], diagonal[i + 1]] = [diagonal[i] + moved, diagonal[i + 1] - moved];
     [pivot, previousC, previousS] = [c * next - s * above, c, s];
     const [left, right] = [columns[i], columns[i + 1]];
     for (let k = 0; k < left.length; k++) {
@@ -51,7 +53,6 @@ export function shiftedQrStep(
     }
   }
   if (order > 1) beside[order - 2] = previousS * pivot;
-  diagonal[order - 1] = previousC * pivot + shift;
 }
 
 /** All eigenvalues in rising order, and their eigenvectors, by QR steps (Wilkinson 1968). */

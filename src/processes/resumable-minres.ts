@@ -2,8 +2,8 @@ import type { Vector } from '../core/vector-space.js';
 import { Lanczos, type LanczosSetting } from './lanczos.js';
 import { TridiagonalLeastSquares } from './tridiagonal-least-squares.js';
 
-/** ‖Hr‖/(‖H‖‖r‖) below which H counts as singular. */
-const singularLevel = 1e-10;
+/** ‖Hr‖/(‖H‖‖r‖) below which H counts as singular. Rounding keeps it from falling far below √ε. */
+const singularLevel = 1e-7;
 
 /** MINRES on H·x = b from zero, which its owner advances a step at a time and may come back to. */
 export class ResumableMinres {

@@ -45,8 +45,8 @@ export const schurSchema: OptionSchema<SchurSettings> = {
 };
 
 export const singularHermitianPart =
-  'A solve with the Hermitian part failed, as that part is singular. Set shift to about ‖A‖, or ' +
-  "use 'gmres'.";
+  'A solve with the Hermitian part failed, as that part is singular or nearly so. Set shift to ' +
+  "about ‖A‖, or use 'gmres'.";
 export const singularSchurComplement = "The Schur complement is singular, and so is A. Use 'lsqr'.";
 
 /** The factors with C − shift·I. */

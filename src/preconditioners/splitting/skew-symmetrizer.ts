@@ -16,7 +16,6 @@ import {
   transposeMatrix,
 } from '../../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { orderingKernels } from '../../native/ordering.js';
 import { symmetrizerKernels } from '../../native/symmetrizer.js';
 import { definiteInverse } from './inverses.js';
 
@@ -62,7 +61,9 @@ export class Equivalent extends Resource {
 
 /** P·D_r·A·D_c, whose diagonal has modulus 1 and dominates every other entry. */
 export function matchAndScale(A: SparseMatrix): Equivalent {
-  const { columnOfRow, rowScale, columnScale, matched } = orderingKernels.matching(A.handle);
+  const { columnOfRow, rowScale, columnScale, matched } = symmetrizerKernels.leastMatching(
+    A.handle,
+  );
   if (matched < A.rows) {
     const message = `A is structurally singular: its rank is at most ${matched}. Use 'lsqr'.`;
     throw new SkewsolveError('ERR_FACTORIZATION', message);

@@ -1,0 +1,102 @@
+// A paper's experiments, for the benchmark that prints them and the tests that hold them.
+import { existsSync } from 'node:fs';
+import { join } from 'node:path';
+import { readMatrix, type Solver, type SolveResult, type SparseMatrix } from 'skewsolve';
+import type { Context, Row } from '../support/suite.js';
+
+type Value = number | string;
+
+export interface Figure {
+  what: string;
+  paper?: Value | undefined;
+  /** From an independent implementation in NumPy. */
+  reference?: Value | undefined;
+  ours: Value;
+  /** Whether ours is as near the reference as it must be. Absent where nothing is required. */
+  agrees?: boolean;
+}
+
+export type Experiment = { name: string; slow?: boolean } & (
+  | { run: () => Figure[] }
+  /** `file` names a matrix of the SuiteSparse collection. */
+  | { file: string; run: (A: SparseMatrix) => Figure[] }
+);
+
+/** A figure that must lie within `slack` of the reference, or equal it if that is no number. */
+export function near(
+  what: string,
+  ours: Value,
+  reference: Value,
+  slack = 0,
+  paper?: Value,
+): Figure {
+  const numeric = typeof ours === 'number' && typeof reference === 'number';
+  const agrees = numeric ? Math.abs(ours - reference) <= slack : ours === reference;
+  return { what, paper, reference, ours, agrees };
+}
+
+export function atMost(
+  what: string,
+  ours: Value,
+  bound: number,
+  reference?: Value,
+  paper?: Value,
+): Figure {
+  return { what, paper, reference, ours, agrees: typeof ours === 'number' && ours <= bound };
+}
+
+export const stepsOf = (result: SolveResult): Value =>
+  result.converged ? result.iterations : 'fails';
+
+/** The first step at which the method's own estimate is below the tolerance. */
+export function stepsToEstimate(
+  solver: Solver,
+  b: Float64Array,
+  tolerance: number,
+  maxIterations = 20000,
+): Value {
+  const { status, iterations } = solver.solve(b, {
+    tolerance: 0,
+    maxIterations,
+    onIteration: ({ relativeResidual }) => relativeResidual >= tolerance,
+  });
+  return status === 'stopped' ? iterations : 'fails';
+}
+
+/** Tables round numbers to three digits, which is too few for some of these. */
+const shown = (value: Value | undefined): Value | undefined =>
+  typeof value === 'number' && !Number.isInteger(value)
+    ? String(Number(value.toPrecision(6)))
+    : value;
+
+export async function printExperiments(
+  context: Context,
+  paper: string,
+  title: string,
+  experiments: Experiment[],
+): Promise<void> {
+  const rows: Row[] = [];
+  for (const experiment of experiments) {
+    const { name, slow = false } = experiment;
+    if (!context.wants(name) || (slow && context.quick)) continue;
+    let command = `npm run bench -- papers/${paper} --only ${name}`;
+    let figures: Figure[] = [{ what: 'needs --matrices', ours: '–' }];
+    if ('file' in experiment) {
+      command += ' --matrices DIR';
+      const path = ['.mtx.gz', '.mtx']
+        .map((ending) => join(context.matrices ?? '', experiment.file + ending))
+        .find((candidate) => context.matrices !== undefined && existsSync(candidate));
+      using A = path === undefined ? undefined : await readMatrix(path);
+      if (A) figures = experiment.run(A);
+    } else {
+      figures = experiment.run();
+    }
+    for (const [k, { what, paper: printed, reference, ours, agrees }] of figures.entries()) {
+      if (agrees === false)
+        context.fail(`${name}, ${what}: ${ours}, against ${reference ?? 'a bound'}.`);
+      const values = { paper: shown(printed), NumPy: shown(reference), ours: shown(ours) };
+      rows.push({ figure: what, ...values, command: k === 0 ? `\`${command}\`` : 'the same' });
+    }
+  }
+  context.table(title, rows);
+}

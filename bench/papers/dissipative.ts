@@ -1,0 +1,11 @@
+import { printExperiments } from '../figures/experiment.js';
+import { experiments } from '../figures/dissipative.js';
+import type { Suite } from '../support/suite.js';
+
+export const run: Suite = (context) =>
+  printExperiments(
+    context,
+    'dissipative',
+    'Güdücü, Liesen, Mehrmann and Szyld (2022)',
+    experiments,
+  );
