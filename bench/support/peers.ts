@@ -32,7 +32,7 @@ export const python =
   process.env.PYTHON ?? (existsSync('/usr/bin/python3') ? '/usr/bin/python3' : 'python3');
 
 const debianPetsc = '/usr/lib/petscdir/petsc-real';
-const environment = {
+export const environment = {
   ...(existsSync(debianPetsc) && {
     PETSC_DIR: debianPetsc,
     PYTHONPATH: `${debianPetsc}/lib/python3/dist-packages`,

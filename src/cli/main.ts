@@ -52,6 +52,8 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
 });
 
 try {
+  // Before parsing, so that even a mistake in the flags is printed by one rank only.
+  if (process.argv.includes('--mpi')) await import('./mpi.js');
   await program.parseAsync();
 } catch (error) {
   if (error instanceof CommanderError) {

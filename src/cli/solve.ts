@@ -23,6 +23,8 @@ export interface SolveFlags extends SystemFlags {
   json?: boolean;
   history?: boolean;
   plot?: string;
+  mpi?: boolean;
+  overlap?: string;
 }
 
 const epilogue = `
@@ -55,12 +57,22 @@ export function solveCommand(): Command {
     .option('--json', 'print the result, without x, as JSON')
     .option('--history', 'put the residual of each step in the JSON')
     .option('--plot <file.svg>', 'draw the convergence history');
+  command
+    .optionsGroup('Under mpirun or srun:')
+    .option('--mpi', 'share the rows among the ranks')
+    .option('--overlap <integer>', "layers of other ranks' rows in each preconditioner block (0)");
   addFileFlags(command);
   addSettingFlags(command);
   return command.action(solve);
 }
 
 async function solve(path: string | undefined, flags: SolveFlags, command: Command): Promise<void> {
+  if (flags.mpi) {
+    const { solveDistributed } = await import('./mpi.js');
+    await solveDistributed(path, flags, command, deliver);
+    return;
+  }
+  if (flags.overlap !== undefined) command.error('error: --overlap needs --mpi.');
   checkOutputs([flags.out, flags.plot], [path, flags.rhs]);
   const choice = await choose(flags.method ?? 'auto', flags.preconditioner, flags);
   checkFlagsUsed([choice]);

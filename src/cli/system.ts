@@ -3,11 +3,12 @@ import { basename } from 'node:path';
 import { type Command, Option } from 'commander';
 import { SkewsolveError } from '../core/errors.js';
 import { checkFinite } from '../core/input.js';
+import type { LinearOperator } from '../core/operator.js';
 import { commonField, type Field, widthOf } from '../core/scalar.js';
 import {
   contentSchema,
-  readMatrix,
   type ReadOptions,
+  readRowShare,
   readVectors,
   type Vectors,
 } from '../io/read.js';
@@ -40,7 +41,12 @@ export interface NamedMatrix {
   g?: Float64Array;
 }
 
-export interface System extends NamedMatrix {
+/** The matrix may be a distributed one. */
+export interface NamedOperator extends Omit<NamedMatrix, 'A'> {
+  A: LinearOperator & { readonly nnz: number };
+}
+
+export interface System extends NamedOperator {
   /** Of the right-hand sides and solutions. */
   field: Field;
   columns: Float64Array[];
@@ -85,6 +91,7 @@ function sourceOf(path: string, options: ReadOptions): [FileSource, ReadOptions]
 export async function loadMatrix(
   path: string | undefined,
   flags: MatrixFlags,
+  share?: { index: number; count: number },
 ): Promise<NamedMatrix> {
   if (path === undefined && flags.gallery !== undefined) {
     return { name: flags.gallery, ...generate(flags.gallery) };
@@ -93,12 +100,24 @@ export async function loadMatrix(
     const message = 'Give either a matrix file or --gallery, such as --gallery iso:24.';
     throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
   }
-  const A = await readMatrix(...sourceOf(path, plainValues(contentSchema, flags)));
+  const A = await readRowShare(...sourceOf(path, plainValues(contentSchema, flags)), share);
   return { name: path === '-' ? 'stdin' : basename(path), A };
 }
 
-export async function loadSystem(path: string | undefined, flags: SystemFlags): Promise<System> {
+export async function loadSystem(
+  path: string | undefined,
+  flags: SystemFlags,
+): Promise<System & NamedMatrix> {
   const matrix = await loadMatrix(path, flags);
+  return { ...(await withVectors(matrix, flags, (ones) => matrix.A.multiply(ones))), A: matrix.A };
+}
+
+/** Adds the right-hand sides and guesses. `rowSums` gives A·1, and is handed the ones. */
+export async function withVectors(
+  matrix: NamedOperator,
+  flags: SystemFlags,
+  rowSums: (ones: Float64Array) => Float64Array,
+): Promise<System> {
   const { A } = matrix;
   const { decimal } = plainValues(contentSchema, flags) as ReadOptions;
   const read = (file: string, rows: number): Promise<Vectors> =>
@@ -115,7 +134,7 @@ export async function loadSystem(path: string | undefined, flags: SystemFlags): 
     rhs = asVectors(matrix.b, A.rows);
   } else {
     x = widened(new Float64Array(A.cols).fill(1), 'real', A.field);
-    rhs = { rows: A.rows, field: A.field, columns: [A.multiply(x)] };
+    rhs = { rows: A.rows, field: A.field, columns: [rowSums(x)] };
     checkFinite(rhs.columns[0], '(A·1)');
     origin = 'b = A·1, since no --rhs was given';
   }
@@ -155,14 +174,14 @@ async function readColumns(file: string, rows: number, options: ReadOptions): Pr
   throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
 }
 
-function widened(vector: Float64Array, from: Field, to: Field): Float64Array {
+export function widened(vector: Float64Array, from: Field, to: Field): Float64Array {
   if (from === to) return vector;
   const wide = new Float64Array(vector.length * widthOf(to));
   vectorKernels.copyPart(wide, 0, vector, true);
   return wide;
 }
 
-export function describeMatrix({ name, A }: NamedMatrix): string {
+export function describeMatrix({ name, A }: NamedOperator): string {
   const size = `${withCommas(A.rows)} × ${withCommas(A.cols)}`;
   return `${name}: ${size}, ${withCommas(A.nnz)} entries, ${A.field} ${A.structure}`;
 }

@@ -20,6 +20,7 @@ export type ErrorCode =
   | 'ERR_QUEUE_FULL'
   | 'ERR_POOL_CLOSED'
   | 'ERR_WORKER_FAILED'
+  | 'ERR_RANK_FAILED'
   | 'ERR_UNSUPPORTED';
 
 /** Bad input, or work that cannot be done. A solve that does not converge is a result instead. */

@@ -8,6 +8,8 @@ export interface Interrupt {
   readonly signals: readonly AbortSignal[];
   /** Shared memory that another thread sets to abort. Native code watches it too. */
   readonly flag: Int32Array | undefined;
+  /** Several processes work in step, and so heed only what they have agreed on. */
+  readonly isShared?: boolean;
 }
 
 export interface InterruptSources {
@@ -19,6 +21,7 @@ export interface InterruptSources {
 export type InterruptReason = 'aborted' | 'time-limit';
 
 let current: Interrupt = { deadline: Infinity, signals: [], flag: undefined };
+let agreedReason: InterruptReason | undefined;
 
 /** The interrupt now in force, tightened by these sources. Its clock starts here. */
 export function nestedInterrupt({ timeLimitMs, signal, flag }: InterruptSources): Interrupt {
@@ -27,6 +30,7 @@ export function nestedInterrupt({ timeLimitMs, signal, flag }: InterruptSources)
     deadline: Math.min(current.deadline, performance.now() + (timeLimitMs ?? Infinity)),
     signals: signal ? [...current.signals, signal] : current.signals,
     flag: flag ?? current.flag,
+    isShared: current.isShared,
   };
 }
 
@@ -44,15 +48,35 @@ export function withInterrupt<T>(interrupt: Interrupt, work: () => T): T {
 
 function install(interrupt: Interrupt): void {
   current = interrupt;
-  runtime.setInterrupt(interrupt.flag, interrupt.deadline - performance.now());
+  if (interrupt.isShared) runtime.setInterrupt(undefined, Infinity);
+  else runtime.setInterrupt(interrupt.flag, interrupt.deadline - performance.now());
+}
+
+/** Runs work that is, or is not, done in step with other processes. */
+export function withSharing<T>(isShared: boolean, work: () => T): T {
+  return isShared === isSharing() ? work() : withInterrupt({ ...current, isShared }, work);
+}
+
+export function isSharing(): boolean {
+  return current.isShared === true;
+}
+
+/** Records the weightiest of the processes' own reasons, as they learn it together. */
+export function agreeOnInterrupt(reason: InterruptReason | undefined): void {
+  agreedReason = reason;
 }
 
 /** Whether anything could interrupt the work in hand. */
-export function isInterruptible({ deadline, signals, flag } = current): boolean {
-  return deadline !== Infinity || signals.length > 0 || flag !== undefined;
+export function isInterruptible({ deadline, signals, flag, isShared } = current): boolean {
+  return deadline !== Infinity || signals.length > 0 || flag !== undefined || isShared === true;
 }
 
 export function interruptReason(interrupt = current): InterruptReason | undefined {
+  return interrupt.isShared ? agreedReason : ownInterruptReason(interrupt);
+}
+
+/** By this process's clock and signals alone. */
+export function ownInterruptReason(interrupt = current): InterruptReason | undefined {
   const { deadline, signals, flag } = interrupt;
   if (flag !== undefined && Atomics.load(flag, 0) !== 0) return 'aborted';
   for (const signal of signals) if (signal.aborted) return 'aborted';

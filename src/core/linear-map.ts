@@ -45,9 +45,15 @@ export abstract class LinearMap extends Resource {
     for (const [k, input] of x.entries()) this.applyInto(input, y[k], adjoint);
   }
 
+  /** How many entries of this·x ('rows') or of x ('cols') this process holds. */
+  protected localSize(side: 'rows' | 'cols'): number {
+    return this[side];
+  }
+
   /** The field of the vectors in a call to applyInto. */
   protected fieldOfCall(x: Vector, y: Vector): Field {
-    return x.length + y.length > this.rows + this.cols ? 'complex' : this.field;
+    const realLength = this.localSize('rows') + this.localSize('cols');
+    return x.length + y.length > realLength ? 'complex' : this.field;
   }
 
   /** Applies a real function to complex vectors, one part at a time. */
@@ -76,8 +82,8 @@ export abstract class LinearMap extends Resource {
       throw new SkewsolveError('ERR_UNSUPPORTED', 'This object was given no adjoint.');
     }
     const width = widthOf(commonField(this.field, options?.field ?? 'real'));
-    const input = sizedVector(x, 'x', (adjoint ? this.rows : this.cols) * width);
-    const output = outputVector(out, (adjoint ? this.cols : this.rows) * width);
+    const input = sizedVector(x, 'x', this.localSize(adjoint ? 'rows' : 'cols') * width);
+    const output = outputVector(out, this.localSize(adjoint ? 'cols' : 'rows') * width);
     this.applyInto(out && overlap(input, out) ? input.slice() : input, output, adjoint);
     return output;
   }

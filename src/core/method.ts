@@ -39,6 +39,8 @@ export interface MethodDefinition<Options extends SolverOptions = SolverOptions>
   readonly needsAdjoint?: boolean;
   /** It needs a SparseMatrix, not only products. */
   readonly needsEntries?: boolean;
+  /** It solves a larger system, of which A is a block. */
+  readonly formsBlocks?: boolean;
   readonly preconditioner: PreconditionerNeed;
   /** The method's own options. */
   readonly options: OptionSchema<Omit<Options, keyof SolverOptions>>;
@@ -49,6 +51,14 @@ export function checkOperatorFits(definition: MethodDefinition, A: LinearOperato
     throw new SkewsolveError('ERR_STRUCTURE', `'${definition.id}' needs ${need}. ${advice}`);
   };
   const { structures } = definition;
+  const hasBlocks = definition.assumes === 'blocks' || definition.formsBlocks;
+  if ((definition.needsEntries || hasBlocks) && A.space('real').isDistributed()) {
+    const need = definition.needsEntries ? 'the whole matrix' : 'blocks of whole vectors';
+    const message =
+      `'${definition.id}' cannot run distributed, since it needs ${need} in one process. ` +
+      "Use 'auto', or a method that needs only products, such as 'gmres', 'minres' or 'lsqr'.";
+    throw new SkewsolveError('ERR_UNSUPPORTED', message);
+  }
   if (A.rows !== A.cols && !definition.rectangular) {
     refuse(`a square matrix, but A is ${A.rows}×${A.cols}`, "Use 'lsqr'.");
   }

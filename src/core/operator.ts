@@ -1,4 +1,4 @@
-import { invalidArgument } from './errors.js';
+import { AbortError, invalidArgument } from './errors.js';
 import type { VectorInput } from './input.js';
 import {
   type ApplyOptions,
@@ -8,6 +8,7 @@ import {
   type VectorFunction,
 } from './linear-map.js';
 import { checkOption } from './options.js';
+import type { Preconditioner } from './preconditioner.js';
 import type { Field } from './scalar.js';
 import {
   bitOf,
@@ -74,12 +75,12 @@ export abstract class LinearOperator extends LinearMap implements Operator {
 
   /** A·x. */
   multiply(x: VectorInput, out?: Float64Array, options?: ApplyOptions): Float64Array {
-    return this.applyChecked(x, out, options, false);
+    return together(this, 'multiply', () => this.applyChecked(x, out, options, false));
   }
 
   /** A*·x, with the conjugate transpose. */
   multiplyAdjoint(x: VectorInput, out?: Float64Array, options?: ApplyOptions): Float64Array {
-    return this.applyChecked(x, out, options, true);
+    return together(this, 'multiplyAdjoint', () => this.applyChecked(x, out, options, true));
   }
 
   /** @internal The space of A·x ('rows') or of x ('cols'). */
@@ -96,6 +97,30 @@ export abstract class LinearOperator extends LinearMap implements Operator {
   applyFused(_product: FusedProduct): boolean {
     return false;
   }
+
+  /** @internal Builds a preconditioner that has an id. A distributed matrix builds one a rank. */
+  buildPreconditioner(build: (A: LinearOperator) => Preconditioner): Preconditioner {
+    return build(this);
+  }
+
+  protected override localSize(side: 'rows' | 'cols'): number {
+    return this.space('real', side).length;
+  }
+}
+
+/** VectorSpace.together, for an argument A that has not been checked yet. */
+export function together<T>(A: unknown, settings: unknown, work: () => T): T {
+  return A instanceof LinearOperator ? A.space('real').together(settings, work) : work();
+}
+
+/** Throws AbortError if the signal is aborted in any of the processes that share A. */
+export function throwIfAbortedAnywhere(
+  A: LinearOperator,
+  signal: AbortSignal | undefined,
+  result: unknown,
+): void {
+  if (!A.space('real').isTrueAnywhere(signal?.aborted ?? false)) return;
+  throw new AbortError(result, signal?.reason);
 }
 
 class MatrixFreeOperator extends LinearOperator {

@@ -3,7 +3,7 @@ import type { Request } from './request.js';
 import type { Outcome } from './result.js';
 import type { VectorSpace } from './vector-space.js';
 
-/** In rising precedence, for processes that must agree on one. */
+/** In rising precedence. */
 const stops: readonly (Outcome | undefined)[] = [
   undefined,
   { status: 'time-limit', message: 'The time limit ran out. Raise timeLimitMs, or go on from x.' },
@@ -16,6 +16,8 @@ export class Progress {
   iterations = 0;
   readonly history: number[] | undefined;
   private readonly startedAt = performance.now();
+  /** Whether any of the processes that share the space has a callback. */
+  private readonly isObserved: boolean;
   private stopRequested = false;
 
   constructor(
@@ -23,6 +25,7 @@ export class Progress {
     private readonly space: VectorSpace,
   ) {
     this.history = request.history ? [] : undefined;
+    this.isObserved = space.isTrueAnywhere(request.onIteration !== undefined);
   }
 
   get elapsedMs(): number {
@@ -44,15 +47,15 @@ export class Progress {
 
   /** The reason to take no further step, if there is one. */
   limit(): Outcome | undefined {
-    const stop = isInterruptible() || this.request.onIteration ? this.agreedStop() : undefined;
+    const stop = isInterruptible() || this.isObserved ? this.agreedStop() : undefined;
     if (stop !== undefined || this.stepsLeft > 0) return stop;
     return outOfSteps(this.iterations);
   }
 
   private agreedStop(): Outcome | undefined {
+    const isRequested = this.isObserved && this.space.isTrueAnywhere(this.stopRequested);
     const reason = interruptReason();
-    const rank = reason === 'aborted' ? 3 : this.stopRequested ? 2 : reason ? 1 : 0;
-    return stops[this.space.largestAcross(rank)];
+    return stops[reason === 'aborted' ? 3 : isRequested ? 2 : reason ? 1 : 0];
   }
 }
 

@@ -1,7 +1,7 @@
 import { BoundOperator } from './bound-operator.js';
 import { observed } from './diagnostics.js';
 import { complete, drive, type Session, type Verdict } from './driver.js';
-import { AbortError, SkewsolveError } from './errors.js';
+import { SkewsolveError } from './errors.js';
 import type { VectorInput } from './input.js';
 import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
 import {
@@ -11,7 +11,13 @@ import {
   type SolverOptions,
   solverSchema,
 } from './method.js';
-import { asOperator, type LinearOperator, type Operator } from './operator.js';
+import {
+  asOperator,
+  type LinearOperator,
+  type Operator,
+  throwIfAbortedAnywhere,
+  together,
+} from './operator.js';
 import { checkOptions } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
 import {
@@ -56,16 +62,20 @@ export abstract class Solver extends Resource {
   }
 
   solve(b: VectorInput, options: RunOptions = {}): SolveResult {
-    this.assertLive();
-    const merged = withDefaults(this.defaults, options);
-    return this.runBlocking(this.session(makeRequest(this.A, b, merged)), merged);
+    return together(this.A, options, () => {
+      this.assertLive();
+      const merged = withDefaults(this.defaults, options);
+      return this.runBlocking(this.session(makeRequest(this.A, b, merged)), merged);
+    });
   }
 
   /** One result for each right-hand side. */
   solveMany(columns: readonly VectorInput[], options: ManyRunOptions = {}): SolveResult[] {
-    this.assertLive();
-    const merged = withDefaults(this.defaults, options);
-    return this.runBlocking(this.sessionMany(makeRequests(this.A, columns, merged)), merged);
+    return together(this.A, { columns, options }, () => {
+      this.assertLive();
+      const merged = withDefaults(this.defaults, options);
+      return this.runBlocking(this.sessionMany(makeRequests(this.A, columns, merged)), merged);
+    });
   }
 
   /** Solves off the event loop. */
@@ -96,7 +106,7 @@ export abstract class Solver extends Resource {
     try {
       return observed(this.method, this.A, () => {
         const result = withInterrupt(nestedInterrupt(options), () => complete(session));
-        if (options.signal?.aborted) throw new AbortError(result, options.signal.reason);
+        throwIfAbortedAnywhere(this.A, options.signal, result);
         return result;
       });
     } finally {
@@ -111,7 +121,7 @@ export abstract class Solver extends Resource {
   protected setUp<T>(work: () => T): T {
     const [before, startedAt] = [this.setupMs, performance.now()];
     try {
-      return interruptible(this.defaults, work);
+      return together(this.A, this.method, () => interruptible(this.defaults, work));
     } catch (error) {
       this.dispose();
       throw error;

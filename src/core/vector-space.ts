@@ -1,4 +1,5 @@
 import { Flag, registers, Slot, vectorKernels } from '../native/vectors.js';
+import { withSharing } from './interrupt.js';
 import { portable } from './portable.js';
 import {
   complex,
@@ -181,6 +182,28 @@ export class VectorSpace {
     this.sumAcross(registers, 3);
     const real = registers[Slot.dotRe];
     return this.field === 'real' ? real : complex(real, registers[Slot.dotIm]);
+  }
+
+  /** Whether its vectors are spread over the ranks of an MPI job. */
+  isDistributed(): boolean {
+    return false;
+  }
+
+  /**
+   * Runs one call of the public interface. The processes that share this space must pass the same
+   * `settings`, and if the work fails in one of them it throws in all.
+   */
+  together<T>(_settings: unknown, work: () => T): T {
+    return withSharing(false, work);
+  }
+
+  /** False for a complex vector and a real space, even in a process that holds no entries. */
+  holds(x: Vector): boolean {
+    return x.length <= this.length;
+  }
+
+  isTrueAnywhere(condition: boolean): boolean {
+    return this.largestAcross(condition ? 1 : 0) > 0;
   }
 
   /** The largest value that any of the processes sharing this space passes. */

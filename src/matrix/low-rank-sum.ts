@@ -45,7 +45,7 @@ export class LowRankSum extends LinearOperator {
 
   override applyManyInto(X: readonly Vector[], Y: readonly Vector[], adjoint: boolean): void {
     const { vectorSpace: space, A, term } = this;
-    if (X.some((x) => x.length > space.length)) {
+    if (X.some((x) => !space.holds(x))) {
       for (const [k, x] of X.entries()) {
         this.applyByParts(x, Y[k], (input, output) => {
           this.applyInto(input, output, adjoint);

@@ -14,7 +14,6 @@ import {
   isZero,
   re,
   type Scalar,
-  widthOf,
 } from '../core/scalar.js';
 import { type Structure, structureSet } from '../core/structure.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
@@ -66,6 +65,10 @@ class Combination extends CompositeOperator {
     const kept = known.filter((name) => field === 'real' || name !== 'shifted-skew');
     super(A.rows, A.cols, field, kept.length > 0 ? structureSet(field, ...kept) : undefined);
     this.hasAdjoint = this.hold(A).hasAdjoint && this.hold(B).hasAdjoint;
+  }
+
+  override space(field: Field, side: 'rows' | 'cols' = 'rows'): VectorSpace {
+    return this.A.space(field, side);
   }
 
   applyInto(x: Vector, y: Vector, adjoint: boolean): void {
@@ -159,9 +162,13 @@ class Product extends CompositeOperator {
     this.hasAdjoint = this.hold(A).hasAdjoint && this.hold(B).hasAdjoint;
   }
 
+  override space(field: Field, side: 'rows' | 'cols' = 'rows'): VectorSpace {
+    return (side === 'rows' ? this.A : this.B).space(field, side);
+  }
+
   applyInto(x: Vector, y: Vector, adjoint: boolean): void {
     const [first, second] = adjoint ? [this.A, this.B] : [this.B, this.A];
-    this.workspace.lend(this.A.cols * widthOf(this.fieldOfCall(x, y)), (between) => {
+    this.workspace.lend(this.A.space(this.fieldOfCall(x, y), 'cols').length, (between) => {
       first.applyInto(x, between, adjoint);
       second.applyInto(between, y, adjoint);
     });

@@ -66,7 +66,8 @@ export class Attempts {
       maxIterations: request.maxIterations - iterations,
       onIteration: (stalls ?? request.onIteration) && observe,
     });
-    this.gaveUp = seen.stall && result.status === 'stopped';
+    this.gaveUp =
+      result.status === 'stopped' && !solver.A.space('real').isTrueAnywhere(!seen.stall);
     if (this.gaveUp) {
       result.status = 'stagnated';
       result.message = 'The iteration converges too slowly. Try another preconditioner.';

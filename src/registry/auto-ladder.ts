@@ -6,6 +6,7 @@ import { widthOf } from '../core/scalar.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { orderingKernels, type Survey } from '../native/ordering.js';
 import {
+  byLocalFactors,
   byProductsAlone,
   type DirectRung,
   factorizationFor,
@@ -35,7 +36,8 @@ export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladde
   const given = M === 'none' ? undefined : M;
   if (A.rows !== A.cols) return { rungs: [forRectangular(A, M)], norm: 0 };
   if (!(A instanceof SparseMatrix)) {
-    return { rungs: given ? withPreconditioner(A, given) : byProductsAlone(A), norm: 0 };
+    if (given) return { rungs: withPreconditioner(A, given), norm: 0 };
+    return { rungs: [...(M === 'none' ? [] : byLocalFactors(A)), ...byProductsAlone(A)], norm: 0 };
   }
   const survey = orderingKernels.survey(A.handle);
   if (given) return { rungs: withPreconditioner(A, given, survey), norm: survey.norm };

@@ -115,6 +115,20 @@ export function byProductsAlone(A: LinearOperator): Rung[] {
   return A.hasAdjoint ? [...rungs, { ...lsqr, kind: 'least-squares' }] : rungs;
 }
 
+/** For a distributed matrix, whose ranks can each factor their diagonal block. */
+export function byLocalFactors(A: LinearOperator): Rung[] {
+  if (!('nnz' in A) || !A.space('real').isDistributed()) return [];
+  const reason = `A is distributed and ${A.structure}`;
+  const general = (preconditioner: string): IterativeRung =>
+    iterate('gmres', reason, { preconditioner, restart: 50 });
+  const rungs = A.has('hermitian')
+    ? [iterate('cg', `${reason}, and may be definite`, { preconditioner: 'ic0' })]
+    : shortRecurrence(A)
+      ? []
+      : [general('ilu0'), general('ilut')];
+  return rungs.map((rung) => ({ ...rung, patience: usualPatience }));
+}
+
 export function factorizationFor(A: SparseMatrix, survey: Survey): Omit<DirectRung, 'flopLimit'> {
   const rung = (method: DirectMethod, reason: string): Omit<DirectRung, 'flopLimit'> => ({
     kind: 'direct',

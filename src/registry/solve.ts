@@ -2,11 +2,17 @@
 import { observed } from '../core/diagnostics.js';
 import { complete, drive, type Session } from '../core/driver.js';
 import { BoundOperator } from '../core/bound-operator.js';
-import { AbortError, hasCode, SkewsolveError } from '../core/errors.js';
+import { hasCode, SkewsolveError } from '../core/errors.js';
 import type { VectorInput } from '../core/input.js';
 import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
 import { type MethodDefinition, type SolverOptions, solverSchema } from '../core/method.js';
-import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
+import {
+  asOperator,
+  type LinearOperator,
+  type Operator,
+  throwIfAbortedAnywhere,
+  together,
+} from '../core/operator.js';
 import { checkOption } from '../core/options.js';
 import { interruptedOutcome } from '../core/progress.js';
 import {
@@ -44,10 +50,12 @@ export function methods(): MethodDefinition[] {
 
 /** Sets a method up once, to solve with it often. */
 export function createSolver(A: Operator, options: MethodOptions = {}): Solver {
-  checkOption('options', options, { type: 'object' });
-  const { method = 'auto', ...rest } = options;
-  if (method === 'auto') refuseMethodOptions(rest);
-  return new (method === 'auto' ? Auto : solverClass(method))(A, rest);
+  return together(A, options, () => {
+    checkOption('options', options, { type: 'object' });
+    const { method = 'auto', ...rest } = options;
+    if (method === 'auto') refuseMethodOptions(rest);
+    return new (method === 'auto' ? Auto : solverClass(method))(A, rest);
+  });
 }
 
 /** The nearest option of 'auto' would be a poor hint for one that another method has. */
@@ -69,7 +77,7 @@ export function solve(A: Operator, b: VectorInput, options: SolveOptions = {}): 
   const toRequests = (operator: LinearOperator, run: RunOptions): Request[] => [
     makeRequest(operator, b, run),
   ];
-  return solveOnce(A, options, toRequests, ([result]) => result);
+  return together(A, options, () => solveOnce(A, options, toRequests, ([result]) => result));
 }
 
 /** Solves for each right-hand side with one set-up. */
@@ -80,7 +88,9 @@ export function solveMany(
 ): SolveResult[] {
   const toRequests = (operator: LinearOperator, run: ManyRunOptions): Request[] =>
     makeRequests(operator, columns, run);
-  return solveOnce(A, options, toRequests, (results) => results);
+  return together(A, { columns, options }, () =>
+    solveOnce(A, options, toRequests, (results) => results),
+  );
 }
 
 /** Checks the input, then sets up, solves and frees, all under one signal and one time limit. */
@@ -98,7 +108,7 @@ function solveOnce<Options extends RunOptions | ManyRunOptions, Result>(
   const session = setUpAndSolve(operator, { ...methodOptions, tolerance: run.tolerance }, requests);
   return observed(options.method ?? 'auto', operator, () => {
     const result = toResult(withInterrupt(nestedInterrupt(run), () => complete(session)));
-    if (run.signal?.aborted) throw new AbortError(result, run.signal.reason);
+    throwIfAbortedAnywhere(operator, run.signal, result);
     return result;
   });
 }
@@ -145,4 +155,7 @@ function unsolved(
 }
 
 services.createSolver = createSolver;
-services.buildPreconditioner = (id, A, settings) => preconditionerFactory(id)(A, { ...settings });
+services.buildPreconditioner = (id, A, settings) => {
+  const factory = preconditionerFactory(id);
+  return A.buildPreconditioner((part) => factory(part, { ...settings }));
+};

@@ -58,7 +58,7 @@ export class InnerSolver extends Preconditioner {
   /** @internal The same, for a caller that wants the outcome or sets the tolerance as it goes. */
   solveInto(r: Vector, z: Vector, adjoint = false, tolerance = this.tolerance): SolveResult {
     const solver = adjoint ? this.adjoint : this.solver;
-    const field = r.length > solver.A.space('real').length ? 'complex' : this.field;
+    const field = solver.A.space(this.field).holds(r) ? this.field : 'complex';
     const { maxIterations } = this;
     const request = { b: r, x: z, field, tolerance, absoluteTolerance: 0, maxIterations };
     const result = complete(solver.session({ ...request, unverified: true }));

@@ -81,7 +81,7 @@ export class MrsInverse extends Preconditioner {
     const { A, tolerance, workspace } = this;
     const limits = { tolerance, absoluteTolerance: 0, maxIterations: Math.max(5000, 10 * A.rows) };
     const requests = R.map((b, k): Request => {
-      const field = b.length > A.space('real').length ? 'complex' : 'real';
+      const field = A.space('real').holds(b) ? 'real' : 'complex';
       return { b, x: Z[k], field, ...limits, unverified: true };
     });
     for (const { iterations } of complete(mrsTogether(A, () => this.sigma, requests, workspace))) {

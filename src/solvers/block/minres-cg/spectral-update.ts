@@ -40,7 +40,7 @@ export class SpectralUpdate extends LinearOperator {
       const [products] = space.innerProducts(V, [input]);
       space.accumulate([output], V, [products.map((product, k) => mul(weights[k], product))]);
     };
-    if (x.length === space.length) {
+    if (space.holds(x)) {
       addTerm(x, y);
       return;
     }

@@ -35,6 +35,7 @@ export class AugmentedLeastSquares extends EnclosingSolver {
     summary: 'least squares and least norm through the augmented system, for A of full rank',
     complex: true,
     rectangular: true,
+    formsBlocks: true,
     needsAdjoint: true,
     preconditioner: 'any',
     options: {

@@ -1,0 +1,225 @@
+import { invalidArgument, SkewsolveError } from '../core/errors.js';
+import { sizedVector, type VectorInput } from '../core/input.js';
+import { type ApplyOptions, fieldRule } from '../core/linear-map.js';
+import { type FusedProduct, LinearOperator } from '../core/operator.js';
+import { checkOptions } from '../core/options.js';
+import type { Preconditioner } from '../core/preconditioner.js';
+import { commonField, type Field, widthOf } from '../core/scalar.js';
+import { bitOf, type StructureSet } from '../core/structure.js';
+import { type Vector, VectorSpace } from '../core/vector-space.js';
+import { addMatrices, joinMatrices, sliceMatrix, zeroMatrix } from '../matrix/algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { registers, Slot } from '../native/vectors.js';
+import { gains, Halo } from './halo.js';
+import { Partition, type RowRange } from './partition.js';
+import { onSubdomains } from './schwarz-preconditioner.js';
+import { DistributedSpace } from './space.js';
+import { collectively } from './together.js';
+import { fromEachRank, mpi, rank } from './world.js';
+
+/** Sums that the boundary rows shrink by more than this have lost digits, and are measured again. */
+const mostShrinkage = 16;
+
+interface Pieces {
+  partitions: Record<'rows' | 'cols', Partition>;
+  block: SparseMatrix;
+  coupling: SparseMatrix;
+  boundary: Int32Array;
+  ghosts: Int32Array;
+  structures: StructureSet;
+  nnz: number;
+}
+
+/**
+ * A matrix of which each rank holds consecutive rows. `rows`, `cols`, `nnz` and `structure` describe
+ * the whole; vectors hold only the rank's own entries. Every rank must make the same calls on it.
+ */
+export class DistributedMatrix extends LinearOperator {
+  readonly nnz: number;
+  /** The memory that it holds on this rank. */
+  readonly bytes: number;
+  /** This rank's entries of b and of A·x. */
+  readonly rowRange: RowRange;
+  /** This rank's entries of x: the same for a square matrix, and otherwise an even share. */
+  readonly columnRange: RowRange;
+  /** @internal */
+  readonly partitions: Pieces['partitions'];
+  /** @internal This rank's rows and columns. */
+  readonly block: SparseMatrix;
+  /** The other entries, on only the rows `boundary` and the columns of the ghosts. */
+  private readonly coupling: SparseMatrix;
+  private readonly boundary: Int32Array;
+  private readonly halo: Halo;
+
+  private constructor({ partitions, block, coupling, boundary, ghosts, ...whole }: Pieces) {
+    const { rows, cols } = partitions;
+    super(rows.size, cols.size, block.field, whole.structures);
+    this.nnz = whole.nnz;
+    this.partitions = partitions;
+    this.rowRange = { begin: rows.begin, end: rows.end };
+    this.columnRange = { begin: cols.begin, end: cols.end };
+    this.boundary = boundary;
+    this.halo = new Halo(ghosts, cols, this.workspace);
+    this.block = this.hold(block);
+    this.coupling = this.hold(coupling);
+    this.bytes = block.bytes + coupling.bytes + boundary.byteLength + this.halo.bytes;
+  }
+
+  /**
+   * Stacks the ranks' rows in the order of the ranks. Each passes a matrix of any number of rows,
+   * none included, and of all the columns. It is copied.
+   */
+  static fromRows(own: SparseMatrix): DistributedMatrix {
+    return collectively('fromRows', () => {
+      if (!((own as unknown) instanceof SparseMatrix)) {
+        throw invalidArgument('rows', own, "a SparseMatrix of this rank's rows");
+      }
+      own.assertLive();
+      const { partitions, nnz } = layOut(own);
+      const { rows, cols } = partitions;
+      const isSquare = rows === cols;
+      const found = mpi.findCoupling(own.toCsr(), cols.offsets, isSquare);
+      const { boundary, ghosts, triplets } = found;
+      const shape = { rows: boundary.length, cols: ghosts.length, field: own.field };
+      using coupling = SparseMatrix.fromTriplets({ ...shape, ...triplets, layout: 'rows' });
+      using block = sliceMatrix(own, [0, own.rows], [cols.begin, cols.end]);
+      const structures = isSquare ? wholeStructures(block, found.structures) : bitOf('general');
+      const pieces = { partitions, block, coupling, boundary, ghosts, structures, nnz };
+      return new DistributedMatrix(pieces);
+    });
+  }
+
+  /** A copy of this rank's rows, in the form that `fromRows` takes. */
+  ownRows(): SparseMatrix {
+    this.assertLive();
+    const { block, cols, field, columnRange } = this;
+    const { rows } = block;
+    using left = zeroMatrix(rows, columnRange.begin);
+    using right = zeroMatrix(rows, cols - columnRange.end);
+    using leading = joinMatrices(left, block, 'beside');
+    using inside = joinMatrices(leading, right, 'beside');
+    const csr = this.coupling.whileHeld(() => this.coupling.toCsr());
+    const triplets = mpi.placeEntries(csr, this.boundary, this.halo.ghosts);
+    using outside = SparseMatrix.fromTriplets({ rows, cols, field, ...triplets });
+    return addMatrices(1, inside, 1, outside);
+  }
+
+  /** The whole of a solution x on rank 0, and undefined on the others. */
+  gather(x: VectorInput, options: ApplyOptions = {}): Float64Array | undefined {
+    return collectively({ gather: options }, () => {
+      const field = this.fieldFor(options);
+      const part = sizedVector(x, 'x', this.space(field, 'cols').length);
+      const whole = this.partitions.cols.gather(part, field);
+      return rank === 0 ? whole : undefined;
+    });
+  }
+
+  /** This rank's part of a right-hand side that rank 0 has whole. The others' `b` is not read. */
+  scatter(b: VectorInput | undefined, options: ApplyOptions = {}): Float64Array {
+    return collectively({ scatter: options }, () => {
+      const field = this.fieldFor(options);
+      const whole = rank === 0 ? sizedVector(b, 'b', this.rows * widthOf(field)) : undefined;
+      return this.partitions.rows.scatter(whole ?? new Float64Array(0), field);
+    });
+  }
+
+  /** @internal */
+  override space(field: Field, side: 'rows' | 'cols' = 'rows'): VectorSpace {
+    return new DistributedSpace(this.partitions[side], field);
+  }
+
+  /** @internal */
+  applyInto(x: Vector, y: Vector, adjoint: boolean): void {
+    this.overlapped({ x, y, adjoint, alpha: 1, dotWith: undefined }, () => {
+      this.block.applyInto(x, y, adjoint);
+    });
+  }
+
+  /** @internal The block's fused product leaves its sums, which the coupling then corrects. */
+  override applyFused(product: FusedProduct): boolean {
+    const { x, y, dotWith, shift } = product;
+    if (this.fieldOfCall(x, y) !== this.field || (shift !== 0 && this.rows !== this.cols)) {
+      return false;
+    }
+    let [square, real, imaginary] = [0, 0, 0];
+    this.overlapped(product, () => {
+      this.block.applyFused(product);
+      [square, real, imaginary] = registers;
+    });
+    registers[Slot.squaredNorm] = square + gains[Slot.squaredNorm];
+    registers[Slot.dotRe] = real + gains[Slot.dotRe];
+    registers[Slot.dotIm] = imaginary + gains[Slot.dotIm];
+    if (dotWith === y || !(square <= mostShrinkage * registers[Slot.squaredNorm])) {
+      new VectorSpace(y.length / widthOf(this.field), this.field).dot(dotWith ?? y, y);
+    }
+    return true;
+  }
+
+  /** @internal */
+  override buildPreconditioner(build: (A: LinearOperator) => Preconditioner): Preconditioner {
+    return collectively('preconditioner', () => onSubdomains(this, 0, build));
+  }
+
+  /** Runs the block's product while the halo travels, then adds the coupling's share to y. */
+  private overlapped(
+    product: Pick<FusedProduct, 'x' | 'y' | 'adjoint' | 'alpha' | 'dotWith'>,
+    blockProduct: () => void,
+  ): void {
+    const { x, y, adjoint, alpha, dotWith } = product;
+    const { halo, coupling, boundary, workspace } = this;
+    const width = widthOf(this.fieldOfCall(x, y));
+    workspace.lend(halo.ghosts.length * width, (ghosts) => {
+      workspace.lend(boundary.length * width, (edge) => {
+        if (adjoint) {
+          mpi.pick(width, x, boundary, edge);
+          coupling.applyInto(edge, ghosts, true);
+          halo.giveBack(width, ghosts, product, blockProduct);
+        } else {
+          halo.fetch(width, x, ghosts, blockProduct);
+          coupling.applyInto(ghosts, edge, false);
+          mpi.addTerms(width, y, boundary, alpha, edge, dotWith, gains);
+        }
+      });
+    });
+  }
+
+  private fieldFor(options: ApplyOptions): Field {
+    checkOptions(options, 'vector', { field: fieldRule });
+    return commonField(this.field, options.field ?? 'real');
+  }
+}
+
+/** Learns how many rows each rank has, and checks that the parts fit together. */
+function layOut(own: SparseMatrix): Pick<Pieces, 'partitions' | 'nnz'> {
+  const parts = fromEachRank([own.rows, own.cols, widthOf(own.field), own.nnz]);
+  const offsets = [0];
+  let nnz = 0;
+  for (const [r, [rows, cols, width, entries]] of parts.entries()) {
+    if (cols !== parts[0][1]) {
+      const message = `The rows of rank ${r} have ${cols} columns; expected ${parts[0][1]}`;
+      throw new SkewsolveError('ERR_SIZE_MISMATCH', `${message}, as on rank 0.`);
+    }
+    if (width !== parts[0][2]) {
+      const message = `The rows of ranks 0 and ${r} differ in field; expected all real or all complex.`;
+      throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
+    }
+    offsets.push(offsets[r] + rows);
+    nnz += entries;
+  }
+  const total = offsets[parts.length];
+  if (total >= 2 ** 31) {
+    const message = `The ranks have ${total} rows in all, but the limit is ${2 ** 31 - 1}.`;
+    throw new SkewsolveError('ERR_SIZE_LIMIT', message);
+  }
+  const rows = new Partition(Int32Array.from(offsets));
+  return { partitions: { rows, cols: total === own.cols ? rows : Partition.even(own.cols) }, nnz };
+}
+
+/** The structures that every rank's block and coupling have. A shift must be the same on all. */
+function wholeStructures(block: SparseMatrix, ofCoupling: StructureSet): StructureSet {
+  const own = [block.rows, (block.structures ?? 0) & ofCoupling, block.constantDiagonal];
+  const parts = fromEachRank(own);
+  const shifts = new Set(parts.filter(([rows]) => rows > 0).map(([, , shift]) => shift));
+  const common = parts.reduce((set, [, structures]) => set & structures, ~0);
+  return shifts.size > 1 ? common & ~bitOf('shifted-skew') : common;
+}
