@@ -54,5 +54,5 @@ if(MSVC)
   target_compile_options(${target} PRIVATE /utf-8)
 else()
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wno-psabi -ffp-contract=fast
-                                           -fno-math-errno)
+                                           -falign-loops=64 -fno-math-errno)
 endif()

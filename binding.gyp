@@ -12,6 +12,7 @@
       "cflags_cc": [
         "-std=c++17",
         "-ffp-contract=fast",
+        "-falign-loops=64",
         "-fno-math-errno",
         "-fvisibility=hidden",
         "-Wno-psabi"
