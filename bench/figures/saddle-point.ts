@@ -89,9 +89,12 @@ export const stokesCases: StokesCase[] = ([
 );
 
 /** Runs cases on one Stokes problem, with S0 the pressure mass matrix. */
-export function stokesRunner(
-  { A: K, b, split, pressureMass }: gallery.StokesProblem,
-): (which: Pick<StokesCase, 'primal' | 'options'>) => SolveResult {
+export function stokesRunner({
+  A: K,
+  b,
+  split,
+  pressureMass,
+}: gallery.StokesProblem): (which: Pick<StokesCase, 'primal' | 'options'>) => SolveResult {
   const A = blockOf(K, [0, split], [0, split]);
   const mass = factorize(pressureMass);
   const inner = {

@@ -22,12 +22,25 @@ interface Case {
 
 const cases: Case[] = [
   { method: 'cg', stencil: 'poisson', peers: ['cg'], reductions: 2, passes: 10 },
-  { method: 'mrs', stencil: 'shifted-skew', peers: ['gmres', 'bcgs', 'lsqr'], reductions: 1, passes: 8 },
+  {
+    method: 'mrs',
+    stencil: 'shifted-skew',
+    peers: ['gmres', 'bcgs', 'lsqr'],
+    reductions: 1,
+    passes: 8,
+  },
 ];
 
 function launch(context: Context, ranks: number, task: RankTask): RankReport | undefined {
   const program = fileURLToPath(new URL('../support/rank.js', import.meta.url));
-  const args = ['-n', String(ranks), process.execPath, '--expose-gc', program, JSON.stringify(task)];
+  const args = [
+    '-n',
+    String(ranks),
+    process.execPath,
+    '--expose-gc',
+    program,
+    JSON.stringify(task),
+  ];
   const options = { env: environment, encoding: 'utf8', timeout: 600_000 } as const;
   const { status, stdout, stderr, error } = spawnSync('mpirun', args, options);
   if (status === 0) return JSON.parse(stdout) as RankReport;
@@ -37,7 +50,12 @@ function launch(context: Context, ranks: number, task: RankTask): RankReport | u
   return undefined;
 }
 
-function againstPetsc(context: Context, { method, stencil, peers }: Case, m: number, seconds: number): Row {
+function againstPetsc(
+  context: Context,
+  { method, stencil, peers }: Case,
+  m: number,
+  seconds: number,
+): Row {
   const { own, b } = stencilRows(stencil, m, { begin: 0, end: m ** 3 });
   using A = own;
   const results = peers.flatMap((name) => {
@@ -122,5 +140,8 @@ export const run: Suite = (context) => {
   context.table(`One and two ranks, ${m}³ unknowns, tolerance ${tolerance}`, scaling);
   context.table('Two ranks against PETSc on two ranks', rivals);
   context.table('The fit of the cost model', fits);
-  context.table('A projection, not a measurement: 1000³ unknowns on an assumed network', projections);
+  context.table(
+    'A projection, not a measurement: 1000³ unknowns on an assumed network',
+    projections,
+  );
 };

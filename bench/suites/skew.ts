@@ -14,12 +14,12 @@ function onStencils(
   [m, shift]: [number, number],
   measure: (name: string, A: SparseMatrix, b: Float64Array) => Row,
 ): Row[] {
-  return ['constant', 'varying'].flatMap((coefficients) => {
+  return ['constant', 'varying'].flatMap((coefficients): Row[] => {
     const name = `${title}, ${coefficients}`;
     if (!context.wants(name)) return [];
     const problem = gallery.iso(context.quick ? 6 : m, shift);
     using A = coefficients === 'constant' ? problem.A : withVaryingCoefficients(problem.A);
-    return measure(name, A, A.multiply(problem.x ?? []));
+    return [measure(name, A, A.multiply(problem.x ?? []))];
   });
 }
 

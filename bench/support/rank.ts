@@ -57,7 +57,11 @@ function measure(task: RankTask): RankReport {
   const [heldBytes, addedBytes] = allReduce(
     'max',
     Float64Array.of(
-      runtimeInfo().memoryInUse + solver.workspace.bytes + A.workspace.bytes + b.byteLength + x.byteLength,
+      runtimeInfo().memoryInUse +
+        solver.workspace.bytes +
+        A.workspace.bytes +
+        b.byteLength +
+        x.byteLength,
       peakBytes() - atStart,
     ),
   );

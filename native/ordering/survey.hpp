@@ -10,6 +10,8 @@ struct Survey {
   Index positive = 0;
   Index negative = 0;
   Index zero = 0;
+  /// How many rows, from the first on, have a positive diagonal entry.
+  Index leadingPositive = 0;
   /// The mean and the largest of Σⱼ≠ᵢ |aᵢⱼ| / |aᵢᵢ|. Infinite if a diagonal entry is zero.
   double meanRatio = 0;
   double largestRatio = 0;

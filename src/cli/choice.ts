@@ -95,7 +95,10 @@ export function checkFlagsUsed(choices: Choice[]): void {
 }
 
 /** The choice's options, with what the system itself settles. */
-export function optionsFor({ options, definition }: Choice, system: Pick<System, 'field' | 'x0' | 'split'>): SolveManyOptions {
+export function optionsFor(
+  { options, definition }: Choice,
+  system: Pick<System, 'field' | 'x0' | 'split'>,
+): SolveManyOptions {
   const { field, x0, split } = system;
   const blocks = split !== undefined && 'split' in definition.options ? { split } : {};
   return { ...blocks, ...options, field, x0 };

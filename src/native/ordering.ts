@@ -26,6 +26,7 @@ export interface Survey {
   positive: number;
   negative: number;
   zero: number;
+  leadingPositive: number;
   concentration: number;
   meanRatio: number;
   largestRatio: number;

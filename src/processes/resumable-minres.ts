@@ -38,7 +38,8 @@ export class ResumableMinres {
     const { above, alpha, beta, u, scale, largest } = this.lanczos;
     return (
       Number.isFinite(beta) &&
-      this.update.push(above, alpha, beta, u, scale, singularLevel * largest)
+      this.update.normalResidual(above, alpha, beta) >= singularLevel * largest &&
+      this.update.push(above, alpha, beta, u, scale)
     );
   }
 }

@@ -33,8 +33,8 @@ it.each(['cg', 'minres', 'gmres', 'bicgstab'] as const)(
     }
     const scaled = SparseMatrix.fromCsr(csr);
     const rhs = multiply(scaled, b);
-    const side = method === 'gmres' && { side: 'left' as const };
-    const result = solve(scaled, rhs, { method, preconditioner: 'jacobi', ...side });
+    const choice = method === 'gmres' ? ({ method, side: 'left' } as const) : { method };
+    const result = solve(scaled, rhs, { ...choice, preconditioner: 'jacobi' });
     expect(result.converged).toBe(true);
     expect(residual(scaled, result.x, rhs)).toBeLessThanOrEqual(1e-8);
   },

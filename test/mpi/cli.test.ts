@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { gallery, readVector, readVectors, solve, writeMatrix, writeVector } from 'skewsolve';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { randomVector } from '../support/matrices.js';
-import { norm, relativeError, residual } from '../support/reference.js';
+import { relativeError, residual } from '../support/reference.js';
 import { folder, launch, root } from './launch.js';
 
 const { A } = gallery.iso(7, 0.5);
@@ -37,7 +37,7 @@ describe('skewsolve solve --mpi', () => {
     for (const [k, b] of columns.entries()) {
       const serial = solve(A, b, { method: 'mrs', field: 'complex' });
       expect(Math.abs(JSON.parse(stdout)[k].iterations - serial.iterations)).toBeLessThanOrEqual(2);
-      expect(norm(residual(A, written.columns[k], b)) / norm(b)).toBeLessThan(1e-8);
+      expect(residual(A, written.columns[k], b)).toBeLessThan(1e-8);
     }
     const again = run(3, 'A.mtx --rhs b.mtx --x0 y.mtx --json');
     expect(JSON.parse(again.stdout)).toMatchObject([{ iterations: 0 }, { iterations: 0 }]);

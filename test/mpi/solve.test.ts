@@ -18,7 +18,14 @@ const poisson = gallery.poisson(8).A;
 const convection = gallery.convectionDiffusion(8).A;
 const complex = randomMatrix(90, { field: 'complex', diagonal: 5 });
 const systems: [string, SparseMatrix, string, { field?: 'complex' }?][] = [
-  ['skew', systemFor(methods().find(({ id }) => id === 'skew-cg')!, 200).A, 'skew-minres'],
+  [
+    'skew',
+    systemFor(
+      methods().find(({ id }) => id === 'skew-cg')!,
+      200,
+    ).A,
+    'skew-minres',
+  ],
   ['shifted-skew', gallery.iso(8, 0.5).A, 'mrs'],
   ['shifted-skew, with a complex b', gallery.iso(8, 0.5).A, 'mrs', { field: 'complex' }],
   ['definite', poisson, 'cg'],
@@ -38,7 +45,7 @@ function rhsFor(A: SparseMatrix, field = A.field, seed = 5) {
 
 function expectSolved(answer: Answer, A: SparseMatrix, b: Float64Array) {
   expect(answer).toMatchObject({ converged: true });
-  expect(norm(residual(A, answer.x, b)) / norm(b)).toBeLessThan(1.001e-8);
+  expect(residual(A, answer.x, b)).toBeLessThan(1.001e-8);
 }
 
 /** Restricted additive Schwarz with exact solves, from its definition. */
@@ -126,7 +133,9 @@ describe.each(layouts)('on %s', (layout, shares) => {
   const small = gallery.convectionDiffusion(7, 2).A;
   for (const overlap of [0, 1, 2, 50]) {
     const [r, s] = [rhsFor(small), rhsFor(small, 'real', 9)];
-    const [ofR, ofS] = [r, s].map((v) => job(small, v, { overlap, local: 'exact', applyOnly: true }));
+    const [ofR, ofS] = [r, s].map((v) =>
+      job(small, v, { overlap, local: 'exact', applyOnly: true }),
+    );
     it(`applies Schwarz with overlap ${overlap} as defined, and its adjoint`, () => {
       const expected = denseSchwarz(small, shares, overlap, r);
       expect(relativeError(ofR().images[0], expected)).toBeLessThan(1e-12);
@@ -174,6 +183,8 @@ describe.each(layouts)('on %s', (layout, shares) => {
 
   const shifted = gallery.iso(4, 0.1).A;
   const wide = rhsFor(shifted, 'complex');
-  const deflated = job(shifted, wide, { options: { method: 'mrs', deflation: 4, field: 'complex' } });
+  const deflated = job(shifted, wide, {
+    options: { method: 'mrs', deflation: 4, field: 'complex' },
+  });
   it('runs mrs with deflation', () => expectSolved(deflated(), shifted, wide));
 });

@@ -44,7 +44,8 @@ const cases = {
       setMemoryBudget(memoryBudget);
     }
   },
-  callback: () => solve(A, b, { method, onIteration: odd ? (step) => step.iteration < 7 : undefined }),
+  callback: () =>
+    solve(A, b, { method, onIteration: odd ? (step) => step.iteration < 7 : undefined }),
   noTime: () => solve(A, b, { method, timeLimitMs: onlyHere(0) }),
   noTimeForSetUp: () => solve(A, b, { method, preconditioner: 'amg', timeLimitMs: onlyHere(0) }),
   noTimeForEigenvalues: () => solve(A, b, { method: 'hss', timeLimitMs: onlyHere(0) }),
@@ -60,7 +61,8 @@ const cases = {
       onIteration: ({ iteration }) => iteration < 9 || controller.abort(),
     });
   },
-  abortedSetUp: () => createSolver(A, { preconditioner: 'ic0', signal: onlyHere(AbortSignal.abort()) }),
+  abortedSetUp: () =>
+    createSolver(A, { preconditioner: 'ic0', signal: onlyHere(AbortSignal.abort()) }),
   afterwards: () => solve(A, b, { method, preconditioner: 'ic0' }),
 };
 

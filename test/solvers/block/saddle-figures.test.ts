@@ -72,7 +72,8 @@ describe('the steps on Stokes flow', () => {
     const stopped = run({ primal: 'ic0', options });
     expect(stopped).toMatchObject({ status: 'indefinite', iterations: 2 });
     expect(stopped.message).toMatch(/sqmr/);
-    const rescaled = run({ primal: 'ic0', options: { ...options, onIndefinite: 'rescale' } });
+    const rescaling = { ...options, onIndefinite: 'rescale' } as const;
+    const rescaled = run({ primal: 'ic0', options: rescaling });
     expectSolved(step, rescaled, 1e-6);
     // 171 products, of which the five that show a wrong scale are no steps.
     expectSteps(rescaled.iterations, 171 - 5);

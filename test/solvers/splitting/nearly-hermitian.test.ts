@@ -83,7 +83,7 @@ describe.each(fields)('%s', (field) => {
     '%s needs no adjoint given factors that match',
     (method) => {
       const { F, C } = skewLowRankFactor(A);
-      const run = (skewFactor?: { F: unknown[]; C: unknown[] }) =>
+      const run = (skewFactor?: { F: readonly unknown[]; C: readonly unknown[] }) =>
         solve(withoutAdjoint(A), b, { method, skewFactor: skewFactor as never, tolerance: 1e-5 });
       expect(residual(A, run({ F, C }).x, b)).toBeLessThan(1e-5);
       expect(codeOf(() => run())).toBe('ERR_STRUCTURE');
