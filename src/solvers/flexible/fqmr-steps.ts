@@ -8,6 +8,19 @@ import { afterLanczosBreakdown } from '../lanczos-breakdown.js';
 import { unusableProduct } from './long-cycle.js';
 
 /**
+ * Three-term recurrences can lose their biorthogonality and then crawl for good, which a restart
+ * cures. A plateau may also be the problem's own, so it counts only after a thousandfold gain, and
+ * once the quasi-residual has gone without halving for as long as it took to get there.
+ */
+function stallDetector(start: number): (step: number, quasiResidual: number) => boolean {
+  let [level, reachedAt] = [start, 0];
+  return (step, quasiResidual) => {
+    if (quasiResidual < level / 2) [level, reachedAt] = [quasiResidual, step];
+    return level < 1e-3 * start && step - reachedAt > Math.max(50, reachedAt);
+  };
+}
+
+/**
  * Algorithm 2.1 of Szyld and Vogel (2001): three-term Lanczos recurrences, with ‖v‖ = w*v = 1,
  *
  *     γ_k·v_{k+1} = A·z_k − α_k·v_k − β_{k−1}·v_{k−1},   z_k = M_k⁻¹v_k
@@ -23,6 +36,7 @@ export function* fqmrSteps(run: Run, M: Preconditioner | undefined, restart: num
   space.copy(w, space.combine(v, 1 / residualNorm, r));
   const update = new TridiagonalLeastSquares(run, run.x, residualNorm);
   const tracker = new ResidualTracker(space, r);
+  const hasStalled = stallDetector(residualNorm);
   let beta: Scalar = 0;
   let olderGamma = 0;
   let moves = 0;
@@ -38,7 +52,7 @@ export function* fqmrSteps(run: Run, M: Preconditioner | undefined, restart: num
     }
     if (!isZero(update.step)) moves++;
     yield gamma > 0 ? tracker.follow(update, olderV, 1 / gamma) : 0;
-    if (step === restart || gamma === 0) return undefined;
+    if (step === restart || gamma === 0 || hasStalled(step, update.residual)) return undefined;
     [v, olderV] = [space.combine(olderV, 1 / gamma, olderV), v];
 
     const image = preconditioned ?? u;

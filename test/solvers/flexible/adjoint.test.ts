@@ -151,6 +151,30 @@ describe.each(fields)('on %s data', (field) => {
 });
 
 describe("the figures for Stoll's examples", () => {
+  it('builds the random problem from its seeds', () => {
+    const { A, b, g } = gallery.stollRandom();
+    expect(A.nnz).toBe(2088);
+    expect(A.toCsr().values.reduce((sum, value) => sum + value)).toBeCloseTo(139.10011062, 7);
+    const firsts = [0.17909554, 0.12077986, 0.26864331, 0.68116978];
+    expect(relativeError([b[0], b[1], g[0], g[1]], firsts)).toBeLessThan(1e-7);
+  });
+
+  it.each([
+    ['random', 174],
+    ['shift', 4],
+    ['clustered90', 14],
+    ['convection', 507],
+    ['convection-ilu0', 48],
+    ['convection-igo', 71],
+    ['convection-imgs', 66],
+  ])('lsqr on %s', (name, steps) => {
+    const { problem, preconditioner } = adjointCases.find((each) => each.name === name)!;
+    const { A, b } = problem();
+    const result = solve(A, b, { method: 'lsqr', preconditioner });
+    expect(result.converged).toBe(true);
+    expectNear(result.iterations, steps, Math.max(2, 0.05 * steps));
+  });
+
   it.each([
     ['glsqr', 3.44565809, 3.80136923],
     ['qmr-dual', 3.46045496, 3.5562121],
@@ -193,6 +217,15 @@ describe('glsqr', () => {
     const { forward, adjoint } = solveWithAdjoint(A, b, g, { method, history: true });
     for (const { history } of [forward, adjoint])
       expect(history).toEqual(history!.toSorted((p, q) => q - p));
+  });
+
+  it('beats QMR and BiCG fiftyfold there', () => {
+    const shift = gallery.stollShift(100, 0);
+    for (const slow of ['qmr-dual', 'bicg-dual'] as const) {
+      const result = solveWithAdjoint(shift.A, shift.b, shift.g, { method: slow });
+      expect(result.converged).toBe(true);
+      expectNear(result.iterations, 100, 2);
+    }
   });
 
   it('goes on with one system when the other has ended', () => {

@@ -94,6 +94,20 @@ describe("the figures for Stoll's examples", () => {
     expect(bounds!.upper).toBeCloseTo(137.901837, 5);
   });
 
+  it('the Gauss-Radau interval holds the amplitude for 30 steps, and closes in', () => {
+    const options = { method: 'amplitude-gauss', singularValueFloor: Math.sqrt(0.05) } as const;
+    const intervals = Array.from(
+      { length: 30 },
+      (_, k) => scatteringAmplitude(A, b, g, { ...options, maxIterations: k + 1 }).bounds!,
+    );
+    for (const { lower, upper } of intervals) {
+      expect(lower).toBeLessThan(exactSmall);
+      expect(upper).toBeGreaterThan(exactSmall);
+    }
+    expect(intervals[29].lower).toBeCloseTo(40.443, 3);
+    expect(intervals[29].upper).toBeCloseTo(41.067, 3);
+  });
+
   it('the Gauss rule can overestimate', () => {
     const options = { method: 'amplitude-gauss', maxIterations: 10 } as const;
     const { amplitude, bounds } = scatteringAmplitude(

@@ -1,4 +1,4 @@
-import { type FqmrOptions, gallery, solve } from 'skewsolve';
+import { Fqmr, type FqmrOptions, gallery, solve } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { ones } from '../../../bench/support/krylov.js';
 import {
@@ -101,6 +101,21 @@ describe('the figures of Szyld and Vogel', () => {
     }
   });
 
+  it.each([32, 64, 100])('Table 7: a grid of %d takes two outer steps', (m) => {
+    const { A, b } = gallery.radialConvection(m);
+    const result = solve(A, b, { method, tolerance: 1e-4, innerTolerance: 1e-3 });
+    expect(result).toMatchObject({ converged: true, iterations: 2 });
+  });
+
+  it.each<FqmrOptions>([{ restart: 2 }, { variant: 'one-sided' }])(
+    'the cure %o needs a strong preconditioner',
+    (cure) => {
+      const { A, b } = problems[0];
+      const options = { method, tolerance, preconditioner: 'none', maxIterations: 1000 } as const;
+      expect(solve(A, b, { ...options, ...cure }).relativeResidual).toBeGreaterThan(1e-3);
+    },
+  );
+
   it('runs CGNE inside, and counts every product', () => {
     const { A, b } = problems[1];
     let products = 0;
@@ -155,6 +170,34 @@ describe('the figures of Szyld and Vogel', () => {
     const { x } = solve(A, b, { method, tolerance: 1e-13, maxIterations: 8 });
     expect(residual(A, x, b)).toBeLessThanOrEqual(1e-13);
   });
+});
+
+it('restarts where rounding has stalled its three-term recurrences', () => {
+  // Without the restart, about one of these in fifty never converges.
+  const { A, b } = gallery.radialConvection(32, 10, 1000);
+  using solver = new Fqmr(A, { preconditioner: 'ilu0', tolerance, maxIterations: 1000 });
+  for (let k = 0; k < 100; k++) {
+    const disturbed = b.map((value, i) => value * (1 + 1e-15 * Math.sin(i * k)));
+    expect(solver.solve(disturbed).status).toBe('converged');
+  }
+});
+
+it('uses an inner solve that ends short of its tolerance', () => {
+  const { A, b } = gallery.radialConvection();
+  const result = solve(A, b, { method, tolerance, innerMaxIterations: 100, restart: 2 });
+  expect(residual(A, result.x, b)).toBeLessThanOrEqual(tolerance);
+  expect(result.innerIterations).toBeLessThan(2 * 100 * result.iterations);
+  const first = solve(A, b, { method, innerMaxIterations: 100, maxIterations: 1 });
+  expect(first.innerIterations).toBe(100);
+  expect(first.relativeResidual).toBeGreaterThan(1e-4);
+  expect(first.relativeResidual).toBeLessThan(1);
+});
+
+it.each([0, NaN])('reports a breakdown when the preconditioner returns %d', (value) => {
+  const { A, b } = smallSystem('real');
+  const apply = (r: Float64Array) => r.map(() => value);
+  const result = solve(A, b, { method, preconditioner: { apply, applyAdjoint: apply } });
+  expect(result).toMatchObject({ status: 'breakdown', x: b.map(() => 0) });
 });
 
 it('reports a breakdown that leaves x unmoved', () => {

@@ -50,6 +50,19 @@ describe.each(fields)('on %s data', (field) => {
     for (const w of directions) expect(Math.hypot(...dot(times(w), r, field))).toBeLessThan(1e-12);
   });
 
+  it('a step of vpgcr gains at least as much as its direction alone (Theorem 2.9)', () => {
+    const alone: number[] = [];
+    const inner = (r: Float64Array) => {
+      const w = iterate(A, r, 2, { method: 'gmres' }).x;
+      alone.push(norm(subtract(r, times(w))) / norm(b));
+      return w;
+    };
+    const { history } = iterate(A, b, 6, { method: 'vpgcr', preconditioner: inner });
+    expect(alone).toHaveLength(6);
+    expect(history![1]).toBeCloseTo(alone[0], 12);
+    for (let k = 1; k < 6; k++) expect(history![k + 1]).toBeLessThan(alone[k]);
+  });
+
   it('an inner solve of vpgcr is restarted GMRES, though it takes no product to restart', () => {
     const inner = { innerRestart: 3, innerCycles: 3, innerTolerance: 1e-12 };
     const result = iterate(A, b, 1, {

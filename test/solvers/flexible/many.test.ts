@@ -2,6 +2,7 @@ import { BoundOperator } from '#internal/core/bound-operator.js';
 import { asOperator } from '#internal/core/operator.js';
 import { Run } from '#internal/core/run.js';
 import { Workspace } from '#internal/core/workspace.js';
+import { pivotColumns } from '#internal/processes/pivoted-columns.js';
 import { blockSteps } from '#internal/solvers/many/block-round.js';
 import { seedSteps } from '#internal/solvers/many/seed-round.js';
 import {
@@ -146,6 +147,33 @@ describe('products', () => {
       expect(products / alone).toBeLessThanOrEqual(shareLimits[name][method] ?? 1);
     }
   });
+
+  it('H35 has more columns than rank, and costs little more than H25', () => {
+    expectNear(solveNamed('H35', 'qmr').products, 1190, 0.02 * 1190);
+    for (const method of methods) {
+      const { A, columns, results, products } = solveNamed('H35', method);
+      expectSolved(A, columns, results);
+      expect(products).toBeLessThanOrEqual(0.55 * 1190);
+    }
+  });
+
+  it.each([
+    ['H25', 11],
+    ['C25', 7],
+  ])('block-qmr-seed starts %s with %d seeds', (name, seeds) => {
+    const { A, columns } = name === 'H25' ? gallery.buriedScatterer() : gallery.gaussianSources();
+    const space = asOperator(A).space(A.field);
+    expect(pivotColumns(space, columns, 1e-5)).toHaveLength(seeds);
+  });
+
+  it.each(['block-qmr', 'block-qmr-seed'] as const)(
+    '%s restarts through the floor that a coarse deflation leaves',
+    (method) => {
+      const { A, columns } = gallery.gaussianSources();
+      const options = { method, tolerance: 1e-9, deflationTolerance: 1e-6 };
+      expectSolved(A, columns, solveMany(A, columns, options), 1e-9);
+    },
+  );
 
   const { A, columns } = gallery.gaussianSources(3);
   const [a, , b] = columns;

@@ -1,7 +1,7 @@
 import { OptimalBasis } from '#internal/processes/optimal-basis.js';
 import { qorCycle } from '#internal/solvers/flexible/qor-cycle.js';
 import { abs, conj, div, im, re, sub } from '#internal/core/scalar.js';
-import { gallery, solve } from 'skewsolve';
+import { gallery, solve, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { afterSteps, qor } from '../../../bench/figures/qor.js';
 import { mapEntries } from '../../../bench/support/krylov.js';
@@ -13,10 +13,11 @@ import {
   norm,
   relativeError,
   residual,
+  solveDense,
   subtract,
   toComplex,
 } from '../../support/reference.js';
-import { fields, iterate, plusImaginaryDiagonal, smallSystem } from './support.js';
+import { fields, iterate, plusImaginaryDiagonal, smallSystem, unitVector } from './support.js';
 
 const method = 'qor';
 const variants = ['safe', 'paper', 'tridiagonal'] as const;
@@ -78,6 +79,22 @@ describe.each(fields)('on %s data', (field) => {
     expect(relativeError(dot(V[12], r, field), [re(length), im(length)])).toBeLessThan(1e-12);
     expect(norm(r)).toBeCloseTo(abs(length), 12);
   });
+});
+
+it('has a tridiagonal (V*V)⁻¹', () => {
+  const { A, b } = gallery.supg();
+  let basis!: OptimalBasis;
+  afterSteps(A, b, 12, (run) => {
+    basis = new OptimalBasis(run.space, run.r, run.residualNorm);
+    return qorCycle(run, { restart: 12, variant: 'paper', skipThreshold: 0 }, basis);
+  });
+  const V = basis.vectors;
+  const gram = SparseMatrix.fromDense(V.map((u) => V.map((v) => dot(u, v)[0])));
+  for (const j of V.keys()) {
+    const column = solveDense(gram, unitVector(V.length, j));
+    const outside = column.filter((_, i) => Math.abs(i - j) > 1);
+    expect(norm(outside)).toBeLessThan(1e-10 * norm(column));
+  }
 });
 
 describe.each(['safe', 'paper'] as const)('the %s variant', (variant) => {

@@ -105,6 +105,27 @@ describe('the figures of Huang, Dai, Orban and Saunders', () => {
     }
   });
 
+  it('dqgmres fails only with a window of 2, though the paper has it fail with all four', () => {
+    const { A, b } = levels[0];
+    const run = (window: number) =>
+      solve(A, b, { method: 'dqgmres', window, tolerance, maxIterations: 500 });
+    expect(run(2).converged).toBe(false);
+    expectNear(run(5).iterations, 46, 3);
+    expectNear(run(10).iterations, 54, 3);
+    expectNear(run(35).iterations, 42, 3);
+  });
+
+  it('scg has the iterates of fom over a long run, and orthogonal residuals', () => {
+    const { A, b } = gallery.windConvection(31, 100);
+    const after = (steps: number) => iterate(A, b, steps, { method: 'scg' }).x;
+    expect(relativeError(after(60), iterate(A, b, 60, { method: 'fom' }).x)).toBeLessThan(1e-12);
+    const R = [0, 1, 10, 30].map((steps) => subtract(b, multiply(A, after(steps))));
+    for (const [k, r] of R.entries()) {
+      for (const s of R.slice(0, k))
+        expect(Math.abs(dot(r, s)[0]) / norm(r) / norm(s)).toBeLessThan(1e-10);
+    }
+  });
+
   it('the 5×5 example', () => {
     const { A, b } = gallery.semiConjugateExample();
     const residuals = [
