@@ -64,6 +64,11 @@ export class NullResidualGuard {
     return settled ? inconsistent(run, preconditioned) : swamped;
   }
 
+  /** Decides an open suspicion now, since a blow-up can also pass for a loss of definiteness. */
+  settle(): Outcome | undefined {
+    return this.check(Infinity, 0, 0);
+  }
+
   /** ‖r‖ and ‖Ar‖. */
   private residualsOf(x: Vector): { plain: number; normal: number } {
     const { A, b } = this.run;

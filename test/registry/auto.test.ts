@@ -252,10 +252,10 @@ describe('when a choice fails, auto', () => {
   it('does not call a badly scaled matrix singular', () => {
     const scale = (i: number) => 2 ** Math.round(33 * Math.sin(i * i));
     const A = changed(square, ([i, j, a]) => a * scale(i) * scale(j));
-    expect(solve(A, randomVector(A.rows))).toMatchObject({
-      method: 'cholesky',
-      status: 'stagnated',
-    });
+    const { status, message, reason } = solve(A, randomVector(A.rows));
+    expect(status).toBe('stagnated');
+    expect(message).toMatch(/^A has full rank/);
+    expect(reason).toMatch(/^Chose 'cholesky'.*'cholesky' ended as 'stagnated'/);
   });
 
   it('keeps its factors after a right-hand side that has no solution', () => {

@@ -8,25 +8,14 @@ import { afterLanczosBreakdown } from '../lanczos-breakdown.js';
 import { unusableProduct } from './long-cycle.js';
 
 /**
- * Three-term recurrences can lose their biorthogonality and then crawl for good, which a restart
- * cures. A plateau may also be the problem's own, so it counts only after a thousandfold gain, and
- * once the quasi-residual has gone without halving for as long as it took to get there.
- */
-function stallDetector(start: number): (step: number, quasiResidual: number) => boolean {
-  let [level, reachedAt] = [start, 0];
-  return (step, quasiResidual) => {
-    if (quasiResidual < level / 2) [level, reachedAt] = [quasiResidual, step];
-    return level < 1e-3 * start && step - reachedAt > Math.max(50, reachedAt);
-  };
-}
-
-/**
  * Algorithm 2.1 of Szyld and Vogel (2001): three-term Lanczos recurrences, with ‖v‖ = w*v = 1,
  *
  *     γ_k·v_{k+1} = A·z_k − α_k·v_k − β_{k−1}·v_{k−1},   z_k = M_k⁻¹v_k
  *     conj(β_k)·w_{k+1} = M_k⁻*A*·w_k − conj(α_k)·w_k − γ_{k−1}·w_{k−1}
  *
- * x is built from the z_k, so that the residual is quasi-minimal whatever the M_k are.
+ * x is built from the z_k, so that the residual is quasi-minimal whatever the M_k are. Each side
+ * measures α_k for itself, after removing its older vector. With one shared α_k, rounding can destroy
+ * the biorthogonality even of neighbours, and the iteration then stalls for good.
  */
 export function* fqmrSteps(run: Run, M: Preconditioner | undefined, restart: number): Steps {
   const { A, space, r, residualNorm } = run;
@@ -36,7 +25,6 @@ export function* fqmrSteps(run: Run, M: Preconditioner | undefined, restart: num
   space.copy(w, space.combine(v, 1 / residualNorm, r));
   const update = new TridiagonalLeastSquares(run, run.x, residualNorm);
   const tracker = new ResidualTracker(space, r);
-  const hasStalled = stallDetector(residualNorm);
   let beta: Scalar = 0;
   let olderGamma = 0;
   let moves = 0;
@@ -44,21 +32,23 @@ export function* fqmrSteps(run: Run, M: Preconditioner | undefined, restart: num
   for (let step = 1; ; step++) {
     const z = preconditioned ?? v;
     M?.applyInto(v, z, false);
-    const alpha = A.applyDot(w, u, z);
-    const gamma = space.combineNorm(olderV, 1, u, neg(alpha), v, neg(beta), olderV);
+    A.apply(u, z);
+    const alpha = space.combineDot(w, olderV, 1, u, neg(beta), olderV);
+    const gamma = space.combineNorm(olderV, 1, olderV, neg(alpha), v);
     const isFinite = isFiniteScalar(alpha) && Number.isFinite(gamma);
     if (!isFinite || !update.push(beta, alpha, gamma, z)) {
       return moves > 0 ? undefined : unusableProduct;
     }
     if (!isZero(update.step)) moves++;
     yield gamma > 0 ? tracker.follow(update, olderV, 1 / gamma) : 0;
-    if (step === restart || gamma === 0 || hasStalled(step, update.residual)) return undefined;
+    if (step === restart || gamma === 0) return undefined;
     [v, olderV] = [space.combine(olderV, 1 / gamma, olderV), v];
 
     const image = preconditioned ?? u;
     A.applyAdjoint(u, w);
     M?.applyInto(u, image, true);
-    const product = space.combineDot(v, olderW, 1, image, neg(conj(alpha)), w, -olderGamma, olderW);
+    const leftAlpha = space.combineDot(olderV, olderW, 1, image, -olderGamma, olderW);
+    const product = space.combineDot(v, olderW, 1, olderW, neg(leftAlpha), w);
     if (areOrthogonal(product, 1, space.measuredNorm(olderW))) return afterLanczosBreakdown(moves);
     [w, olderW] = [space.combine(olderW, div(1, product), olderW), w];
     [beta, olderGamma] = [conj(product), gamma];

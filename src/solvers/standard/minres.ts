@@ -49,6 +49,7 @@ export class Minres extends IterativeSolver {
       if (!update.push(above, alpha, beta, u, scale)) return inconsistent(run);
       yield tracker && beta > 0 ? tracker.follow(update, next, 1 / beta) : update.residual;
     }
-    return lanczos.beta === 0 ? undefined : run.M ? indefinitePreconditioner : notFinite;
+    if (lanczos.beta === 0) return undefined;
+    return guard.settle() ?? (run.M ? indefinitePreconditioner : notFinite);
   }
 }

@@ -127,8 +127,8 @@ describe('with nothing but the matrix', () => {
     expect(fill).toBeLessThan(10 * m);
   });
 
-  it('a singular system is solved if consistent, and otherwise gives a status', () => {
-    const rows = toDense(gallery.stokesChannel(2).A);
+  it.each([2, 3, 4])('a singular system is solved if consistent, or called so, on mesh %i', (m) => {
+    const rows = toDense(gallery.stokesChannel(m).A);
     const last = rows.length - 1;
     const twice = [...rows.keys(), last];
     const A = denseMatrix(twice.length, (i, j) => rows[twice[i]][twice[j]]);

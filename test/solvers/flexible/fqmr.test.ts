@@ -172,10 +172,10 @@ describe('the figures of Szyld and Vogel', () => {
   });
 });
 
-it('restarts where rounding has stalled its three-term recurrences', () => {
-  // Without the restart, about one of these in fifty never converges.
+it('does not let rounding stall its three-term recurrences', () => {
+  // With one α for both sides, about one of these in fifty never converges.
   const { A, b } = gallery.radialConvection(32, 10, 1000);
-  using solver = new Fqmr(A, { preconditioner: 'ilu0', tolerance, maxIterations: 1000 });
+  using solver = new Fqmr(A, { preconditioner: 'ilu0', tolerance, maxIterations: 3000 });
   for (let k = 0; k < 100; k++) {
     const disturbed = b.map((value, i) => value * (1 + 1e-15 * Math.sin(i * k)));
     expect(solver.solve(disturbed).status).toBe('converged');

@@ -48,7 +48,7 @@ export function* hMinres(parts: Parts, pair: Pair): Steps {
 
     largest = Math.max(largest, above, Math.abs(alpha));
     if (!(square >= -Number.EPSILON * largest ** 2)) {
-      return update.residual < roundingLevel * first ? undefined : notDefinite;
+      return update.residual < roundingLevel * first ? undefined : (guard.settle() ?? notDefinite);
     }
     beta = Math.sqrt(Math.max(square, 0));
     const outcome = guard.check(
