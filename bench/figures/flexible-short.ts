@@ -39,7 +39,7 @@ function table(
       const printed = paper.get(`${inner} ${name}`);
       figures.push(reference ? near(what, ours, reference, slack, printed) : { what, ours });
     };
-    const measure = (name: string, reference: Count, solver: Fmr): number => {
+    const measure = (name: string, reference: Count, solver: Fmr | Fgal): number => {
       add(name, stepsToEstimate(solver, b, 1e-12, limit), reference);
       solver.dispose();
       return solver.innerIterations;

@@ -1,5 +1,5 @@
 // `auto` and multigrid: a million unknowns, step counts, and times against PETSc and mathjs.
-import { gallery, type Problem, solve, toMathjs } from 'skewsolve';
+import { gallery, type Problem, solve, toMathjs, type SolveResult } from 'skewsolve';
 import { comparison, petscSolve, solveContest } from '../support/contests.js';
 import { fastest, inFreshProcess, trueResidual, withThreads } from '../support/measure.js';
 import type { Context, Row, Suite } from '../support/suite.js';
@@ -38,7 +38,7 @@ function large(context: Context, name: string): Row {
 function multigridSteps(context: Context, m: number): Row {
   const problem = gallery.poisson(m, 3);
   using A = problem.A;
-  const timed = (threads: number) =>
+  const timed = (threads: number): SolveResult =>
     withThreads(threads, () => solve(A, problem.b, { method: 'cg', preconditioner: 'amg' }));
   const [one, two] = [timed(1), timed(2)];
   if (!(trueResidual(A, one.x, problem.b) <= tolerance)) context.fail(`amg: ${one.message}`);
@@ -57,7 +57,7 @@ function againstPetsc(context: Context): Row {
   const m = context.quick ? 20 : 100;
   const problem = gallery.poisson(m, 3);
   using A = problem.A;
-  const cg = (preconditioner: string, more = {}) => ({
+  const cg = (preconditioner: string, more = {}): ReturnType<typeof petscSolve> => ({
     ...petscSolve('cg', preconditioner, tolerance, more),
     repeats: 2,
   });

@@ -13,7 +13,7 @@ import { type ControlOptions, controlSchema, splitOptions, withDefaults } from '
 import { services } from '../core/services.js';
 import type { Solver } from '../core/solver.js';
 import type { CscInput, CsrInput, TripletInput } from '../matrix/input-forms.js';
-import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { Factorization } from '../preconditioners/complete/factorization.js';
 import { factorize, type FactorizeOptions } from '../preconditioners/complete/factorize.js';
 import type { BuildOptions } from '../preconditioners/define.js';
@@ -95,7 +95,8 @@ export async function createPreconditionerOn(
 
 const factorizeTask = portableTask({
   name: 'factorize',
-  run: ({ A, options }: SetUp<FactorizeOptions>) => factorize(A as SparseMatrix, options),
+  run: ({ A, options }: SetUp<FactorizeOptions>) =>
+    factorize(requireEntries(A, 'factorize'), options),
 });
 
 export function factorizeOn(

@@ -60,7 +60,8 @@ export class Scheduler {
         this.jobs.delete(job);
         this.totals[ending]++;
         if (ending === 'completed') resolve(outcome as Result);
-        else reject(outcome as Error);
+        // eslint-disable-next-line @typescript-eslint/prefer-promise-reject-errors -- a callback may throw anything
+        else reject(outcome);
         if (this.jobs.size === 0) this.onDrained?.();
       });
       this.jobs.add(job);

@@ -123,7 +123,7 @@ export class Threads {
     // A worker that fails as it starts has no job yet. If it was the last, nothing would ever take
     // the one that it was started for.
     let cause: unknown;
-    piscina.on('error', (error) => (cause = error));
+    piscina.on('error', (error: unknown) => (cause = error));
     piscina.on('workerDestroy', () => {
       setImmediate(() => {
         if (piscina.threads.length > 0 || piscina !== this.piscina) return;

@@ -32,7 +32,7 @@ export function resolvePreconditioner(
     throw invalidArgument(name, given, 'what that builds when called with A, or its id');
   }
   // A function has an `apply` of its own, so this admits both forms.
-  if (typeof (given as Partial<CustomPreconditioner> | null)?.apply === 'function') {
+  if (given && typeof Reflect.get(Object(given), 'apply') === 'function') {
     const custom = given as CustomPreconditioner | VectorFunction;
     return new CallbackPreconditioner(custom, A.cols, A.field);
   }

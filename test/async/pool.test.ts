@@ -110,7 +110,7 @@ test('close waits for accepted jobs, or stops them', async () => {
 test.each([{ size: 0 }, { size: 1.5 }, { maxQueue: -1 }, { workers: 2 }])(
   'the options %o are refused',
   (options) => {
-    expect(() => new SolverPool(options as never)).toThrow(Object.keys(options)[0]);
+    expect(() => new SolverPool(options)).toThrow(Object.keys(options)[0]);
   },
 );
 

@@ -6,6 +6,7 @@ import {
   solve,
   solveMany,
   SparseMatrix,
+  type SolveOptions,
 } from 'skewsolve';
 import { expect, it } from 'vitest';
 import { addon } from '#internal/native/addon.js';
@@ -34,7 +35,7 @@ it.each(['cg', 'minres', 'gmres', 'bicgstab'] as const)(
     const scaled = SparseMatrix.fromCsr(csr);
     const rhs = multiply(scaled, b);
     const choice = method === 'gmres' ? ({ method, side: 'left' } as const) : { method };
-    const result = solve(scaled, rhs, { ...choice, preconditioner: 'jacobi' });
+    const result = solve(scaled, rhs, { ...choice, preconditioner: 'jacobi' } as SolveOptions);
     expect(result.converged).toBe(true);
     expect(residual(scaled, result.x, rhs)).toBeLessThanOrEqual(1e-8);
   },

@@ -2,7 +2,7 @@ import { gallery, methods, solve, type SolveOptions, SparseMatrix } from 'skewso
 import { describe, expect, it } from 'vitest';
 import { systemFor } from '../contract/systems.js';
 import { randomMatrix, randomVector, scaledMatrix } from '../support/matrices.js';
-import { dot, multiply, norm, relativeError, residual } from '../support/reference.js';
+import { dot, multiply, relativeError, residual } from '../support/reference.js';
 import { solveDense, toDense } from '../support/reference.js';
 import { type Answer, batch, type Job } from './jobs.js';
 

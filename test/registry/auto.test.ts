@@ -98,7 +98,7 @@ describe('the choice of auto', () => {
     const flow = gallery.convectionDiffusion(20, 2).A;
     const halve = (r: Float64Array) => r.map((value) => value / 2);
     const used = (A: SparseMatrix, preconditioner: SolveOptions['preconditioner']) => {
-      const result = solved(A, { preconditioner } as SolveOptions);
+      const result = solved(A, { preconditioner });
       return [result.method, result.preconditioner];
     };
     expect(used(square, 'ic0')).toEqual(['cg', 'ic0']);

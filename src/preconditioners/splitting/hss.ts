@@ -13,7 +13,7 @@ import {
 } from '../../matrix/dissipative-blocks.js';
 import { shifted } from '../../matrix/operators.js';
 import { type PartOptions, Parts, partSchema } from '../../matrix/parts.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { requireEntries, type SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { extremeEigenvalues } from '../../processes/extreme-eigenvalues.js';
 import { describeComposition } from '../composition/parts.js';
 import { definePreconditioner } from '../define.js';
@@ -108,7 +108,7 @@ export function buildHss(A: LinearOperator, settings: HssSettings): HssPrecondit
   const split = splitOf(A, settings.split);
   using signs =
     (settings.hermitianPart ?? settings.skewPart) ? undefined : signsIfSymmetric(A, split);
-  using signed = signs && multiplyMatrices(signs, A as SparseMatrix);
+  using signed = signs && multiplyMatrices(signs, requireEntries(A, "'hss'"));
   using parts = new Parts(signed ?? A, settings);
   const alpha = settings.shift ?? bestShift(parts.hermitian(), split);
   using shiftedH = shifted(parts.hermitian(), alpha);

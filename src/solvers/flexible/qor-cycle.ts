@@ -32,7 +32,7 @@ const paperFormFailed = breakdown(
 export function* qorCycle(
   run: Run,
   { restart, variant, skipThreshold }: QorSettings,
-  basis = new (variant === 'tridiagonal' ? TridiagonalBasis : OptimalBasis)(
+  basis: OptimalBasis = new (variant === 'tridiagonal' ? TridiagonalBasis : OptimalBasis)(
     run.space,
     run.r,
     run.residualNorm,

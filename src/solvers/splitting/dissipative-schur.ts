@@ -18,7 +18,7 @@ import {
   signsIfSymmetric,
   splitOf,
 } from '../../matrix/dissipative-blocks.js';
-import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { SchurOperator } from '../../preconditioners/splitting/elimination.js';
 import { definiteInverse, nonsingularInverse } from '../../preconditioners/splitting/inverses.js';
 import { checkDenseLimit } from '../../preconditioners/splitting/staircase-form.js';
@@ -82,7 +82,7 @@ export class DissipativeSchur extends SplittingSolver<Reduction> {
 
   constructor(A: Operator, options: DissipativeSchurOptions = {}) {
     super(DissipativeSchur.definition, A, options);
-    this.prepare('singular', () => this.reduce(this.A as SparseMatrix, options));
+    this.prepare('singular', () => this.reduce(requireEntries(this.A, this.method), options));
   }
 
   protected stepsWith({ schur, signs, method, operator, inverse }: Reduction, run: Run): Steps {

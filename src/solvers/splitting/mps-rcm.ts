@@ -4,7 +4,7 @@ import { portable } from '../../core/portable.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import type { Run, Steps } from '../../core/run.js';
 import { multiplyMatrices, permutationMatrix, transposeMatrix } from '../../matrix/algebra.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { requireEntries, type SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels } from '../../native/ordering.js';
 import { ilu0 } from '../../preconditioners/incomplete/ilu0.js';
 import { ilut } from '../../preconditioners/incomplete/ilut.js';
@@ -54,7 +54,7 @@ export class MpsRcm extends SplittingSolver<Baseline> {
     const { factorization = 'ilut', dropTolerance = 1e-2 } = options;
     this.outer = outerSettings(options);
     this.prepare('breakdown', () => {
-      const system = this.own(matchAndReorder(this.A as SparseMatrix));
+      const system = this.own(matchAndReorder(requireEntries(this.A, this.method)));
       const settings = { dropTolerance, matching: false, ordering: 'natural' } as const;
       const M = factorization === 'ilu0' ? ilu0(system.matrix) : ilut(system.matrix, settings);
       return { system, M: this.own(M) };

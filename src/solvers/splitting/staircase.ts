@@ -4,7 +4,7 @@ import { portable } from '../../core/portable.js';
 import { leastSquares } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { abs } from '../../core/scalar.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { requireEntries } from '../../matrix/sparse-matrix.js';
 import {
   type RankOptions,
   rankSchema,
@@ -36,7 +36,9 @@ export class Staircase extends SplittingSolver<StaircaseForm> {
 
   constructor(A: Operator, options: StaircaseOptions = {}) {
     super(Staircase.definition, A, options);
-    this.prepare('indefinite', () => this.own(new StaircaseForm(this.A as SparseMatrix, options)));
+    this.prepare('indefinite', () =>
+      this.own(new StaircaseForm(requireEntries(this.A, this.method), options)),
+    );
   }
 
   protected *stepsWith(form: StaircaseForm, run: Run): Steps {

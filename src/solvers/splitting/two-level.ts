@@ -4,7 +4,7 @@ import { portable } from '../../core/portable.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import type { Run, Steps } from '../../core/run.js';
 import { hermitianPartOf, multiplyMatrices, skewPartOf } from '../../matrix/algebra.js';
-import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { ProductPreconditioner } from '../../preconditioners/composition/product.js';
 import {
   Equivalent,
@@ -89,7 +89,7 @@ export class TwoLevel extends SplittingSolver<Levels> {
   constructor(A: Operator, options: TwoLevelOptions = {}) {
     super(TwoLevel.definition, A, options);
     this.outer = outerSettings(options);
-    this.prepare('singular', () => this.build(this.A as SparseMatrix, options));
+    this.prepare('singular', () => this.build(requireEntries(this.A, this.method), options));
   }
 
   get statistics(): TwoLevelStatistics {

@@ -60,7 +60,7 @@ export function pgmresBasis(
  */
 export function orthogonalityLoss(V: readonly VectorInput[], options: ApplyOptions = {}): number {
   checkOptions(options, 'orthogonalityLoss', { field: fieldRule });
-  if (!Array.isArray(V as unknown)) throw invalidArgument('V', V, 'an array of vectors');
+  if (!Array.isArray(V)) throw invalidArgument('V', V, 'an array of vectors');
   checkDenseLimit('orthogonalityLoss', V.length);
   if (V.length === 0) return 0;
   const { field = 'real' } = options;

@@ -247,7 +247,7 @@ describe('equalityConstrainedQp', () => {
     (method) => {
       const { x, multipliers, converged } = equalityConstrainedQp(program, {
         method,
-      } as SolveOptions);
+      });
       expect(converged).toBe(true);
       expect(relativeError(multiply(program.constraints, x), program.values)).toBeLessThan(1e-7);
       const descent = subtract(program.linear, multiply(program.hessian, x));

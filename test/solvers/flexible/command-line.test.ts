@@ -44,7 +44,10 @@ it.each<[string, SolveOptions]>([
     { method: 'fqmr', inner: 'cgne', innerPreconditioner: 'ilu0', restart: 2 },
   ],
   ['fqmr --variant one-sided', { method: 'fqmr', variant: 'one-sided' }],
-  ['qor --variant paper --restart Infinity', { method: 'qor', variant: 'paper', restart: Infinity }],
+  [
+    'qor --variant paper --restart Infinity',
+    { method: 'qor', variant: 'paper', restart: Infinity },
+  ],
   ['scg -p ilu0 --side split', { method: 'scg', preconditioner: 'ilu0', side: 'split' }],
   ['swi --window 3', { method: 'swi', window: 3 }],
   ['fom --restart 8', { method: 'fom', restart: 8 }],

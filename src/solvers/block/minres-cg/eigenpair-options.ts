@@ -18,7 +18,7 @@ export const eigenpairSchema: OptionSchema<EigenpairLimits> = {
 /** A checked copy of the caller's eigenpairs, with the vectors scaled to unit length. */
 export function copyEigenpairs(A: LinearOperator, given: EigenpairInput): Eigenpairs {
   const values = toFloat64(given.values, 'eigenpairs.values').slice();
-  if (!Array.isArray(given.vectors as unknown) || given.vectors.length !== values.length) {
+  if (!Array.isArray(given.vectors) || given.vectors.length !== values.length) {
     throw invalidArgument('eigenpairs.vectors', given.vectors, `${values.length} vectors`);
   }
   const space = A.space(A.field);

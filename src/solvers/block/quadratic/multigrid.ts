@@ -85,8 +85,8 @@ export class QfomMultigrid extends IterativeSolver {
     if (joined) this.own(joined);
     this.coarsest = this.setUp(() => {
       const { levels: given } = options;
-      if (given && !Array.isArray(given as unknown))
-        throw invalidArgument('levels', given, 'an array');
+      const isList: boolean = Array.isArray(given);
+      if (given && !isList) throw invalidArgument('levels', given, 'an array');
       let A = requireEntries(this.A, this.method);
       let split = splitOf(K instanceof BlockOperator ? K : A, options.split, this.method);
       const halvable = (): boolean => A.rows > coarsestOrder && Math.min(split, A.rows - split) > 1;
