@@ -39,11 +39,8 @@ Napi::Value interpolation(const Arguments& args) {
 }
 
 const Exports exports{
-    {"saddleSplits", splits},
-    {"weightedRowNorms", rowNorms},
-    {"pivotSizes", pivots},
-    {"gramProducts", gram},
-    {"blockInterpolation", interpolation},
+    {"saddleSplits", splits}, {"weightedRowNorms", rowNorms},        {"pivotSizes", pivots},
+    {"gramProducts", gram},   {"blockInterpolation", interpolation},
 };
 
 }  // namespace

@@ -182,7 +182,10 @@ export function requireEntries(A: unknown, user: string): SparseMatrix {
   }
   if (A instanceof LinearOperator && A.space('real').isDistributed()) {
     const advice = 'Use blockJacobi or schwarz, which work on the part of each rank.';
-    throw new SkewsolveError('ERR_UNSUPPORTED', `${user} needs the whole matrix. ${advice}`);
+    throw new SkewsolveError(
+      'ERR_UNSUPPORTED',
+      `${user} cannot run distributed, since it needs the whole matrix. ${advice}`,
+    );
   }
   const message = `${user} needs the matrix's entries, but A is an operator. Pass a SparseMatrix.`;
   throw new SkewsolveError('ERR_STRUCTURE', message);

@@ -1,8 +1,8 @@
 // Turns a failure or an exit on one rank into the same error on all of them.
 import { createHash } from 'node:crypto';
 import { inspect } from 'node:util';
-import { AbortError, describe, type ErrorCode, SkewsolveError } from '../core/errors.js';
-import { withSharing } from '../core/interrupt.js';
+import { AbortError, describe, type ErrorCode, hasCode, SkewsolveError } from '../core/errors.js';
+import { isSharing, withSharing } from '../core/interrupt.js';
 import type { Cause, RollCall } from '../native/mpi.js';
 import { allReduce, broadcast, mpi, rank } from './world.js';
 
@@ -24,17 +24,13 @@ export function together<T>(work: () => T): T {
 
 /** The same, for a call to which all ranks must pass the same settings. */
 export function collectively<T>(settings: unknown, work: () => T): T {
+  const isNested = isSharing();
   return withSharing(true, () => {
+    // With a reduction at each end, all ranks are in the same call when an alarm reaches them. One
+    // that fails before an inner call never enters it, so the opening reduction is the outer call's.
+    if (isNested) requireSameCall(settings);
     try {
-      // With a reduction at each end, all ranks are in the same call when an alarm reaches them.
-      const print = fingerprintOf(settings);
-      const [most, negatedLeast] = allReduce('max', Float64Array.of(print, -print));
-      if (most !== -negatedLeast) {
-        const message =
-          'The ranks made different calls, or passed different options. Only vectors, ' +
-          'timeLimitMs, signal, onIteration and history may differ between them.';
-        throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
-      }
+      if (!isNested) requireSameCall(settings);
       const result = work();
       allReduce('max', Float64Array.of(0, 0));
       return result;
@@ -42,6 +38,16 @@ export function collectively<T>(settings: unknown, work: () => T): T {
       throw sharedError(error);
     }
   });
+}
+
+function requireSameCall(settings: unknown): void {
+  const print = fingerprintOf(settings);
+  const [most, negatedLeast] = allReduce('max', Float64Array.of(print, -print));
+  if (most === -negatedLeast) return;
+  const message =
+    'The ranks made different calls, or passed different options. Only vectors, ' +
+    'timeLimitMs, signal, onIteration and history may differ between them.';
+  throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
 }
 
 const ownSettings = new Set(['timeLimitMs', 'signal', 'onIteration', 'history', 'out']);
@@ -80,9 +86,9 @@ function settle(cause: Cause, own: Fault): RollCall & { fault: Fault } {
 }
 
 function sharedError(own: unknown): unknown {
-  const isAlarm =
-    own instanceof SkewsolveError && own.code === 'ERR_RANK_FAILED' && !reporters.has(own);
-  const verdict = settle(isAlarm ? 'alarmed' : 'failed', faultOf(own));
+  // An alarm, or an error that an inner call has shared already, yields to any new error.
+  const isEcho = hasCode(own, 'ERR_RANK_FAILED') || (own instanceof Object && reporters.has(own));
+  const verdict = settle(isEcho ? 'alarmed' : 'failed', faultOf(own));
   const { code, message } = verdict.fault;
   const cause = verdict.rank === rank ? own : undefined;
   let error = own;

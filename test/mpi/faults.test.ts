@@ -25,7 +25,7 @@ describe('when one of three ranks differs', () => {
     ['asynchronous', 'ERR_UNSUPPORTED', /cannot run distributed/],
     ['own', 'ERR_RANK_FAILED', /^Rank 1: No mesh\.$/],
     ['preconditioner', 'ERR_RANK_FAILED', /^Rank 1: Out of luck\.$/],
-    ['memory', 'ERR_MEMORY_BUDGET', /^Rank 1: The solver's workspace/],
+    ['memory', 'ERR_MEMORY_BUDGET', /^Rank 1: .* the memory budget is 0 MiB/],
     ['abortedSetUp', 'ABORT_ERR', /aborted/],
   ])('all throw one error for the case %s', (name, code, message) => {
     expectEverywhere(name, { code, message: expect.stringMatching(message) });

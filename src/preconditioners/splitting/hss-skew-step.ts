@@ -2,16 +2,12 @@
 import { SkewsolveError } from '../../core/errors.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
-import {
-  addMatrices,
-  diagonalMatrix,
-  hermitianPartOf,
-  multiplyMatrices,
-} from '../../matrix/algebra.js';
+import { addMatrices, hermitianPartOf, multiplyMatrices } from '../../matrix/algebra.js';
 import { type BlockIndex, blockOf } from '../../matrix/dissipative-blocks.js';
 import { shifted } from '../../matrix/operators.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { factorize } from '../complete/factorize.js';
+import { MultipleOfIdentity } from '../multiple-of-identity.js';
 import { EliminationInverse, SchurOperator } from './elimination.js';
 import { definiteInverse, innerIteration } from './inverses.js';
 
@@ -29,9 +25,8 @@ export function skewInverse(
   using K = shifted(S, alpha);
   if (route === 'whole') {
     if (tolerance === 0 && K instanceof SparseMatrix) return factorize(K, { method: 'lu' });
-    using Q = diagonalMatrix(new Float64Array(K.rows).fill(alpha));
-    const parts = { hermitianPart: Q, skewPart: S, hermitianSolver: 'jacobi' };
-    return innerIteration(K, { method: 'widlund', ...parts }, tolerance);
+    using hermitianSolver = new MultipleOfIdentity(K.rows, alpha);
+    return innerIteration(K, { method: 'widlund', skewPart: S, hermitianSolver }, tolerance);
   }
   const entries = requireEntries(K, `skewStep '${route}'`);
   if (K.rows > 0 && (split === 0 || split === K.rows)) {

@@ -12,13 +12,14 @@ import { SparseMatrix } from '../../../matrix/sparse-matrix.js';
 import { blockKernels } from '../../../native/blocks.js';
 import { factorize } from '../../../preconditioners/complete/factorize.js';
 import { innerSolver } from '../../../preconditioners/composition/inner-solver.js';
+import { MultipleOfIdentity } from '../../../preconditioners/multiple-of-identity.js';
 import { extremeEigenvalues } from '../../../processes/extreme-eigenvalues.js';
 import { spectrumEnd } from '../../../processes/spectrum-end.js';
 import { Cg } from '../../standard/cg.js';
 import { assembledIfPossible, type Blocks } from '../blocks.js';
 import { typicalGain } from '../measures.js';
 import { Complement, complementMatrix, type Terms } from './complement.js';
-import { LeadingBlockOfInverse, MultipleOfIdentity } from './inner-solves.js';
+import { LeadingBlockOfInverse } from './leading-block.js';
 import type { SaddlePointOptions } from './options.js';
 import type { InnerSolve } from './pair.js';
 
