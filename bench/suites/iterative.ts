@@ -1,5 +1,6 @@
 // The standard iterative methods against PETSc, on one core and on two.
 import { gallery, type Problem, solve } from 'skewsolve';
+import { streamingGain } from '../support/bandwidth.js';
 import {
   petscSolve,
   productContest,
@@ -67,6 +68,7 @@ function againstPetsc(context: Context): void {
       'Two threads, ms': ours,
       'Over one thread': Number(row['Ours, ms']) / ours,
       Target: 1.6,
+      'A plain stream': streamingGain(8 * A.rows),
       'Two PETSc ranks, ms': peer && 1000 * peer.seconds,
       'Over PETSc': peer && (1000 * peer.seconds) / ours,
     });

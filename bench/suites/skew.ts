@@ -1,5 +1,6 @@
 // Skew products and short-recurrence solvers against PETSc and SciPy.
 import { gallery, SkewMinres, type SparseMatrix } from 'skewsolve';
+import { streamingGain } from '../support/bandwidth.js';
 import { petscSolve, productContest, productSeconds, solveContest } from '../support/contests.js';
 import { withThreads } from '../support/measure.js';
 import { unstructured, withVaryingCoefficients } from '../support/problems.js';
@@ -86,6 +87,7 @@ function scaling(context: Context): Row[] {
       'On two, ms': 1000 * two,
       Ratio: one / two,
       Target: 1.6,
+      'A plain stream': streamingGain(4 * A.rows),
       'Vectors of skew-minres, with x and b': solver.workspace.bytes / b.byteLength + 2,
     };
   });

@@ -5,7 +5,6 @@ import {
   type MethodOptions,
   type Problem,
   shifted,
-  solveMany,
   SparseMatrix,
   sumOf,
 } from 'skewsolve';
@@ -158,22 +157,6 @@ function largeChains(context: Context): Row[] {
   });
 }
 
-/** Eight right-hand sides of `mrs`, together and in turn. */
-function sharedProducts(m: number): Row[] {
-  const { A: stencil } = gallery.iso(m, 0.1);
-  return (['diagonals', 'half-rows', 'rows'] as const).map((layout) => {
-    using A = SparseMatrix.fromCsr({ ...stencil.toCsr(), layout });
-    const columns = Array.from({ length: 8 }, (_, k) => randomVector(A.rows, k + 1));
-    const options = { method: 'mrs', maxIterations: 60 } as const;
-    using solver = createSolver(A, options);
-    const inTurn = cpuTimed(() => columns.map((b) => solver.solve(b))).seconds;
-    return {
-      layout,
-      'together / in turn': cpuTimed(() => solveMany(A, columns, options)).seconds / inTurn,
-    };
-  });
-}
-
 export const run: Suite = (context) => {
   const size = (full: number): number => (context.quick ? Math.ceil(Math.sqrt(full)) : full);
   const rows = contests(size).flatMap(([name, make, entrants]) => {
@@ -186,8 +169,6 @@ export const run: Suite = (context) => {
     'Set-up and solve to 1e-8; time is relative to the faster GMRES(30) with ILU',
     rows,
   );
-  if (context.wants('shared-products'))
-    context.table('solveMany with mrs', sharedProducts(size(40)));
   if (context.wants('two-million'))
     context.table('rapoport on the mass-spring chain', largeChains(context));
 };

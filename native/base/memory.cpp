@@ -26,16 +26,6 @@ constexpr std::size_t alignedFrom = 4096;
        " MiB are in use. Dispose of unused objects or raise the budget with setMemoryBudget().");
 }
 
-/// Large arrays are streamed, and huge pages spare them most page faults and TLB misses.
-void adviseHugePages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
-#ifdef MADV_HUGEPAGE
-  constexpr std::size_t hugePage = std::size_t{2} << 20;
-  if (bytes < 2 * hugePage) return;
-  const std::size_t lead = hugePage - reinterpret_cast<std::uintptr_t>(block) % hugePage;
-  madvise(static_cast<char*>(block) + lead, (bytes - lead) / hugePage * hugePage, MADV_HUGEPAGE);
-#endif
-}
-
 /// Scratch blocks nest like a stack, so the block at each depth soon has the size needed there.
 struct ScratchStack {
   std::array<RawArray<double>, 32> kept;
@@ -51,6 +41,15 @@ Size memoryInUse() { return inUse; }
 
 void requireMemory(double bytes, const char* purpose) {
   if (bytes > static_cast<double>(budget - inUse)) refuse(bytes, purpose);
+}
+
+void adviseHugePages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t bytes) {
+#ifdef MADV_HUGEPAGE
+  constexpr std::size_t hugePage = std::size_t{2} << 20;
+  if (bytes < 2 * hugePage) return;
+  const std::size_t lead = hugePage - reinterpret_cast<std::uintptr_t>(block) % hugePage;
+  madvise(static_cast<char*>(block) + lead, (bytes - lead) / hugePage * hugePage, MADV_HUGEPAGE);
+#endif
 }
 
 Index checkedIndex(Size count, const char* what) {

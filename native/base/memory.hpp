@@ -17,6 +17,9 @@ Size memoryInUse();
 /// Refuses, before anything is allocated, a job predicted to need more than the budget has left.
 void requireMemory(double bytes, const char* purpose);
 
+/// Large arrays are streamed, and huge pages spare them most page faults and TLB misses.
+void adviseHugePages(void* block, std::size_t bytes);
+
 /// Refuses a count of rows or entries that an Index cannot hold.
 Index checkedIndex(Size count, const char* what);
 

@@ -50,6 +50,13 @@ Napi::Value setInterrupt(const Arguments& args) {
   return args.nothing();
 }
 
+/// prepareVector(fresh): asks for huge pages, and returns how many entries precede a cache line.
+Napi::Value prepareVector(const Arguments& args) {
+  const View<double> vector = args[0].doubles();
+  adviseHugePages(vector.data, vector.size * sizeof(double));
+  return args.number(-reinterpret_cast<std::uintptr_t>(vector.data) % 64 / sizeof(double));
+}
+
 const Exports exports{
     {"setDefaults", setDefaults},
     {"setErrorClass", setErrorClass},
@@ -72,6 +79,7 @@ const Exports exports{
      [](const Arguments& args) {
        return requireMemory(args[0].number(), args[1].text().c_str()), args.nothing();
      }},
+    {"prepareVector", prepareVector},
     {"releaseScratch", [](const Arguments& args) { return releaseScratch(), args.nothing(); }},
     {"setSimdLevel",
      [](const Arguments& args) {

@@ -4,6 +4,7 @@
 
 #include "base/interrupt.hpp"
 #include "base/memory.hpp"
+#include "base/prefetch.hpp"
 #include "parallel/thread_pool.hpp"
 
 namespace skewsolve {
@@ -110,12 +111,10 @@ SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, cons
   constexpr int height = Packs * P::template holds<T>;
   const Trapezoid<T> c = pass.c;
   const bool whole = row >= col + across - 1 && row + height <= c.rows && col + across <= pass.cols;
-#ifdef SKEWSOLVE_VECTOR_TYPES
   for (int j = 0; whole && j < across; ++j) {
-    __builtin_prefetch(c.column(col + j) + row);
-    __builtin_prefetch(c.column(col + j) + row + height - 1);
+    prefetch(c.column(col + j) + row);
+    prefetch(c.column(col + j) + row + height - 1);
   }
-#endif
 
   P sum[across][Packs];
   for (int j = 0; j < across; ++j) {

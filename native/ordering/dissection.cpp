@@ -40,7 +40,8 @@ class Dissector {
       std::vector<std::vector<Piece>> children(pieces.size());
       parallelFor(static_cast<int>(pieces.size()), [&](int k) {
         Array<Index> place;
-        cut(std::move(pieces[k]), children[k], place);
+        const Piece piece = std::move(pieces[k]);
+        cut(piece, children[k], place);
       });
       pieces.clear();
       for (std::vector<Piece>& pair : children) {
@@ -54,9 +55,9 @@ class Dissector {
       std::vector<Piece> stack;
       stack.push_back(std::move(pieces[k]));
       while (!stack.empty()) {
-        Piece piece = std::move(stack.back());
+        const Piece piece = std::move(stack.back());
         stack.pop_back();
-        cut(std::move(piece), stack, place);
+        cut(piece, stack, place);
       }
     });
     return std::move(order_);
@@ -64,7 +65,7 @@ class Dissector {
 
  private:
   /// Numbers the piece's separator last and adds its two sides to `pending`, or orders it whole.
-  void cut(Piece piece, std::vector<Piece>& pending, Array<Index>& place) {
+  void cut(const Piece& piece, std::vector<Piece>& pending, Array<Index>& place) {
     checkInterrupt();
     const WeightedGraph& graph = piece.graph;
     Separation separation;

@@ -1,3 +1,4 @@
+#include "base/prefetch.hpp"
 #include "kernels/simd.hpp"
 #include "sparse/layouts.hpp"
 #include "sparse/row_parts.hpp"
@@ -55,6 +56,8 @@ class RowLayout final : public MatrixOf<T> {
       T dot{};
       Size p = start[begin];
       for (Index i = begin; i < end; ++i) {
+        prefetch(value + p, 2 * streamLead);
+        prefetch(column + p, streamLead);
         T sum = product.shift == 0 ? T{} : product.shift * x[i];
         for (const Size rowEnd = start[i + 1]; p < rowEnd; ++p) sum += value[p] * x[column[p]];
         sum *= product.alpha;

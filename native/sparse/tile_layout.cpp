@@ -1,6 +1,7 @@
 // The lower triangle in tiles, each a list of entries with 16-bit coordinates (after the compressed
 // sparse blocks of Buluç, Fineman, Frigo, Gilbert and Leiserson 2009). Where rows scatter their
 // entries widely, a tile's share of x and y stays in the cache, and no branch depends on a row.
+#include "base/prefetch.hpp"
 #include "kernels/simd.hpp"
 #include "sparse/half_storage.hpp"
 #include "sparse/layouts.hpp"
@@ -127,13 +128,24 @@ class TileLayout final : public HalfStorage<T> {
       const T* xColumns = scalars<T>(product.x) + tile.left;
       T* yRows = y + tile.top;
       T* yColumns = y + tile.left;
-      for (Size p = begin, last = end; p < last; ++p) {
+      const auto addEntry = [&](Size p) SKEWSOLVE_KERNEL {
         const Size i = place[p].row;
         const Size j = place[p].column;
         const T entry = value[p];
-        yRows[i] += (lowerFactor * conjIf<ConjugateLower>(entry)) * xColumns[j];
-        yColumns[j] += (upperFactor * conjIf<ConjugateUpper>(entry)) * xRows[i];
+        const T xi = xRows[i];
+        const T xj = xColumns[j];
+        yRows[i] += (lowerFactor * conjIf<ConjugateLower>(entry)) * xj;
+        yColumns[j] += (upperFactor * conjIf<ConjugateUpper>(entry)) * xi;
+      };
+      constexpr Size perLine = 64 / sizeof(T);
+      const Size last = end;
+      Size p = begin;
+      for (; p + perLine <= last; p += perLine) {
+        prefetch(value + p, streamLead);
+        prefetch(place + p, streamLead);
+        for (Size k = 0; k < perLine; ++k) addEntry(p + k);
       }
+      for (; p < last; ++p) addEntry(p);
     });
   }
 

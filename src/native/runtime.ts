@@ -15,6 +15,8 @@ interface RuntimeBindings {
   memoryBudget(): number;
   memoryInUse(): number;
   requireMemory(bytes: number, purpose: string): void;
+  /** Asks for huge pages under a new array. Returns how many entries precede a cache line. */
+  prepareVector(fresh: Float64Array): number;
   releaseScratch(): void;
   setSimdLevel(level: number): void;
   simdLevel(): number;

@@ -1,18 +1,10 @@
 #include "factor/incomplete/crout.hpp"
 
 #include "base/interrupt.hpp"
+#include "base/prefetch.hpp"
 #include "sparse/algebra.hpp"
 
 namespace skewsolve::incomplete {
-namespace {
-
-void prefetch([[maybe_unused]] const void* address) {
-#if defined(__GNUC__) || defined(__clang__)
-  __builtin_prefetch(address);
-#endif
-}
-
-}  // namespace
 
 template <class T>
 Crout<T>::Crout(const Csr<T>& a, Mirror mirror)

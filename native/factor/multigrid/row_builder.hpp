@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "base/interrupt.hpp"
+#include "base/prefetch.hpp"
 #include "parallel/thread_pool.hpp"
 #include "sparse/csr.hpp"
 
@@ -13,11 +14,9 @@ namespace skewsolve::multigrid {
 
 /// A product reads short rows from dozens of places at once, which no processor foresees.
 template <class T>
-void prefetchRow([[maybe_unused]] const Csr<T>& a, [[maybe_unused]] Index row) {
-#ifdef __GNUC__
-  __builtin_prefetch(a.column.data() + a.start[row]);
-  __builtin_prefetch(a.value.data() + a.start[row]);
-#endif
+void prefetchRow(const Csr<T>& a, Index row) {
+  prefetch(a.column.data() + a.start[row]);
+  prefetch(a.value.data() + a.start[row]);
 }
 
 /// One row, held densely while its terms are added.

@@ -7,10 +7,17 @@ import type { Run, Steps } from '../../core/run.js';
 import type { Scalar } from '../../core/scalar.js';
 import type { Vector, VectorSpace } from '../../core/vector-space.js';
 import type { Workspace } from '../../core/workspace.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { mrsSteps } from './mrs-steps.js';
 
 /** More columns at once would only push the vectors out of the cache. */
 const groupSize = 4;
+
+/** Sharing gives up the fused product, which only a matrix far larger than its vectors repays. */
+export function sharingPays(A: LinearOperator): boolean {
+  if (!(A instanceof SparseMatrix)) return true;
+  return A.layout === 'rows' && A.nnz > Math.max(16 * A.rows, 4e6);
+}
 
 /** One recurrence's view of A. The first to need its announced product computes those of all. */
 class Lane extends BoundOperator {

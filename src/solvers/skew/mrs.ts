@@ -16,7 +16,7 @@ import {
   deflationRule,
   deflationTolerance,
 } from './mrs-deflation.js';
-import { mrsTogether } from './mrs-many.js';
+import { mrsTogether, sharingPays } from './mrs-many.js';
 import { mrsSteps } from './mrs-steps.js';
 
 export interface MrsOptions extends SolverOptions, DeflationOption {}
@@ -52,7 +52,7 @@ export class Mrs extends IterativeSolver {
 
   /** @internal */
   override *sessionMany(requests: readonly Request[]): Session<SolveResult[]> {
-    if (this.deflation) return yield* super.sessionMany(requests);
+    if (this.deflation || !sharingPays(this.A)) return yield* super.sessionMany(requests);
     const verdicts = yield* mrsTogether(this.A, (run) => this.shift(run), requests, this.workspace);
     return verdicts.map((verdict) => this.resultOf(verdict));
   }

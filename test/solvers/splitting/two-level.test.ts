@@ -84,7 +84,7 @@ describe('mrs', () => {
     expect(codeOf(() => new Mrs(J, { deflation: 2 }))).toBe('ERR_INVALID_ARGUMENT');
   });
 
-  it('runs several right-hand sides as independent recurrences', () => {
+  it.each([A, matrixFree(A, 'shifted-skew')])('keeps several right-hand sides apart, %#', (A) => {
     const columns = [1, 2, 3, 4, 5, 6].map((seed) => randomVector(60, seed).fill(0, 10 * seed));
     for (const [k, result] of solveMany(A, columns, {
       method: 'mrs',
