@@ -1,22 +1,8 @@
 import { runtime } from '../native/runtime.js';
+import { leaveVector, obtainVector } from './long-vectors.js';
 
 /** Less than this is not worth a question to the memory budget. */
 export const checkedFromBytes = 1 << 20;
-
-const placedFrom = 8192;
-const [perLine, perPage] = [8, 512];
-let stagger = 0;
-
-/**
- * The allocator starts every large array at one offset in its page, which is off the cache line and
- * makes the streams of a fused kernel compete for the same cache sets. This gains 5 to 10%.
- */
-function placedVector(length: number): Float64Array {
-  stagger = (stagger + 9 * perLine) % perPage;
-  const padded = new Float64Array(stagger + perLine + length);
-  const start = stagger + runtime.prepareVector(padded);
-  return padded.subarray(start, start + length);
-}
 
 /** Lends vectors, and keeps those given back so that a later solve allocates nothing. */
 export class Workspace {
@@ -31,7 +17,7 @@ export class Workspace {
     const bytes = this.bytes + length * Float64Array.BYTES_PER_ELEMENT;
     if (bytes > checkedFromBytes) runtime.requireMemory(bytes, "The solver's workspace");
     this.bytes = bytes;
-    return length < placedFrom ? new Float64Array(length) : placedVector(length);
+    return obtainVector(length);
   }
 
   giveBack(vector: Float64Array): void {
@@ -52,6 +38,7 @@ export class Workspace {
   }
 
   clear(): void {
+    for (const sameLength of this.idle?.values() ?? []) sameLength.forEach(leaveVector);
     this.idle = undefined;
     this.bytes = 0;
   }

@@ -83,7 +83,7 @@ export function filteredEigenpairs(
 
     const small = tridiagonalEigenpairs(process.T);
     const values = small.values.slice(0, k).map((value) => sign * value);
-    const vectors = process.combinations(small.vectors.slice(0, k));
+    const vectors = process.combinations(small.vectors.slice(0, k)).map((v) => v.slice());
     return { values, vectors, opposite: sign * top, residual, converged, cycles, products };
   }
 }

@@ -41,7 +41,7 @@ export function findNegativeEigenpairs(
   const found = search.locked.toSorted((p, q) => p.value - q.value);
   return {
     values: Float64Array.from(found, ({ value }) => value),
-    vectors: found.map(({ vector }) => vector),
+    vectors: found.map(({ vector }) => vector.slice()),
     products: search.products,
   };
 }

@@ -5,6 +5,7 @@
 #include <random>
 
 #include "factor/incomplete/solve_chain.hpp"
+#include "parallel/thread_pool.hpp"
 #include "sparse/algebra.hpp"
 
 namespace skewsolve::incomplete {
@@ -169,12 +170,20 @@ template <class T>
 FactorPointer makeFactor(Ldu<T> ldu, const Matrix* a) {
   const Index n = ldu.lower.rows;
   absorbScales(ldu);
-  const Wing<T> lower{shareOrder(ldu.frame.rowOrder),
-                      shareTriangle(std::move(ldu.lower), Side::lower)};
-  Wing<T> upper = lower.adjoint();
-  if (ldu.upper) {
-    upper = {shareOrder(ldu.frame.columnOrder), shareTriangle(std::move(*ldu.upper), Side::upper)};
-  }
+  Wing<T> lower;
+  Wing<T> upper;
+  const int wings = ldu.upper ? 2 : 1;
+  const int parts = std::min(wings, partsFor(4 * Size{ldu.lower.entries()}));
+  parallelFor(parts, [&](int part) {
+    if (part == 0) {
+      lower = {shareOrder(ldu.frame.rowOrder), shareTriangle(std::move(ldu.lower), Side::lower)};
+    }
+    if (ldu.upper && part == parts - 1) {
+      upper = {shareOrder(ldu.frame.columnOrder),
+               shareTriangle(std::move(*ldu.upper), Side::upper)};
+    }
+  });
+  if (!ldu.upper) upper = lower.adjoint();
   if (upper.triangle) upper.sweep();  // Every solve needs it, so it belongs to the set-up.
 
   auto factor =

@@ -62,7 +62,7 @@ export function twoLevelArnoldi(
     const [first, second] = [0, 1].map((block) => {
       const own = [...process.directions.entries()].filter(([, found]) => found.block === block);
       return {
-        V: own.map(([, found]) => found.vector),
+        V: own.map(([, found]) => found.vector.slice()),
         R: R.map((column) => own.map(([i]) => column[i])),
       };
     });

@@ -1,0 +1,46 @@
+// Where a workspace gets its long vectors, and where it leaves them.
+import { runtime } from '../native/runtime.js';
+
+/** Shorter vectors are cheap to make and stay in the cache wherever they lie. */
+const shortest = 8192;
+const [perLine, perPage] = [8, 512];
+let stagger = 0;
+
+/**
+ * Every 64 MiB of new arrays starts a full garbage collection, which takes a core from the kernels.
+ * So one solve's vectors wait for the next, up to this many bytes, unless a collection comes first.
+ */
+const mostSpareBytes = 2 ** 27;
+let spares: WeakRef<{ vectors: Float64Array[]; bytes: number }> | undefined;
+
+/** A vector whose contents are unspecified. */
+export function obtainVector(length: number): Float64Array {
+  if (length < shortest) return new Float64Array(length);
+  const kept = spares?.deref();
+  const position = kept?.vectors.findLastIndex((vector) => vector.length === length) ?? -1;
+  if (!kept || position < 0) return placedVector(length);
+  const [vector] = kept.vectors.splice(position, 1);
+  kept.bytes -= vector.byteLength;
+  return vector;
+}
+
+/** Takes a vector that nothing will use again, in place of the oldest spares if need be. */
+export function leaveVector(vector: Float64Array): void {
+  if (vector.length < shortest) return;
+  let kept = spares?.deref();
+  if (!kept) spares = new WeakRef((kept = { vectors: [], bytes: 0 }));
+  kept.vectors.push(vector);
+  kept.bytes += vector.byteLength;
+  while (kept.bytes > mostSpareBytes) kept.bytes -= kept.vectors.shift()?.byteLength ?? 0;
+}
+
+/**
+ * The allocator starts every large array at one offset in its page, which is off the cache line and
+ * makes the streams of a fused kernel compete for the same cache sets.
+ */
+function placedVector(length: number): Float64Array {
+  stagger = (stagger + 9 * perLine) % perPage;
+  const padded = new Float64Array(stagger + perLine + length);
+  const start = stagger + runtime.prepareVector(padded);
+  return padded.subarray(start, start + length);
+}
