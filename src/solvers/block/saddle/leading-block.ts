@@ -1,7 +1,7 @@
 import { portable } from '../../../core/portable.js';
 import { Preconditioner } from '../../../core/preconditioner.js';
 import { widthOf } from '../../../core/scalar.js';
-import { type Vector, VectorSpace } from '../../../core/vector-space.js';
+import type { Vector } from '../../../core/vector-space.js';
 
 /** The leading block of the inverse of [G B*; B −C]. That is (G + B*C⁻¹B)⁻¹, with C⁻¹ unformed. */
 export class LeadingBlockOfInverse extends Preconditioner {
