@@ -1,6 +1,8 @@
 // The lower triangle in tiles, each a list of entries with 16-bit coordinates (after the compressed
 // sparse blocks of Buluç, Fineman, Frigo, Gilbert and Leiserson 2009). Where rows scatter their
 // entries widely, a tile's share of x and y stays in the cache, and no branch depends on a row.
+#include <array>
+
 #include "base/prefetch.hpp"
 #include "kernels/simd.hpp"
 #include "sparse/half_storage.hpp"
@@ -11,7 +13,15 @@ namespace skewsolve {
 namespace {
 
 constexpr Index tileHeight = 1 << 16;
-constexpr Index tileWidth = 1 << 13;
+constexpr Index tileWidth = 1 << 14;
+/// Entries of a row that lie closer than this suit the layout by rows.
+constexpr Index nearColumns = 1 << 11;
+
+/// An entry's position in its tile: the row in the low half, and the column in the high half.
+using Place = std::uint32_t;
+constexpr Place placeOf(Index row, Index column) { return static_cast<Place>(row | column << 16); }
+constexpr Index rowOf(Place place) { return static_cast<Index>(place & 0xffff); }
+constexpr Index columnOf(Place place) { return static_cast<Index>(place >> 16); }
 
 template <class Visit>
 void forLowerEntries(const Pattern& a, Index firstRow, Size lastRow, const Visit& visit) {
@@ -40,7 +50,7 @@ class TileLayout final : public HalfStorage<T> {
       for (const Tile& tile : tiles_) {
         checkInterrupt();
         for (Index p = tile.begin; p < tile.end; ++p) {
-          visit(tile.top + place_[p].row, tile.left + place_[p].column, value_[p]);
+          visit(tile.top + rowOf(place_[p]), tile.left + columnOf(place_[p]), value_[p]);
         }
       }
     });
@@ -78,10 +88,6 @@ class TileLayout final : public HalfStorage<T> {
     Index begin;
     Index end;
   };
-  struct Place {
-    std::uint16_t row;
-    std::uint16_t column;
-  };
 
   void addTileRow(const Csr<T>& a, Index top) {
     const Size bottom = Size{top} + tileHeight;
@@ -94,8 +100,7 @@ class TileLayout final : public HalfStorage<T> {
     }
     forLowerEntries(a, top, bottom, [&](Index i, Index p) {
       const Index position = next[a.column[p] / tileWidth]++;
-      place_[position] = {static_cast<std::uint16_t>(i - top),
-                          static_cast<std::uint16_t>(a.column[p] % tileWidth)};
+      place_[position] = placeOf(i - top, a.column[p] % tileWidth);
       value_[position] = a.value[p];
     });
   }
@@ -128,10 +133,9 @@ class TileLayout final : public HalfStorage<T> {
       const T* xColumns = scalars<T>(product.x) + tile.left;
       T* yRows = y + tile.top;
       T* yColumns = y + tile.left;
-      const auto addEntry = [&](Size p) SKEWSOLVE_KERNEL {
-        const Size i = place[p].row;
-        const Size j = place[p].column;
-        const T entry = value[p];
+      const auto addEntry = [&](Place at, T entry) SKEWSOLVE_KERNEL {
+        const Size i = rowOf(at);
+        const Size j = columnOf(at);
         const T xi = xRows[i];
         const T xj = xColumns[j];
         yRows[i] += (lowerFactor * conjIf<ConjugateLower>(entry)) * xj;
@@ -143,9 +147,12 @@ class TileLayout final : public HalfStorage<T> {
       for (; p + perLine <= last; p += perLine) {
         prefetch(value + p, streamLead);
         prefetch(place + p, streamLead);
-        for (Size k = 0; k < perLine; ++k) addEntry(p + k);
+        // Read first, so that no address waits for the stores of the entries before it.
+        std::array<Place, perLine> line{};
+        for (Size k = 0; k < perLine; ++k) line[k] = place[p + k];
+        for (Size k = 0; k < perLine; ++k) addEntry(line[k], value[p + k]);
       }
-      for (; p < last; ++p) addEntry(p);
+      for (; p < last; ++p) addEntry(place[p], value[p]);
     });
   }
 
@@ -162,7 +169,7 @@ bool isScattered(const Pattern& a) {
   forLowerEntries(a, 0, a.rows, [&](Index i, Index p) {
     ++entries;
     const Index next = p + 1 < a.start[i + 1] ? std::min(a.column[p + 1], i) : i;
-    neighbours += next - a.column[p] < tileWidth / 4;
+    neighbours += next - a.column[p] < nearColumns;
   });
   return 2 * neighbours < entries;
 }
