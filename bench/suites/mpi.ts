@@ -16,18 +16,18 @@ interface Case {
   peers: string[];
   /** All-reduces in a step. */
   reductions: number;
-  /** Vectors that a step reads or writes. A constant stencil adds next to nothing. */
+  /** Arrays of n numbers that a step reads or writes, the matrix's three diagonals included. */
   passes: number;
 }
 
 const cases: Case[] = [
-  { method: 'cg', stencil: 'poisson', peers: ['cg'], reductions: 2, passes: 10 },
+  { method: 'cg', stencil: 'poisson', peers: ['cg'], reductions: 2, passes: 13 },
   {
     method: 'mrs',
     stencil: 'shifted-skew',
     peers: ['gmres', 'bcgs', 'lsqr'],
     reductions: 1,
-    passes: 8,
+    passes: 11,
   },
 ];
 

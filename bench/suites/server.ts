@@ -96,10 +96,17 @@ async function abortLatency({ quick }: Context): Promise<Row[]> {
 }
 
 async function scaling(context: Context): Promise<Row[]> {
-  const { A, b } = gallery.poisson(100, 2);
+  const problems = { '2-D': gallery.poisson(100, 2), '3-D': gallery.poisson(22, 3) };
   const table: Row[] = [];
-  const cases = [['cholesky'], ['lu'], ['cholesky', new Float64Array(b.length)]] as const;
-  for (const [method, out] of cases) {
+  const cases = [
+    ['cholesky', '2-D'],
+    ['lu', '2-D'],
+    ['cholesky', '2-D', 'into out'],
+    ['cholesky', '3-D'],
+  ] as const;
+  for (const [method, grid, into] of cases) {
+    const { A, b } = problems[grid];
+    const out = into && new Float64Array(b.length);
     using solver = createSolver(A, { method });
     await using one = new SolverPool({ size: 1 });
     await using two = new SolverPool({ size: 2 });
@@ -117,7 +124,7 @@ async function scaling(context: Context): Promise<Row[]> {
     const ratio = rates[1] / rates[0];
     const figures = { 'one worker /s': rates[0], 'two workers /s': rates[1], ratio };
     table.push({
-      factor: `${method}, n = ${A.rows}${out ? ', into out' : ''}`,
+      factor: `${method}, ${grid}, n = ${A.rows}${out ? ', into out' : ''}`,
       ...figures,
       'at least 1.7': ratio >= 1.7,
     });
