@@ -66,7 +66,7 @@ Sums measureRange(const double* w, const double* y, bool conjugate, Size begin, 
 
 Sums combine(Field field, Size length, const Combination& combination) {
   const CombineKernel kernel = kernelFor(field, combination);
-  const int parts = partsFor(length * (combination.terms + 1));
+  const int parts = partsForVectors(length);
   return parallelSum(parts, [&](int part) {
     return kernel(combination, partStart(length, part, parts), partStart(length, part + 1, parts));
   });
@@ -74,7 +74,7 @@ Sums combine(Field field, Size length, const Combination& combination) {
 
 Sums measure(Field field, Size length, const double* w, const double* y, bool conjugate) {
   const auto kernel = field == Field::real ? measureRange<double> : measureRange<Complex>;
-  const int parts = partsFor(2 * length);
+  const int parts = partsForVectors(length);
   return parallelSum(parts, [&](int part) {
     return kernel(w, y, conjugate, partStart(length, part, parts),
                   partStart(length, part + 1, parts));

@@ -106,7 +106,7 @@ double accumulateRange(VectorList v, VectorList w, const T* c, Size begin, Size 
 void innerProducts(Field field, Size length, VectorList v, VectorList w, bool conjugate,
                    double* c) {
   const Size size = Size{v.count} * w.count * widthOf(field);
-  const int parts = partsFor(length * (Size{v.count} + w.count));
+  const int parts = partsForVectors(length, length * (Size{v.count} + w.count));
   // Each part's sums get cache lines of their own.
   const Size stride = size + 16;
   Scratch<double> partial(parts * stride);
@@ -127,7 +127,7 @@ void innerProducts(Field field, Size length, VectorList v, VectorList w, bool co
 }
 
 double accumulate(Field field, Size length, VectorList v, VectorList w, const double* c) {
-  const int parts = partsFor(length * (Size{v.count} + w.count));
+  const int parts = partsForVectors(length, length * (Size{v.count} + w.count));
   return parallelSum(parts, [&](int part) {
     return withScalar(field, [&](auto scalar) {
       return accumulateRange(v, w, scalars<decltype(scalar)>(c), partStart(length, part, parts),

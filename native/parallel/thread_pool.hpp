@@ -49,6 +49,13 @@ inline int partsFor(Size work) {
   return static_cast<int>(std::min<Size>(threadCount(), work / workForOneThread));
 }
 
+/// The same for a pass over vectors of `length` doubles. All light passes get one cut: if only some
+/// were shared, the vectors would move between the cores' caches, which costs more than it gains.
+inline int partsForVectors(Size length, Size work = 0) {
+  constexpr Size lightPasses = 16;
+  return partsFor(work > lightPasses * length ? work : 3 * length);
+}
+
 /// Where part `part` of `parts` begins in [0, length). Inner cuts fall on multiples of 16.
 inline Size partStart(Size length, int part, int parts) {
   return part == parts ? length : length * part / parts / 16 * 16;

@@ -88,7 +88,7 @@ class DiagonalLayout final : public MatrixOf<T> {
 
   Sums multiply(const Product& product) const override {
     const Index n = this->rows();
-    const int parts = partsFor(work());
+    const int parts = partsForVectors(n * widthOf(fieldOf<T>), work());
     return parallelSum(parts, [&](int part) {
       return multiplyRows(product, partStart(n, part, parts), partStart(n, part + 1, parts));
     });

@@ -56,6 +56,18 @@ const Test ranges("ranges cover their length exactly", [] {
   }
 });
 
+const Test sameCut("light passes over one vector are cut alike", [] {
+  setThreadCount(4);
+  for (Size length = 1000; length < 1000000; length += length / 8) {
+    for (const Size passes : {2, 5, 9, 16}) {
+      expect(partsForVectors(length, passes * length) == partsForVectors(length), passes,
+             " passes over ", length, " numbers");
+    }
+  }
+  expect(partsForVectors(20000) == 1, "a light pass over a short vector is not shared");
+  expect(partsForVectors(20000, Size{20000} * 30) == 4, "a heavy one is");
+});
+
 const Test nested("a nested call runs on its caller", [] {
   together(3, [] {
     const std::thread::id caller = std::this_thread::get_id();
