@@ -7,6 +7,7 @@ import {
   solve,
   SparseMatrix,
   spectralPreconditioner,
+  Widlund,
 } from 'skewsolve';
 import { filteredLanczos, lanczosExtremes } from 'skewsolve/tools';
 import { atMost, type Experiment, type Figure, near, stepsOf } from './experiment.js';
@@ -90,6 +91,16 @@ function outliers(): Figure[] {
   return [...figures, near('outliers: plain CG', stepsOf(solve(A, b, cg)), 68, 2, 'stagnates')];
 }
 
+/** Rounding alone can move widlund's count by two steps, so take the most over multiples of b. */
+function mostWidlundSteps({ A, b }: Problem, tolerance: number): number | string {
+  using solver = new Widlund(A, { tolerance });
+  const results = Array.from({ length: 32 }, (_, k) =>
+    solver.solve(b.map((value) => value * (1 + k / 32))),
+  );
+  const solved = results.every(({ converged }) => converged);
+  return solved ? Math.max(...results.map(({ iterations }) => iterations)) : 'fails';
+}
+
 /** `reference` holds the steps of exact hss, inexact hss, GMRES, preconditioned GMRES and widlund. */
 function contest(
   label: string,
@@ -114,9 +125,7 @@ function contest(
       paper: reference.length < 5 ? 'slower than hss' : undefined,
     },
     within('GMRES with hss-preconditioner', stepsOf(solve(A, b, { ...gmres, preconditioner })), 3),
-    ...(reference.length < 5
-      ? []
-      : [within('widlund', stepsOf(solve(A, b, { method: 'widlund', tolerance })), 4)]),
+    ...(reference.length < 5 ? [] : [within('widlund', mostWidlundSteps({ A, b }, tolerance), 4)]),
   ];
 }
 
