@@ -48,6 +48,17 @@ export function atMost(
 export const stepsOf = (result: SolveResult): Value =>
   result.converged ? result.iterations : 'fails';
 
+/** Multiples of b. They pose one problem, and differ only as two processors' rounding does. */
+export const roundings = (b: Float64Array, count: number): Float64Array[] =>
+  Array.from({ length: count }, (_, k) => b.map((value) => value * (1 + k / count)));
+
+/** The most steps over many roundings, for a count that rounding alone moves. */
+export function mostSteps(solver: Solver, b: Float64Array): Value {
+  const results = roundings(b, 32).map((multiple) => solver.solve(multiple));
+  const solved = results.every(({ converged }) => converged);
+  return solved ? Math.max(...results.map(({ iterations }) => iterations)) : 'fails';
+}
+
 /** The first step at which the method's own estimate is below the tolerance. */
 export function stepsToEstimate(
   solver: Solver,

@@ -10,7 +10,7 @@ import {
   Widlund,
 } from 'skewsolve';
 import { filteredLanczos, lanczosExtremes } from 'skewsolve/tools';
-import { atMost, type Experiment, type Figure, near, stepsOf } from './experiment.js';
+import { atMost, type Experiment, type Figure, mostSteps, near, stepsOf } from './experiment.js';
 
 /** The velocity block of the cavity. */
 export function velocityBlock(N: number): SparseMatrix {
@@ -91,16 +91,6 @@ function outliers(): Figure[] {
   return [...figures, near('outliers: plain CG', stepsOf(solve(A, b, cg)), 68, 2, 'stagnates')];
 }
 
-/** Rounding alone can move widlund's count by two steps, so take the most over multiples of b. */
-function mostWidlundSteps({ A, b }: Problem, tolerance: number): number | string {
-  using solver = new Widlund(A, { tolerance });
-  const results = Array.from({ length: 32 }, (_, k) =>
-    solver.solve(b.map((value) => value * (1 + k / 32))),
-  );
-  const solved = results.every(({ converged }) => converged);
-  return solved ? Math.max(...results.map(({ iterations }) => iterations)) : 'fails';
-}
-
 /** `reference` holds the steps of exact hss, inexact hss, GMRES, preconditioned GMRES and widlund. */
 function contest(
   label: string,
@@ -116,6 +106,7 @@ function contest(
   const within = (what: string, ours: number | string, k: number, share = 0.03): Figure =>
     near(`${label}: ${what}`, ours, reference[k], share * reference[k]);
   using automatic = new Hss(A);
+  using widlund = reference.length < 5 ? undefined : new Widlund(A, { tolerance });
   return [
     near(`${label}: automatic α`, automatic.shift ?? NaN, shift, 0.002 * shift),
     within('hss, exact', hss({ innerTolerance: 0 }), 0),
@@ -125,7 +116,7 @@ function contest(
       paper: reference.length < 5 ? 'slower than hss' : undefined,
     },
     within('GMRES with hss-preconditioner', stepsOf(solve(A, b, { ...gmres, preconditioner })), 3),
-    ...(reference.length < 5 ? [] : [within('widlund', mostWidlundSteps({ A, b }, tolerance), 4)]),
+    ...(widlund ? [within('widlund', mostSteps(widlund, b), 4)] : []),
   ];
 }
 

@@ -2,13 +2,9 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createSolver, gallery, setThreads, solve, SolverPool } from 'skewsolve';
-import { inFreshProcess, trueResidual } from '../support/measure.js';
+import { inFreshProcess, trueResidual, median } from '../support/measure.js';
 import type { Soak } from '../support/soak.js';
 import type { Context, Row, Suite } from '../support/suite.js';
-
-function median(values: number[]): number {
-  return values.toSorted((a, b) => a - b)[values.length >> 1];
-}
 
 async function millisecondsOf(work: () => unknown): Promise<number> {
   const start = performance.now();

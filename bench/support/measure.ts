@@ -30,6 +30,10 @@ export function secondsPerCall(calls: number, work: () => unknown): number {
   return fastest(5, batch).seconds / calls;
 }
 
+export function median(values: number[]): number {
+  return values.toSorted((a, b) => a - b)[values.length >> 1];
+}
+
 export function withThreads<T>(count: number, work: () => T): T {
   const { threads } = runtimeInfo();
   setThreads(count);

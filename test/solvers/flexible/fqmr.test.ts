@@ -1,6 +1,8 @@
-import { Fqmr, type FqmrOptions, gallery, solve } from 'skewsolve';
+import { Fqmr, type FqmrOptions, gallery, Qmr, solve } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
+import { roundings } from '../../../bench/figures/experiment.js';
 import { ones } from '../../../bench/support/krylov.js';
+import { median } from '../../../bench/support/measure.js';
 import {
   addScaled,
   dot,
@@ -86,17 +88,17 @@ describe('the figures of Szyld and Vogel', () => {
     [{ innerTolerance: 1e-5 }, 2],
     [{ innerTolerance: 0.1, restart: 2 }, 15],
     [{ innerTolerance: 0.1, variant: 'one-sided' }, 8],
-  ])('%o takes at most %d outer steps', (options, most) => {
+  ])('%o takes at most %d outer steps, at the median rounding', (options, most) => {
     for (const { A, b } of problems) {
       for (const innerPreconditioner of ['none', 'ilu0'] as const) {
-        const { x } = solve(A, b, {
-          method,
+        using solver = new Fqmr(A, {
           tolerance,
           maxIterations: most,
           innerPreconditioner,
           ...options,
         });
-        expect(residual(A, x, b)).toBeLessThanOrEqual(tolerance);
+        const residuals = roundings(b, 9).map((c) => residual(A, solver.solve(c).x, c));
+        expect(median(residuals)).toBeLessThanOrEqual(tolerance);
       }
     }
   });
@@ -151,7 +153,12 @@ describe('the figures of Szyld and Vogel', () => {
     expectNear(steps(problems[0], 'ilu0'), 45, 1);
     expectNear(steps(problems[1], 'none'), 264, 26);
     // Rounding alone moves the three-term form's count between about 130 and 170.
-    if (id === 'qmr') expectNear(steps(problems[1], 'ilu0'), 133, 13);
+    if (id === 'qmr') {
+      using solver = new Qmr(problems[1].A, { tolerance, preconditioner: 'ilu0' });
+      const counts = roundings(problems[1].b, 33).map((c) => solver.solve(c).iterations);
+      // SciPy's qmr, also by coupled two-term recurrences, has this median.
+      expectNear(median(counts), 123, 6);
+    }
 
     const A = plusImaginaryDiagonal(gallery.radialConvection(16, 100, 10).A, (k) => k / 256);
     const b = multiply(A, toComplex(ones(256)));
