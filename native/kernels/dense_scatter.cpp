@@ -1,5 +1,6 @@
 #include "kernels/dense_scatter.hpp"
 
+#include "base/interrupt.hpp"
 #include "base/memory.hpp"
 #include "parallel/thread_pool.hpp"
 
@@ -86,6 +87,7 @@ void extendAdd(Trapezoid<T> to, Trapezoid<T> from, const Index* place, Index beg
     withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
       const Stretch* next = stretches.data();
       for (Index group = part; group < groups; group += parts) {
+        if (group / parts % 64 == 63) checkInterrupt();
         const Index first = begin + group * together;
         while (next->end <= first) ++next;
         addColumns<decltype(lanes)::value>(to, from, place, first, next, stretches.data() + count);

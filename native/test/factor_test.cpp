@@ -1,7 +1,11 @@
 // The kernels behind factorizations, and whole factorizations as threads build and share them.
+#include <numeric>
+
+#include "base/interrupt.hpp"
 #include "factor/incomplete/factorizations.hpp"
 #include "factor/multifrontal/factorization.hpp"
 #include "factor/multigrid/multigrid.hpp"
+#include "kernels/dense_scatter.hpp"
 #include "kernels/dense_update.hpp"
 #include "kernels/triangular.hpp"
 #include "test/harness.hpp"
@@ -93,6 +97,21 @@ const Test denseUpdate("the dense update matches plain loops", [] {
       checkDenseUpdate<Complex>(rows, depth);
     }
   }
+});
+
+const Test longAssembly("the assembly of a large front can be interrupted", [] {
+  const Index rows = 1000;
+  std::vector<double> to(Trapezoid<double>::entries(rows, rows));
+  std::vector<double> from(to.size());
+  std::vector<Index> place(rows);
+  std::iota(place.begin(), place.end(), 0);
+  std::atomic<std::int32_t> flag{1};
+  currentInterrupt().flag = &flag;
+  const std::string thrown = codeThrownBy([&] {
+    extendAdd<double>({to.data(), rows}, {from.data(), rows}, place.data(), 0, rows);
+  });
+  currentInterrupt() = {};
+  expect(thrown == code::interrupted, "an interrupt, not ", thrown);
 });
 
 const Test sweeps("triangular solves invert plain products", [] {

@@ -23,6 +23,31 @@ struct Contribution {
   RawArray<T> delayed;
 };
 
+/// The first writes to a large front fault its pages in, which takes too long for one interval
+/// between checks for an interrupt.
+constexpr Size stretch = Size{1} << 18;
+
+template <class Body>
+void inStretches(Size size, const Body& body) {
+  parallelRanges(size, size, [&](Size begin, Size end) {
+    for (Size at = begin; at < end; at += stretch) {
+      if (at > begin) checkInterrupt();
+      body(at, std::min(at + stretch, end));
+    }
+  });
+}
+
+/// Writes once to each page of a large unwritten block. A product's first rows would touch them
+/// all.
+template <class T>
+void faultIn(T* data, Size size) {
+  if (size < 4 * stretch) return;
+  constexpr Size page = 4096 / sizeof(T);
+  inStretches(size, [&](Size begin, Size end) {
+    for (Size i = begin; i < end; i += page) data[i] = T(0);
+  });
+}
+
 template <class T>
 class TaskRunner {
  public:
@@ -84,8 +109,7 @@ class TaskRunner {
     const Size size = Trapezoid<T>::entries(order, front.candidates);
     const auto zeroed = [&](Arena<T>& arena) {
       T* data = arena.take(size);
-      parallelRanges(size, size,
-                     [&](Size begin, Size end) { std::fill(data + begin, data + end, T(0)); });
+      inStretches(size, [&](Size begin, Size end) { std::fill(data + begin, data + end, T(0)); });
       return Trapezoid<T>{data, order};
     };
     front.lower = zeroed(storage_.lower);
@@ -169,6 +193,7 @@ class TaskRunner {
 
   void formContribution(Index f) {
     const Front<T>& front = fronts_[f];
+    faultIn(contributions_[f].block, blockSize(f) * sides_);
     for (int side = 0; side < sides_; ++side) {
       const PivotProduct<T> product{triangle(front, side), front.pivots, triangle(front, 1 - side),
                                     front.eliminated, mirrorOf(rule_.form).conjugate};
