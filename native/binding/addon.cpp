@@ -54,7 +54,8 @@ Napi::Value setInterrupt(const Arguments& args) {
 Napi::Value prepareVector(const Arguments& args) {
   const View<double> vector = args[0].doubles();
   adviseHugePages(vector.data, vector.size * sizeof(double));
-  return args.number(-reinterpret_cast<std::uintptr_t>(vector.data) % 64 / sizeof(double));
+  const auto doubles = -reinterpret_cast<std::uintptr_t>(vector.data) % 64 / sizeof(double);
+  return args.number(static_cast<double>(doubles));
 }
 
 const Exports exports{
