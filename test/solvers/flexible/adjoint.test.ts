@@ -12,6 +12,8 @@ import {
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { adjointCases, pairMethods } from '../../../bench/figures/adjoint.js';
+import { roundings } from '../../../bench/figures/experiment.js';
+import { median } from '../../../bench/support/measure.js';
 import { matrixFree, scaledMatrix } from '../../support/matrices.js';
 import {
   dot,
@@ -192,11 +194,14 @@ describe("the figures for Stoll's examples", () => {
   it.each(adjointCases)('$name', ({ problem, preconditioner, steps }) => {
     const { A, b, g } = problem();
     for (const [k, method] of pairMethods.entries()) {
-      const result = solveWithAdjoint(A, b, g, { method, preconditioner });
-      expect(result.converged).toBe(true);
-      expectHonest(A, b, g, result);
+      const counts = roundings(b, 7).map((c) => {
+        const result = solveWithAdjoint(A, c, g, { method, preconditioner });
+        expect(result.converged).toBe(true);
+        expectHonest(A, c, g, result);
+        return result.forward.iterations;
+      });
       const share = method.endsWith('dual') && steps[k] > 30 ? 0.2 : 0.05;
-      expectNear(result.forward.iterations, steps[k], Math.max(2, share * steps[k]));
+      expectNear(median(counts), steps[k], Math.max(2, share * steps[k]));
     }
   });
 });
