@@ -91,13 +91,14 @@ function outliers(): Figure[] {
   return [...figures, near('outliers: plain CG', stepsOf(solve(A, b, cg)), 68, 2, 'stagnates')];
 }
 
-/** `reference` holds the steps of exact hss, inexact hss, GMRES, preconditioned GMRES and widlund. */
+/** `reference` holds the steps of exact hss, inexact hss, GMRES and preconditioned GMRES. */
 function contest(
   label: string,
   { A, b }: Problem,
   tolerance: number,
   shift: number,
   reference: number[],
+  claimAboutGmres?: string,
 ): Figure[] {
   const hss = (options: HssOptions): number | string =>
     stepsOf(solve(A, b, { method: 'hss', shift, tolerance, maxIterations: 20000, ...options }));
@@ -106,17 +107,15 @@ function contest(
   const within = (what: string, ours: number | string, k: number, share = 0.03): Figure =>
     near(`${label}: ${what}`, ours, reference[k], share * reference[k]);
   using automatic = new Hss(A);
-  using widlund = reference.length < 5 ? undefined : new Widlund(A, { tolerance });
   return [
     near(`${label}: automatic α`, automatic.shift ?? NaN, shift, 0.002 * shift),
     within('hss, exact', hss({ innerTolerance: 0 }), 0),
     within('hss, inner 1e-2', hss({}), 1, 0.1),
     {
       ...within('GMRES', stepsOf(solve(A, b, gmres)), 2),
-      paper: reference.length < 5 ? 'slower than hss' : undefined,
+      paper: claimAboutGmres,
     },
     within('GMRES with hss-preconditioner', stepsOf(solve(A, b, { ...gmres, preconditioner })), 3),
-    ...(widlund ? [within('widlund', mostSteps(widlund, b), 4)] : []),
   ];
 }
 
@@ -129,8 +128,23 @@ function otherShifts(): Figure[] {
   });
 }
 
-// prettier-ignore
-const convection = [[0.1, 110, 118, 97, 36, 15], [0.5, 131, 134, 75, 66, 40], [2, 150, 150, 79, 107, 120]];
+function convection(): Figure[] {
+  const tolerance = 1e-8;
+  const shift = 4 * Math.sin(Math.PI / 33);
+  // prettier-ignore
+  const rows = [[0.1, 15, 110, 118, 97, 36], [0.5, 40, 131, 134, 75, 66], [2, 120, 150, 150, 79, 107]];
+  return rows.flatMap(([q, widlundSteps, ...reference]) => {
+    const label = `convection, q = ${q}`;
+    const problem = gallery.skewConvection(32, q);
+    using widlund = new Widlund(problem.A, { tolerance });
+    return [
+      ...contest(label, problem, tolerance, shift, reference),
+      near(`${label}: widlund`, mostSteps(widlund, problem.b), widlundSteps, 0.03 * widlundSteps),
+    ];
+  });
+}
+
+const slower = 'slower than hss';
 
 export const experiments: Experiment[] = [
   { name: 'sizes', run: sizes },
@@ -139,26 +153,15 @@ export const experiments: Experiment[] = [
   {
     name: 'cavity-10',
     run: () => [
-      ...contest('cavity(10)', negatedCavity(10), 1e-6, 0.0884927, [1211, 1216, 207, 54]),
+      ...contest('cavity(10)', negatedCavity(10), 1e-6, 0.0884927, [1211, 1216, 207, 54], slower),
       ...otherShifts(),
     ],
   },
   {
     name: 'cavity-20',
     slow: true,
-    run: () => contest('cavity(20)', negatedCavity(20), 1e-6, 0.0443832, [5211, 5285, 404, 87]),
-  },
-  {
-    name: 'convection',
     run: () =>
-      convection.flatMap(([q, ...reference]) =>
-        contest(
-          `convection, q = ${q}`,
-          gallery.skewConvection(32, q),
-          1e-8,
-          4 * Math.sin(Math.PI / 33),
-          reference,
-        ),
-      ),
+      contest('cavity(20)', negatedCavity(20), 1e-6, 0.0443832, [5211, 5285, 404, 87], slower),
   },
+  { name: 'convection', run: convection },
 ];

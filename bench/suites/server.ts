@@ -2,7 +2,7 @@
 import { monitorEventLoopDelay } from 'node:perf_hooks';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { createSolver, gallery, setThreads, solve, SolverPool } from 'skewsolve';
-import { inFreshProcess, trueResidual, median } from '../support/measure.js';
+import { inFreshProcess, median, trueResidual } from '../support/measure.js';
 import type { Soak } from '../support/soak.js';
 import type { Context, Row, Suite } from '../support/suite.js';
 
@@ -120,7 +120,7 @@ async function scaling(context: Context): Promise<Row[]> {
     const ratio = rates[1] / rates[0];
     const figures = { 'one worker /s': rates[0], 'two workers /s': rates[1], ratio };
     table.push({
-      factor: `${method}, ${grid}, n = ${A.rows}${out ? ', into out' : ''}`,
+      factor: `${method}, ${grid}, n = ${A.rows}${into ? `, ${into}` : ''}`,
       ...figures,
       'at least 1.7': ratio >= 1.7,
     });

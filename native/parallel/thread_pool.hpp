@@ -49,11 +49,14 @@ inline int partsFor(Size work) {
   return static_cast<int>(std::min<Size>(threadCount(), work / workForOneThread));
 }
 
-/// The same for a pass over vectors of `length` doubles. All light passes get one cut: if only some
-/// were shared, the vectors would move between the cores' caches, which costs more than it gains.
+/// The work that any light pass over vectors of `length` doubles counts as, so that all get one
+/// cut. If only some were shared, the vectors would move between the cores' caches, at a net loss.
+constexpr Size lightWork(Size length) { return 3 * length; }
+
+/// partsFor() a pass over such vectors, which counts as light unless its `work` is far greater.
 inline int partsForVectors(Size length, Size work = 0) {
   constexpr Size lightPasses = 16;
-  return partsFor(work > lightPasses * length ? work : 3 * length);
+  return partsFor(work > lightPasses * length ? work : lightWork(length));
 }
 
 /// Where part `part` of `parts` begins in [0, length). Inner cuts fall on multiples of 16.

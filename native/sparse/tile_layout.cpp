@@ -114,7 +114,7 @@ class TileLayout final : public HalfStorage<T> {
 
     const Array<T>& diagonal = this->diagonal_;
     const Size length = static_cast<Size>(diagonal.size());
-    parallelRanges(length, 3 * length, [&](Size begin, Size end) {
+    parallelRanges(length, lightWork(length), [&](Size begin, Size end) {
       for (Size i = begin; i < end; ++i) {
         const T entry = product.op == Operation::adjoint ? conj(diagonal[i]) : diagonal[i];
         scalars<T>(product.y)[i] += entry * (product.alpha * scalars<T>(product.x)[i]);

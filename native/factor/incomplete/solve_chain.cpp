@@ -8,7 +8,7 @@ namespace {
 
 template <class T, class Body>
 void overRows(Size rows, Size vectors, const Body& body) {
-  parallelRanges(rows, 3 * rows * vectors * widthOf(fieldOf<T>), body);
+  parallelRanges(rows, lightWork(rows * vectors * widthOf(fieldOf<T>)), body);
 }
 
 /// Lays `count` vectors side by side in the given order, with zeros up to `width` of them.

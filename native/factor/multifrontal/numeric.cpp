@@ -23,10 +23,10 @@ struct Contribution {
   RawArray<T> delayed;
 };
 
-/// The first writes to a large front fault its pages in, which takes too long for one interval
-/// between checks for an interrupt.
+/// The entries written between two checks for an interrupt.
 constexpr Size stretch = Size{1} << 18;
 
+/// parallelRanges() for the first writes to a front, which are slow since they fault its pages in.
 template <class Body>
 void inStretches(Size size, const Body& body) {
   parallelRanges(size, size, [&](Size begin, Size end) {
@@ -37,8 +37,8 @@ void inStretches(Size size, const Body& body) {
   });
 }
 
-/// Writes once to each page of a large unwritten block. A product's first rows would touch them
-/// all.
+/// Writes once to each page of a large unwritten block. Otherwise the first rows of a product
+/// would fault them all in, with no check between.
 template <class T>
 void faultIn(T* data, Size size) {
   if (size < 4 * stretch) return;

@@ -61,7 +61,7 @@ class Chebyshev final : public Smoother {
   void correct(Operation /*op*/, int step, const double* residual, double* x,
                bool overwrite) const override {
     const auto rows = static_cast<Size>(inverse_.size());
-    parallelRanges(rows, 3 * rows, [&](Size begin, Size end) {
+    parallelRanges(rows, lightWork(rows), [&](Size begin, Size end) {
       const double weight = weight_[step];
       const double* inverse = inverse_.data();
       const T* r = scalars<T>(residual);

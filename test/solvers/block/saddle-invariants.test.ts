@@ -2,7 +2,7 @@
 import { BoundOperator } from '#internal/core/bound-operator.js';
 import { Run } from '#internal/core/run.js';
 import { Workspace } from '#internal/core/workspace.js';
-import { Parts } from '#internal/solvers/block/saddle/pair.js';
+import { type Pair, Parts } from '#internal/solvers/block/saddle/pair.js';
 import { inverse, Matrix } from 'ml-matrix';
 import {
   createSolver,
@@ -17,11 +17,19 @@ import { denseMatrix, tinyCases } from '../../../bench/figures/saddle-point.js';
 import { relativeError } from '../../support/reference.js';
 import { blocksOf, dense, eigenvalues, expectWithin } from './support.js';
 
+type PartsArguments = ConstructorParameters<typeof Parts>;
+
+/** The private members of a saddle-point solver that its pair is built from. */
+interface SaddleInternals {
+  blocks: PartsArguments[1];
+  configuration: { A0: PartsArguments[2]; S0: PartsArguments[3] };
+  pair(parts: Parts): Pair;
+}
+
 /** Z = P⁻¹ and W = H·P⁻¹. */
 function pairMatrices(K: SparseMatrix, options: SolveOptions) {
   using solver = createSolver(K, options);
-  // eslint-disable-next-line @typescript-eslint/no-explicit-any
-  const inside = solver as any;
+  const inside = solver as unknown as SaddleInternals;
   const A = new BoundOperator(K, K.space('real'));
   const run = new Run({ A } as ConstructorParameters<typeof Run>[0], new Workspace());
   const parts = new Parts(run, inside.blocks, inside.configuration.A0, inside.configuration.S0);

@@ -152,18 +152,18 @@ describe('the figures of Szyld and Vogel', () => {
     expectNear(steps(problems[0], 'none'), 151, 15);
     expectNear(steps(problems[0], 'ilu0'), 45, 1);
     expectNear(steps(problems[1], 'none'), 264, 26);
-    // Rounding alone moves the three-term form's count between about 130 and 170.
-    if (id === 'qmr') {
-      using solver = new Qmr(problems[1].A, { tolerance, preconditioner: 'ilu0' });
-      const counts = roundings(problems[1].b, 33).map((c) => solver.solve(c).iterations);
-      // SciPy's qmr, also by coupled two-term recurrences, has this median.
-      expectNear(median(counts), 123, 6);
-    }
 
     const A = plusImaginaryDiagonal(gallery.radialConvection(16, 100, 10).A, (k) => k / 256);
     const b = multiply(A, toComplex(ones(256)));
     expectNear(steps({ A, b }, 'none'), 41, 1);
     expectNear(steps({ A, b }, 'ilu0'), 12, 1);
+  });
+
+  // Not fqmr: rounding alone moves the three-term form's count between about 130 and 170.
+  it("qmr with ILU(0) on problem II has the median count of SciPy's, the same recurrence", () => {
+    const { A, b } = problems[1];
+    using solver = new Qmr(A, { tolerance, preconditioner: 'ilu0' });
+    expectNear(median(roundings(b, 33).map((c) => solver.solve(c).iterations)), 123, 6);
   });
 
   it.each([
