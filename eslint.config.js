@@ -9,6 +9,8 @@ const layers = [
   'dense',
   'matrix',
   'processes',
+  'factorizations',
+  'spectral',
   'preconditioners',
   'solvers',
   'registry',

@@ -56,5 +56,5 @@ export {
 export * from './async/index.js';
 export * from './io/index.js';
 
-export type { Problem } from './gallery/builder.js';
+export type { Problem } from './gallery/assembly/builder.js';
 export * as gallery from './gallery/index.js';

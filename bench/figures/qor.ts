@@ -6,7 +6,7 @@ import { Run, type Steps } from '#internal/core/run.js';
 import { add, neg, type Scalar } from '#internal/core/scalar.js';
 import { Workspace } from '#internal/core/workspace.js';
 import { HessenbergQr } from '#internal/processes/hessenberg-qr.js';
-import { qorCycle, type QorSettings } from '#internal/solvers/flexible/qor-cycle.js';
+import { qorCycle, type QorSettings } from '#internal/solvers/general/qor-cycle.js';
 import type { Operator } from 'skewsolve';
 
 export type Cycle = (run: Run) => Steps;

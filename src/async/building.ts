@@ -14,9 +14,9 @@ import { services } from '../core/services.js';
 import type { Solver } from '../core/solver.js';
 import type { CscInput, CsrInput, TripletInput } from '../matrix/input-forms.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
-import { Factorization } from '../preconditioners/complete/factorization.js';
-import { factorize, type FactorizeOptions } from '../preconditioners/complete/factorize.js';
-import type { BuildOptions } from '../preconditioners/define.js';
+import { Factorization } from '../factorizations/factorization.js';
+import { factorize, type FactorizeOptions } from '../factorizations/factorize.js';
+import type { BuildOptions } from '../core/define-preconditioner.js';
 import { createSolver, type MethodOptions } from '../registry/solve.js';
 import type { Scheduler } from './scheduler.js';
 

@@ -7,9 +7,9 @@ import type { SolveResult } from '../core/result.js';
 import { availableCores } from '../core/settings.js';
 import type { Solver } from '../core/solver.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { Factorization } from '../preconditioners/complete/factorization.js';
-import type { FactorizeOptions } from '../preconditioners/complete/factorize.js';
-import type { BuildOptions } from '../preconditioners/define.js';
+import type { Factorization } from '../factorizations/factorization.js';
+import type { FactorizeOptions } from '../factorizations/factorize.js';
+import type { BuildOptions } from '../core/define-preconditioner.js';
 import type { MethodOptions, SolveManyOptions, SolveOptions } from '../registry/solve.js';
 import {
   createMatrixOn,

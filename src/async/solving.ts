@@ -18,7 +18,7 @@ import {
 } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
-import { Factorization } from '../preconditioners/complete/factorization.js';
+import { Factorization } from '../factorizations/factorization.js';
 import type { MethodOptions } from '../registry/solve.js';
 import { pack } from './parcel.js';
 import { residentOf } from './residents.js';

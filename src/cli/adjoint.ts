@@ -11,7 +11,7 @@ import {
   type AdjointOptions,
   scatteringAmplitudeAsync,
   solveWithAdjointAsync,
-} from '../solvers/adjoint/index.js';
+} from '../solvers/index.js';
 import { addControlFlags, controls } from './choice.js';
 import { addFlags, inFlagTerms, plainValues } from './flags.js';
 import { checkOutputs, destinationOf, reportStream } from './outputs.js';

@@ -1,6 +1,6 @@
 import { Command } from 'commander';
 import { invalidArgument, SkewsolveError, unknownName } from '../core/errors.js';
-import type { Problem } from '../gallery/builder.js';
+import type { Problem } from '../gallery/assembly/builder.js';
 import * as gallery from '../gallery/index.js';
 import { writeMatrix, writeVector } from '../io/write.js';
 import { flagOf } from './flags.js';

@@ -6,7 +6,7 @@ import { plotSparsity } from '../io/sparsity-plot.js';
 import { withCommas } from '../io/svg.js';
 import { diagonalMatrix, diagonalOf, normsOf, skewPartOf } from '../matrix/algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { factorize, type FactorizeOptions } from '../preconditioners/complete/factorize.js';
+import { factorize, type FactorizeOptions } from '../factorizations/factorize.js';
 import { planSolve } from '../registry/auto-plan.js';
 import { methodDefinition } from './choice.js';
 import { checkOutputs, destinationOf, reportStream } from './outputs.js';

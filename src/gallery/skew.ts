@@ -1,7 +1,13 @@
 // Skew-symmetric problems, after Lau (2009). Each has the solution ones/√n.
 import { checkOption } from '../core/options.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { gridMatrix, MatrixBuilder, noise, type Problem, withSolution } from './builder.js';
+import {
+  gridMatrix,
+  MatrixBuilder,
+  noise,
+  type Problem,
+  withSolution,
+} from './assembly/builder.js';
 
 function withUnitSolution(A: SparseMatrix): Problem {
   return withSolution(A, new Float64Array(A.rows).fill(1 / Math.sqrt(A.rows)));

@@ -1,6 +1,6 @@
 // Model problems on a grid of m points along each axis, with the solution x_i = 1 + (i mod 7)/7.
 import { checkOption } from '../core/options.js';
-import { gridMatrix, type Problem, withSolution } from './builder.js';
+import { gridMatrix, type Problem, withSolution } from './assembly/builder.js';
 
 /** −Δu + velocity·∇u by central differences, with the cell Péclet number `peclet` on each axis. */
 export function convectionDiffusion(m = 32, dimensions = 3, peclet = 0.5): Problem {

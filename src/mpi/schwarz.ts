@@ -3,7 +3,7 @@ import type { OptionSchema } from '../core/options.js';
 import type { Preconditioner, PreconditionerInput } from '../core/preconditioner.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { type BuildOptions, withinLimits } from '../preconditioners/define.js';
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { DistributedMatrix } from './matrix.js';
 import { onSubdomains } from './schwarz-preconditioner.js';
 import { collectively } from './together.js';

@@ -5,7 +5,7 @@ import { widthOf } from '../core/scalar.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { DirectMethod } from '../native/direct.js';
 import { orderingKernels, type Survey } from '../native/ordering.js';
-import { planSaddlePoint } from '../solvers/block/plan.js';
+import { planSaddlePoint } from '../solvers/saddle-point/plan.js';
 
 export interface DirectRung {
   kind: 'direct';

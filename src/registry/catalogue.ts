@@ -3,7 +3,10 @@ import { unknownName } from '../core/errors.js';
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import type { Operator } from '../core/operator.js';
 import type { Solver } from '../core/solver.js';
-import type { PreconditionerDefinition, PreconditionerFactory } from '../preconditioners/define.js';
+import type {
+  PreconditionerDefinition,
+  PreconditionerFactory,
+} from '../core/define-preconditioner.js';
 import * as preconditionerExports from '../preconditioners/index.js';
 import * as solverExports from '../solvers/index.js';
 

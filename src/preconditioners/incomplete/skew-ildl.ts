@@ -2,7 +2,7 @@ import { hasCode } from '../../core/errors.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
 import type { Handle } from '../../native/addon.js';
 import { incompleteKernels } from '../../native/incomplete.js';
-import { definePreconditioner } from '../define.js';
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { IncompleteFactorization } from './factorization.js';
 import {
   dropping,

@@ -9,7 +9,7 @@ import {
   type MultigridLevel,
   type NativeMultigrid,
 } from '../../native/multigrid.js';
-import { definePreconditioner } from '../define.js';
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 
 export interface AmgSettings {
   /** A coupling is strong if it exceeds this share of the largest in its row. Default: 0.35. */

@@ -4,7 +4,7 @@ import { type PartOptions, Parts, partSchema } from '../../matrix/parts.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { describeComposition } from '../composition/parts.js';
 import { ProductPreconditioner } from '../composition/product.js';
-import { definePreconditioner } from '../define.js';
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { innerIteration, nonsingularInverse } from './inverses.js';
 
 export interface HermitianPartSettings extends PartOptions {

@@ -6,9 +6,9 @@ import { addMatrices, hermitianPartOf, multiplyMatrices } from '../../matrix/alg
 import { type BlockIndex, blockOf } from '../../matrix/dissipative-blocks.js';
 import { shifted } from '../../matrix/operators.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { factorize } from '../complete/factorize.js';
-import { MultipleOfIdentity } from '../multiple-of-identity.js';
-import { EliminationInverse, SchurOperator } from './elimination.js';
+import { factorize } from '../../factorizations/factorize.js';
+import { MultipleOfIdentity } from '../composition/multiple-of-identity.js';
+import { EliminationInverse, SchurOperator } from '../block/elimination.js';
 import { definiteInverse, innerIteration } from './inverses.js';
 
 export const skewSteps = ['whole', 'velocity', 'pressure'] as const;

@@ -14,9 +14,9 @@ import {
 import { shifted } from '../../matrix/operators.js';
 import { type PartOptions, Parts, partSchema } from '../../matrix/parts.js';
 import { requireEntries, type SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { extremeEigenvalues } from '../../processes/extreme-eigenvalues.js';
+import { extremeEigenvalues } from '../../spectral/extreme-eigenvalues.js';
 import { describeComposition } from '../composition/parts.js';
-import { definePreconditioner } from '../define.js';
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { skewInverse, type SkewStep, skewSteps } from './hss-skew-step.js';
 import { definiteInverse, InnerIteration, innerIteration } from './inverses.js';
 

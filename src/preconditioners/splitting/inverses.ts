@@ -8,7 +8,7 @@ import type { Status } from '../../core/result.js';
 import { services } from '../../core/services.js';
 import type { Vector } from '../../core/vector-space.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { factorize } from '../complete/factorize.js';
+import { factorize } from '../../factorizations/factorize.js';
 import { InnerSolver } from '../composition/inner-solver.js';
 
 /** An inner iteration this accurate stands in for a factorization. */

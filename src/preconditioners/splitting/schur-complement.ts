@@ -18,7 +18,7 @@ import {
   skewFactorSchema,
 } from '../../processes/skew-factor.js';
 import { ProductPreconditioner } from '../composition/product.js';
-import { definePreconditioner } from '../define.js';
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { innerIteration } from './inverses.js';
 
 export interface SchurSettings extends SkewFactorOptions {

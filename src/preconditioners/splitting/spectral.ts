@@ -10,9 +10,9 @@ import {
   filteredEigenpairs,
   filterSchema,
   type FilterSettings,
-} from '../../processes/filtered-lanczos.js';
+} from '../../spectral/filtered-lanczos.js';
 import { ProductPreconditioner } from '../composition/product.js';
-import { definePreconditioner } from '../define.js';
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 
 type KnownPairs = Pick<ExtremeEigenpairs, 'values' | 'vectors' | 'opposite'>;
 

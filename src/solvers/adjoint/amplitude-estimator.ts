@@ -4,7 +4,7 @@ import type { ControlOptions } from '../../core/request.js';
 import { Run } from '../../core/run.js';
 import { add, type Scalar, unitScale } from '../../core/scalar.js';
 import type { Vector } from '../../core/vector-space.js';
-import { tallied } from '../flexible/tally.js';
+import { tallied } from '../tally.js';
 import {
   type AmplitudeResult,
   type AmplitudeVerdict,

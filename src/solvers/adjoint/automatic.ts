@@ -9,7 +9,7 @@ import type { Run } from '../../core/run.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { IncompleteFactorization } from '../../preconditioners/incomplete/factorization.js';
 import { ilut } from '../../preconditioners/incomplete/ilut.js';
-import { tallied } from '../flexible/tally.js';
+import { tallied } from '../tally.js';
 import { glsqrSteps } from './glsqr.js';
 import type { AdjointResult, Pair } from './pair.js';
 import { QmrDual, qmrDualSteps } from './qmr-dual.js';

@@ -4,7 +4,7 @@ import type { MethodDefinition } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
 import { pivotColumns } from '../../processes/pivoted-columns.js';
-import { shadowRule } from '../flexible/shadow.js';
+import { shadowRule } from '../general/shadow.js';
 import { type BlockQmrOptions, blockRound, deflationRule } from './block-round.js';
 import { ManySolver, worstFirst } from './many-solver.js';
 

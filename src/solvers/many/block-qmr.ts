@@ -3,7 +3,7 @@ import type { Column } from '../../core/column.js';
 import type { MethodDefinition } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
-import { shadowRule } from '../flexible/shadow.js';
+import { shadowRule } from '../general/shadow.js';
 import { type BlockQmrOptions, blockRound, deflationRule } from './block-round.js';
 import { ManySolver } from './many-solver.js';
 

@@ -8,7 +8,7 @@ import type { SolveResult } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
 import type { Shadow } from '../../processes/two-sided.js';
-import { qmrSteps } from '../flexible/qmr.js';
+import { qmrSteps } from '../general/qmr.js';
 
 export interface ManyOptions extends SolverOptions {
   /**

@@ -1,0 +1,59 @@
+import { interruptible } from './interrupt.js';
+import { asOperator, type LinearOperator, type Operator } from './operator.js';
+import { checkOptions, type OptionSchema } from './options.js';
+import type { Preconditioner } from './preconditioner.js';
+import { checkSquare } from './method.js';
+import { checkSignal, controlSchema, splitOptions } from './request.js';
+
+export interface PreconditionerDefinition<Settings = Record<string, unknown>> {
+  readonly id: string;
+  readonly summary: string;
+  readonly options: OptionSchema<Settings>;
+}
+
+/** Limits on the time that building may take. */
+export interface BuildOptions {
+  signal?: AbortSignal;
+  timeLimitMs?: number;
+}
+
+const buildSchema: OptionSchema<BuildOptions> = {
+  signal: controlSchema.signal,
+  timeLimitMs: controlSchema.timeLimitMs,
+};
+
+/** Checks the options, and builds from those in `schema` under the limits among the others. */
+export function withinLimits<Settings, Built>(
+  owner: string,
+  options: object,
+  schema: OptionSchema<Settings>,
+  build: (settings: Settings) => Built,
+): Built {
+  checkOptions(options, owner, schema, buildSchema);
+  const [limits, settings] = splitOptions(options, buildSchema);
+  checkSignal(limits.signal);
+  return interruptible(limits, () => build(settings as Settings));
+}
+
+export interface PreconditionerFactory<Settings, Built extends Preconditioner = Preconditioner> {
+  (A: Operator, settings?: Settings & BuildOptions): Built;
+  /** @internal */
+  readonly definition: PreconditionerDefinition<Settings>;
+}
+
+/**
+ * The public function that checks its arguments and builds a preconditioner. Exporting it from
+ * preconditioners/index.ts registers its id.
+ */
+export function definePreconditioner<Settings extends object, Built extends Preconditioner>(
+  definition: PreconditionerDefinition<Settings>,
+  build: (A: LinearOperator, settings: Settings) => Built,
+): PreconditionerFactory<Settings, Built> {
+  const factory = (A: Operator, options: object = {}): Built =>
+    withinLimits(`'${definition.id}'`, options, definition.options, (settings: Settings) => {
+      const operator = asOperator(A);
+      checkSquare(`'${definition.id}'`, operator);
+      return build(operator, settings);
+    });
+  return Object.assign(factory, { definition });
+}

@@ -1,0 +1,89 @@
+import { invalidArgument } from '../core/errors.js';
+import { portable } from '../core/portable.js';
+import { Resource } from '../core/resource.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Handle } from '../native/addon.js';
+import {
+  type AnalysisSettings,
+  directKernels,
+  type DirectMethod,
+  type FactorOrdering,
+} from '../native/direct.js';
+import type { SkewLdlSettings } from './definitions.js';
+
+/** What a factorization will cost, found without computing it. Delayed pivots can add to it. */
+export class Analysis extends Resource {
+  static {
+    portable(this);
+  }
+
+  readonly handle: Handle;
+  readonly ordering: FactorOrdering;
+  readonly fill: number;
+  readonly flops: number;
+  /** The memory that the factors and the work space take together. */
+  readonly peakBytes: number;
+  /** Below the order if A is singular whatever its values are. */
+  readonly structuralRank: number;
+
+  constructor(
+    handle: Handle,
+    readonly method: DirectMethod,
+  ) {
+    super();
+    this.handle = this.ownHandle(handle);
+    ({
+      ordering: this.ordering,
+      fill: this.fill,
+      flops: this.flops,
+      peakBytes: this.peakBytes,
+      structuralRank: this.structuralRank,
+    } = directKernels.describeAnalysis(handle));
+  }
+}
+
+export interface AnalysisOptions extends SkewLdlSettings {
+  /**
+   * The most work that the caller would accept. Beyond it the analysis gives only its prediction,
+   * and far beyond it does not try nested dissection.
+   */
+  flopLimit?: number;
+  /** False factors all of a reducible or bipartite matrix, where a part would do. */
+  split?: boolean;
+}
+
+/** The factorization that suits A's structure, short of knowing whether A is definite. */
+export function directMethodFor(A: SparseMatrix): DirectMethod {
+  if (A.has('skew') && A.nnz > 0) return 'skew-ldl';
+  return A.has('hermitian') || A.has('symmetric') ? 'ldl' : 'lu';
+}
+
+export function analyze(
+  A: SparseMatrix,
+  method: DirectMethod,
+  options: AnalysisOptions = {},
+): Analysis {
+  const { pivoting = 'threshold', flopLimit = Infinity, split = true } = options;
+  // Bunch's rules bound both columns of a pivot, and refer to the entries as they are given.
+  const plain = pivoting === 'threshold';
+  const settings: AnalysisSettings = {
+    method,
+    ordering: orderingFor(A, method, options),
+    scale: plain,
+    split: split && plain,
+    flopLimit,
+  };
+  return new Analysis(directKernels.analyzeFactorization(A.handle, settings), method);
+}
+
+function orderingFor(
+  A: SparseMatrix,
+  method: DirectMethod,
+  { ordering = 'auto', pivoting }: SkewLdlSettings,
+): FactorOrdering | 'auto' {
+  if (pivoting === 'partial' && ordering !== 'auto' && ordering !== 'dense') {
+    throw invalidArgument('ordering', ordering, "'dense', since pivoting is 'partial'");
+  }
+  const halfFull = method === 'skew-ldl' && 2 * A.nnz >= A.rows * A.cols;
+  return ordering === 'auto' && (halfFull || pivoting === 'partial') ? 'dense' : ordering;
+}

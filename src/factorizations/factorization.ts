@@ -1,0 +1,257 @@
+import { SkewsolveError } from '../core/errors.js';
+import type { VectorInput } from '../core/input.js';
+import { checkOperatorFits, type MethodDefinition } from '../core/method.js';
+import { portable } from '../core/portable.js';
+import { NativePreconditioner, type Preconditioner } from '../core/preconditioner.js';
+import type { ManyRunOptions, RunOptions } from '../core/request.js';
+import type { SolveResult } from '../core/result.js';
+import { complex, type Scalar } from '../core/scalar.js';
+import { adjointMatrix, normsOf } from '../matrix/algebra.js';
+import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
+import {
+  directKernels,
+  type DirectMethod,
+  type FactorOrdering,
+  type NativeSignedLog,
+} from '../native/direct.js';
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
+import { Analysis, analyze, directMethodFor } from './analysis.js';
+import { defaultThreshold, directDefinitions, type SkewLdlSettings } from './definitions.js';
+import { Refinement } from './refinement.js';
+
+/** sign·exp(logAbs). The sign is ±1, a complex number of modulus 1, or 0 for a singular matrix. */
+export interface SignedLog {
+  sign: Scalar;
+  logAbs: number;
+}
+
+/** How many eigenvalues have each sign. */
+export interface Inertia {
+  positive: number;
+  negative: number;
+  zero: number;
+}
+
+/** Entry (i, j) of L·D·U is A[rowOrder[i]][columnOrder[j]]. */
+export interface Factors {
+  rowOrder: Int32Array;
+  columnOrder: Int32Array;
+  /** Unit lower triangular. */
+  L: SparseMatrix;
+  /** Block diagonal, with 1×1 and 2×2 blocks. */
+  D: SparseMatrix;
+  /** Unit upper triangular. Except for 'lu' it is Lᵀ, or L* for a Hermitian matrix. */
+  U: SparseMatrix;
+}
+
+interface Settings extends SkewLdlSettings {
+  /** The caller named no method, so `refactor` may choose again if the structure changes. */
+  isMethodChosen?: boolean;
+}
+
+const strictThreshold = 0.5;
+
+const keptSolvers = new WeakMap<Factorization, { plain?: Refinement; adjoint?: Refinement }>();
+
+/** A complete factorization. As a preconditioner it applies A⁻¹ once, without refinement. */
+export class Factorization extends NativePreconditioner {
+  static {
+    portable(this);
+  }
+
+  readonly method: DirectMethod;
+  readonly ordering: FactorOrdering;
+  declare readonly fill: number;
+  /** How many pivots are larger than rounding errors could have made them. */
+  readonly rank: number;
+  /** For 'cholesky' and 'ldl' of a real symmetric or Hermitian matrix. */
+  readonly inertia: Inertia | undefined;
+  /** @internal */
+  readonly analysis: Analysis;
+  /** @internal How often a pivot had to wait for a later block. */
+  readonly delays: number;
+  private readonly A: SparseMatrix;
+  private readonly settings: Settings;
+
+  /** @internal The analysis stays the caller's, and may be that of another matrix. */
+  constructor(A: SparseMatrix, analysis: Analysis, settings: Settings = {}) {
+    const { method } = analysis;
+    const { ordering, pivoting, pivotThreshold, isMethodChosen } = settings;
+    const threshold = thresholdOf(analysis, settings);
+    const partial = pivoting === 'partial';
+    const handle = directKernels.factorize(A.handle, analysis.handle, threshold, partial);
+    const { fill, rank, negative, delays } = directKernels.describeFactorization(handle);
+    const { rows: size, field } = A;
+    const hasInertia = method === 'cholesky' || (method === 'ldl' && A.has('hermitian'));
+    super(handle, {
+      id: method,
+      size,
+      field,
+      fill,
+      fixed: true,
+      symmetric: A.has('hermitian'),
+      definite: hasInertia && rank === size && negative === 0,
+      warning: rank < size ? `The factored matrix has rank ${rank} and order ${size}.` : undefined,
+    });
+    this.method = method;
+    this.rank = rank;
+    this.inertia = hasInertia
+      ? { positive: rank - negative, negative, zero: size - rank }
+      : undefined;
+    this.delays = delays;
+    this.analysis = this.own(new Analysis(directKernels.analysisOf(handle), method));
+    this.ordering = this.analysis.ordering;
+    this.A = this.hold(A);
+    this.settings = { ordering, pivoting, pivotThreshold, isMethodChosen };
+  }
+
+  get logDeterminant(): SignedLog {
+    this.assertLive();
+    const determinant = directKernels.determinantOf(this.handle);
+    return signedLog(determinant, this.field === 'real' || this.A.has('hermitian'));
+  }
+
+  /** For 'skew-ldl'. Its square is the determinant. */
+  get pfaffian(): SignedLog | undefined {
+    this.assertLive();
+    if (this.method !== 'skew-ldl') return undefined;
+    return signedLog(directKernels.pfaffianOf(this.handle), this.field === 'real');
+  }
+
+  /** Solves A·x = b, refining x until the true residual meets the tolerance. */
+  solve(b: VectorInput, options?: RunOptions): SolveResult {
+    return this.keptSolver().solve(b, options);
+  }
+
+  /** Solves A*·x = b. */
+  solveAdjoint(b: VectorInput, options?: RunOptions): SolveResult {
+    return this.keptSolver(true).solve(b, options);
+  }
+
+  /** One result for each right-hand side. They share their passes over the factors. */
+  solveMany(columns: readonly VectorInput[], options?: ManyRunOptions): SolveResult[] {
+    return this.keptSolver().solveMany(columns, options);
+  }
+
+  /** Solves off the event loop. */
+  async solveAsync(b: VectorInput, options?: RunOptions): Promise<SolveResult> {
+    return this.keptSolver().solveAsync(b, options);
+  }
+
+  async solveManyAsync(
+    columns: readonly VectorInput[],
+    options?: ManyRunOptions,
+  ): Promise<SolveResult[]> {
+    return this.keptSolver().solveManyAsync(columns, options);
+  }
+
+  /** @internal One solver for all solves, which keeps its work space and its copies on workers. */
+  keptSolver(adjoint = false): Refinement {
+    this.assertLive();
+    const kept = keptSolvers.get(this) ?? {};
+    keptSolvers.set(this, kept);
+    return (kept[adjoint ? 'adjoint' : 'plain'] ??= this.solver(adjoint));
+  }
+
+  override dispose(): void {
+    for (const solver of Object.values(keptSolvers.get(this) ?? {})) solver.dispose();
+    super.dispose();
+  }
+
+  /**
+   * A new factorization of another matrix, or of this one with other values as `withValues` takes
+   * them. It reuses the ordering and the analysis, unless the matrix has entries in new places.
+   */
+  refactor(changed: SparseMatrix | VectorInput, limits: BuildOptions = {}): Factorization {
+    this.assertLive();
+    if (Array.isArray(changed) || ArrayBuffer.isView(changed)) {
+      using A = this.A.whileHeld(() => this.A.withValues(changed as VectorInput));
+      return this.refactor(A, limits);
+    }
+    const A = requireEntries(changed, 'refactor');
+    A.assertLive();
+    const { isMethodChosen, ordering, pivotThreshold } = this.settings;
+    const { structures }: MethodDefinition = directDefinitions[this.method];
+    const suits = structures?.some((name) => A.has(name)) ?? true;
+    const method = isMethodChosen && !suits ? directMethodFor(A) : this.method;
+    checkOperatorFits(directDefinitions[method], A);
+    return withinLimits('refactor', limits, {}, () => {
+      if (method === this.method) return new Factorization(A, this.analysis, this.settings);
+      const settings = { isMethodChosen, ordering, pivotThreshold };
+      using analysis = analyze(A, method, settings);
+      return new Factorization(A, analysis, settings);
+    });
+  }
+
+  /** An estimate of ‖A‖₁·‖A⁻¹‖₁ from a few solves: never above it, and seldom below a third. */
+  conditionEstimate(): number {
+    this.assertLive();
+    if (this.rank < this.rows) return Infinity;
+    return directKernels.estimateCondition(this.A.handle, this.handle);
+  }
+
+  /** L·|D|·L*, a positive definite preconditioner for 'minres' and 'skew-minres'. */
+  absolute(): Preconditioner {
+    this.assertLive();
+    if (this.method === 'lu') {
+      throw new SkewsolveError('ERR_UNSUPPORTED', "'lu' has no form L·|D|·L*. Use 'ldl'.");
+    }
+    const { rows: size, field, fill, warning } = this;
+    const traits = { fixed: true, symmetric: true, definite: this.rank === size };
+    const handle = directKernels.absoluteFactorization(this.handle);
+    const id = `${this.method}-abs`;
+    return new NativePreconditioner(handle, { id, size, field, fill, warning, ...traits });
+  }
+
+  /** Copies of the factors, which the caller disposes of. */
+  factors(): Factors {
+    this.assertLive();
+    // LU may have factored only the diagonal blocks of a reducible matrix.
+    using whole = this.method === 'lu' ? this.unsplit() : undefined;
+    const { lower, pivots, upper, ...orders } = directKernels.explicitFactors(
+      (whole ?? this).handle,
+    );
+    const [L, D, U] = [lower, pivots, upper].map((part) => SparseMatrix.adopt(part));
+    return { ...orders, L, D, U };
+  }
+
+  /** @internal The same with careful pivoting, unless it has that already. */
+  stricter(): Factorization | undefined {
+    const { A, analysis, settings } = this;
+    const careful =
+      this.method === 'cholesky' || thresholdOf(analysis, settings) >= strictThreshold;
+    if (careful) return undefined;
+    return new Factorization(A, analysis, { ...settings, pivotThreshold: strictThreshold });
+  }
+
+  /** @internal */
+  matrixNorm(): number {
+    return normsOf(this.A).one;
+  }
+
+  private unsplit(): Factorization {
+    using analysis = analyze(this.A, this.method, { ...this.settings, split: false });
+    return new Factorization(this.A, analysis, this.settings);
+  }
+
+  private solver(adjoint: boolean): Refinement {
+    const definition = directDefinitions[this.method];
+    return this.A.whileHeld(() => {
+      using transposed = adjoint ? adjointMatrix(this.A) : undefined;
+      return new Refinement(definition, transposed ?? this.A, {}).use(this, adjoint);
+    });
+  }
+}
+
+/** A low threshold only serves to keep the factors sparse. */
+function thresholdOf({ method, ordering }: Analysis, settings: SkewLdlSettings): number {
+  const { pivoting = 'threshold', pivotThreshold } = settings;
+  return (
+    pivotThreshold ??
+    (pivoting === 'threshold' && ordering !== 'dense' ? defaultThreshold(method) : 1)
+  );
+}
+
+function signedLog({ re, im, logAbs }: NativeSignedLog, isReal: boolean): SignedLog {
+  return { sign: isReal ? Math.sign(re) : complex(re, im), logAbs };
+}

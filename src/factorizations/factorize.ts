@@ -1,0 +1,40 @@
+import { checkOperatorFits, checkSquare } from '../core/method.js';
+import { checkOption } from '../core/options.js';
+import { requireEntries, type SparseMatrix } from '../matrix/sparse-matrix.js';
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
+import { analyze, directMethodFor } from './analysis.js';
+import {
+  type CholeskySettings,
+  directDefinitions,
+  type PivotingSettings,
+  type SkewLdlSettings,
+} from './definitions.js';
+import { Factorization } from './factorization.js';
+
+export type FactorizeOptions = BuildOptions &
+  (
+    | ({ method?: 'auto' | 'skew-ldl' } & SkewLdlSettings)
+    | ({ method: 'lu' | 'ldl' } & PivotingSettings)
+    | ({ method: 'cholesky' } & CholeskySettings)
+  );
+
+const choices = ['auto', ...Object.keys(directDefinitions)];
+
+/**
+ * Factors A completely. A singular matrix gives a factorization of lower `rank`. By default a skew
+ * matrix gets 'skew-ldl', a symmetric or Hermitian one 'ldl', and any other 'lu'.
+ */
+export function factorize(A: SparseMatrix, options: FactorizeOptions = {}): Factorization {
+  requireEntries(A, 'factorize').assertLive();
+  checkSquare('factorize', A);
+  checkOption('options', options, { type: 'object' });
+  const { method: asked = 'auto', ...rest } = options;
+  checkOption('method', asked, { type: 'choice', choices });
+  const method = asked === 'auto' ? directMethodFor(A) : asked;
+  const definition = directDefinitions[method];
+  checkOperatorFits(definition, A);
+  return withinLimits(`'${method}'`, rest, definition.options, (settings: CholeskySettings) => {
+    using analysis = analyze(A, method, settings);
+    return new Factorization(A, analysis, { ...settings, isMethodChosen: asked === 'auto' });
+  });
+}

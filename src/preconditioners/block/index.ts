@@ -1,1 +1,0 @@
-export { absIldl, type AbsIldlSettings } from './abs-ildl.js';

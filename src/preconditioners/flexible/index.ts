@@ -1,1 +1,0 @@
-export { igo, imgs, type ImgsOptions } from './incomplete-qr.js';

@@ -1,1 +1,0 @@
-export { amg, type AmgSettings, type Multigrid } from './amg.js';

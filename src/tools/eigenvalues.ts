@@ -1,0 +1,70 @@
+// Extreme eigenvalues of a Hermitian matrix (Šípek and Zítko 2004).
+import { SkewsolveError } from '../core/errors.js';
+import type { Operator } from '../core/operator.js';
+import type { OptionSchema } from '../core/options.js';
+import type { PreconditionerInput } from '../core/preconditioner.js';
+import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
+import { checkHermitian } from '../preconditioners/splitting/spectral.js';
+import { type ExtremeEigenvalues, extremeEigenvalues } from '../spectral/extreme-eigenvalues.js';
+import {
+  type ExtremeEigenpairs,
+  filteredEigenpairs,
+  filterSchema,
+  type FilterSettings,
+} from '../spectral/filtered-lanczos.js';
+import { squareOperator } from './arguments.js';
+
+export interface LanczosExtremesOptions {
+  /** Positive definite. The eigenvalues are then those of M⁻¹A. */
+  preconditioner?: PreconditionerInput;
+  /** Stop once neither value has moved by more than this share in ten steps. Default: 0.01. */
+  tolerance?: number;
+  /** Default: 2000. */
+  maxSteps?: number;
+}
+
+const extremesSchema: OptionSchema<LanczosExtremesOptions> = {
+  preconditioner: { type: 'preconditioner', about: 'a definite M, for the spectrum of M⁻¹A' },
+  tolerance: { type: 'number', min: 0, about: 'relative change in ten steps (0.01)' },
+  maxSteps: { type: 'integer', min: 1, about: 'most steps (2000)' },
+};
+
+/** Estimates of the smallest and the largest eigenvalue, from inside the spectrum. */
+export function lanczosExtremes(
+  given: Operator,
+  options: LanczosExtremesOptions & BuildOptions = {},
+): ExtremeEigenvalues {
+  const A = squareOperator('lanczosExtremes', given);
+  checkHermitian('lanczosExtremes', A);
+  return withinLimits('lanczosExtremes', options, extremesSchema, ({ preconditioner, ...rest }) => {
+    const M = resolvePreconditioner(preconditioner, A);
+    using _made = M === preconditioner ? undefined : M;
+    const found = extremeEigenvalues(A, { ...rest, M });
+    if (!M || A.rows === 0 || !Number.isNaN(found.smallest)) return found;
+    const message = 'lanczosExtremes needs a positive definite preconditioner.';
+    throw new SkewsolveError('ERR_UNFIT_PRECONDITIONER', message);
+  });
+}
+
+export interface FilteredLanczosOptions extends FilterSettings {
+  /** Default: 'smallest'. */
+  which?: 'smallest' | 'largest';
+}
+
+const pairsSchema: OptionSchema<FilteredLanczosOptions> = {
+  ...filterSchema,
+  which: { type: 'choice', choices: ['smallest', 'largest'], about: 'which end (smallest)' },
+};
+
+/** A few extreme eigenpairs. Its one starting vector can miss copies of a repeated eigenvalue. */
+export function filteredLanczos(
+  given: Operator,
+  options: FilteredLanczosOptions & BuildOptions = {},
+): ExtremeEigenpairs {
+  const A = squareOperator('filteredLanczos', given);
+  checkHermitian('filteredLanczos', A);
+  return withinLimits('filteredLanczos', options, pairsSchema, ({ which, ...settings }) =>
+    filteredEigenpairs(A, settings, which === 'largest' ? -1 : 1),
+  );
+}
