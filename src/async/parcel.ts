@@ -2,7 +2,7 @@
 // and two lists say where its classes and its native handles belong.
 import { types } from 'node:util';
 import { hasCode, SkewsolveError } from '../core/errors.js';
-import { portablePrototypes } from '../core/portable.js';
+import { portableId, portablePrototypes } from '../core/portable.js';
 import { Resource } from '../core/resource.js';
 import { Solver } from '../core/solver.js';
 import { Workspace } from '../core/workspace.js';
@@ -15,8 +15,8 @@ type Container = Fields | unknown[] | Map<unknown, unknown>;
 
 export interface Parcel {
   root: { value?: unknown };
-  /** The mirrors that stand for instances, each with the name of its class. */
-  instances: [mirror: object, className: string][];
+  /** The mirrors that stand for instances, each with the id of its class. */
+  instances: [mirror: object, classId: string][];
   tokens: Token[];
   /** Places to fill: with the handle for tokens[index], or with the object known[~index]. */
   gaps: [container: Container, key: unknown, index: number][];
@@ -116,11 +116,11 @@ class Packer {
   }
 
   private mirrorInstance(instance: object): object {
-    const { name } = (instance.constructor as { name: string } | undefined) ?? { name: '' };
-    if (prototypeNamed(name) !== Object.getPrototypeOf(instance)) throw new NotPortable();
+    const id = portableId(Object.getPrototypeOf(instance) as object);
+    if (id === undefined) throw new NotPortable();
     const mirror = {};
     this.instances.push(instance);
-    this.mirrors.push([mirror, name]);
+    this.mirrors.push([mirror, id]);
     this.instanceDepth++;
     this.mirrorFields(instance, travellingFields(instance), mirror);
     this.instanceDepth--;
@@ -174,10 +174,10 @@ export function unpack(
   handles: Handle[],
   known: readonly object[],
 ): Contents & { value: unknown } {
-  const instances = parcel.instances.map(([mirror, name]) => {
-    const prototype = prototypeNamed(name);
+  const instances = parcel.instances.map(([mirror, id]) => {
+    const prototype = portablePrototypes.get(id);
     if (prototype) return Object.setPrototypeOf(mirror, prototype) as object;
-    throw new SkewsolveError('ERR_UNSUPPORTED', `This thread has not loaded the class ${name}.`);
+    throw new SkewsolveError('ERR_UNSUPPORTED', `This thread has not loaded the class ${id}.`);
   });
   for (const [container, key, index] of parcel.gaps) {
     assign(container, key, index < 0 ? known[~index] : handles[index]);
@@ -213,10 +213,6 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 
 function isPrimitive(value: unknown): boolean {
   return Object(value) !== value;
-}
-
-function prototypeNamed(name: string): object | undefined {
-  return name === Workspace.name ? Workspace.prototype : portablePrototypes.get(name);
 }
 
 function assign(container: Container, key: unknown, value: unknown): void {

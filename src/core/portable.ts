@@ -1,17 +1,26 @@
 // A set-up solver reaches a worker thread as a graph of objects, each rebuilt there from its class
 // and its fields, with the native handles shared. A class that is part of such a graph declares
-// `static { portable(this); }`, keeps its state in ordinary fields (no `#private` ones), and keeps
-// its temporary vectors in a Workspace. A graph that holds a function stays on its own thread.
+// `static { portable(this, 'Id'); }`, keeps its state in ordinary fields (no `#private` ones), and
+// keeps its temporary vectors in a Workspace. A graph that holds a function stays on its own thread.
 import type { Session } from './driver.js';
 import type { ControlOptions } from './request.js';
 import type { Resource } from './resource.js';
 
-/** The prototypes of the portable classes, by class name. */
+/** The prototypes of the portable classes, by id. */
 export const portablePrototypes = new Map<string, object>();
 
-export function portable(type: { name: string; prototype: object }): void {
-  if (portablePrototypes.has(type.name)) throw new Error(`Two classes are named ${type.name}.`);
-  portablePrototypes.set(type.name, type.prototype);
+const classId = Symbol('classId');
+
+/** The id is written out because a minifier renames classes, and differently in each bundle. */
+export function portable(type: { prototype: object }, id: string): void {
+  if (portablePrototypes.has(id)) throw new Error(`Two classes have the id ${id}.`);
+  portablePrototypes.set(id, type.prototype);
+  Object.defineProperty(type.prototype, classId, { value: id });
+}
+
+/** Undefined unless this very class is portable: a subclass does not inherit the id. */
+export function portableId(prototype: object): string | undefined {
+  return Object.getOwnPropertyDescriptor(prototype, classId)?.value as string | undefined;
 }
 
 /** Work that any thread can find by name. Its input and its result are portable graphs. */

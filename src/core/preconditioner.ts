@@ -85,7 +85,7 @@ export abstract class Preconditioner extends LinearMap implements Preconditioner
 /** A preconditioner that is one native LinearMap. */
 export class NativePreconditioner extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'NativePreconditioner');
   }
 
   /** @internal */

@@ -37,7 +37,7 @@ export function setCoefficient(k: number, value: Scalar): void {
  */
 export class VectorSpace {
   static {
-    portable(this);
+    portable(this, 'VectorSpace');
   }
 
   /** How many numbers a vector holds in this process. */

@@ -1,11 +1,16 @@
 import { runtime } from '../native/runtime.js';
 import { leaveVector, obtainVector } from './long-vectors.js';
+import { portable } from './portable.js';
 
 /** Less than this is not worth a question to the memory budget. */
 export const checkedFromBytes = 1 << 20;
 
 /** Lends vectors, and keeps those given back so that a later solve allocates nothing. */
 export class Workspace {
+  static {
+    portable(this, 'Workspace');
+  }
+
   /** The size of all the vectors that it has made. */
   bytes = 0;
   private idle: Map<number, Float64Array[]> | undefined;

@@ -14,7 +14,7 @@ import type { SkewLdlSettings } from './definitions.js';
 /** What a factorization will cost, found without computing it. Delayed pivots can add to it. */
 export class Analysis extends Resource {
   static {
-    portable(this);
+    portable(this, 'Analysis');
   }
 
   readonly handle: Handle;

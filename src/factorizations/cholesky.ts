@@ -10,7 +10,7 @@ export interface CholeskyOptions extends SolverOptions, CholeskySettings {}
 /** P·A·Pᵀ = L·L*, for a positive definite A. Any other gives the status 'indefinite'. */
 export class Cholesky extends DirectSolver {
   static {
-    portable(this);
+    portable(this, 'Cholesky');
   }
 
   static readonly definition = choleskyDefinition;

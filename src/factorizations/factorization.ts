@@ -56,7 +56,7 @@ const keptSolvers = new WeakMap<Factorization, { plain?: Refinement; adjoint?: R
 /** A complete factorization. As a preconditioner it applies A⁻¹ once, without refinement. */
 export class Factorization extends NativePreconditioner {
   static {
-    portable(this);
+    portable(this, 'Factorization');
   }
 
   readonly method: DirectMethod;

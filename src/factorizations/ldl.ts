@@ -10,7 +10,7 @@ export interface LdlOptions extends SolverOptions, PivotingSettings {}
 /** P·A·Pᵀ = L·D·L*, or L·D·Lᵀ for a complex symmetric A, with 1×1 and 2×2 pivots. */
 export class Ldl extends DirectSolver {
   static {
-    portable(this);
+    portable(this, 'Ldl');
   }
 
   static readonly definition = ldlDefinition;

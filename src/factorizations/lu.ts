@@ -10,7 +10,7 @@ export interface LuOptions extends SolverOptions, PivotingSettings {}
 /** P·A·Q = L·U, after a matching has put large entries on the diagonal. */
 export class Lu extends DirectSolver {
   static {
-    portable(this);
+    portable(this, 'Lu');
   }
 
   static readonly definition = luDefinition;

@@ -50,7 +50,7 @@ function singularBecause(method: DirectMethod, reason: string): Outcome {
 
 export class Refinement extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Refinement');
   }
 
   private factors: Factorization | undefined;

@@ -10,7 +10,7 @@ export interface SkewLdlOptions extends SolverOptions, SkewLdlSettings {}
 /** P·A·Pᵀ = L·D·Lᵀ with 2×2 pivots, for a skew A (Bunch 1982; Lau 2009). */
 export class SkewLdl extends DirectSolver {
   static {
-    portable(this);
+    portable(this, 'SkewLdl');
   }
 
   static readonly definition = skewLdlDefinition;

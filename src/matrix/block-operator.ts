@@ -14,7 +14,7 @@ type Pair<T> = readonly [T, T];
 /** A square operator [A₁₁ A₁₂; A₂₁ A₂₂] with square diagonal blocks. */
 export class BlockOperator extends CompositeOperator {
   static {
-    portable(this);
+    portable(this, 'BlockOperator');
   }
 
   override readonly hasAdjoint: boolean;

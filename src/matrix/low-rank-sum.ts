@@ -19,7 +19,7 @@ export function adjointColumns(C: Columns): Columns {
 /** A + U·C·V*, where an absent A is the identity. The vectors lie in `vectorSpace`. */
 export class LowRankSum extends LinearOperator {
   static {
-    portable(this);
+    portable(this, 'LowRankSum');
   }
 
   override readonly hasAdjoint: boolean;

@@ -48,7 +48,7 @@ export function assembled(A: LinearOperator): SparseMatrix {
 /** a·A + b·B + shift·I. */
 class Combination extends CompositeOperator {
   static {
-    portable(this);
+    portable(this, 'Combination');
   }
 
   override readonly hasAdjoint: boolean;
@@ -110,7 +110,7 @@ function sharedStructures(parts: LinearOperator[], factors: Scalar[], shift: Sca
 
 class Adjoint extends CompositeOperator {
   static {
-    portable(this);
+    portable(this, 'Adjoint');
   }
 
   constructor(readonly original: LinearOperator) {
@@ -146,7 +146,7 @@ class Adjoint extends CompositeOperator {
 
 class Product extends CompositeOperator {
   static {
-    portable(this);
+    portable(this, 'Product');
   }
 
   override readonly hasAdjoint: boolean;

@@ -27,7 +27,7 @@ export const mismatchLevel = 1e-8;
 /** A, for use inside another operator, with its products still counted. */
 export class CountedOperator extends LinearOperator {
   static {
-    portable(this);
+    portable(this, 'CountedOperator');
   }
 
   override readonly hasAdjoint: boolean;
@@ -50,7 +50,7 @@ export class CountedOperator extends LinearOperator {
 /** Finds each part when it is first asked for, which must be during set-up. */
 export class Parts extends Resource {
   static {
-    portable(this);
+    portable(this, 'Parts');
   }
 
   /** Whether a product with S is made of products with A, and so is counted already. */

@@ -41,7 +41,7 @@ const indexArrays = {
 /** An immutable sparse matrix in native memory. It stores no zeros. */
 export class SparseMatrix extends LinearOperator {
   static {
-    portable(this);
+    portable(this, 'SparseMatrix');
   }
 
   /** The nonzero entries, counting both triangles. */

@@ -28,7 +28,7 @@ interface Stage {
 /** Picks a method from the structure and size of A, and a stronger one if that stalls. */
 export class Auto extends Solver {
   static {
-    portable(this);
+    portable(this, 'Auto');
   }
 
   static readonly definition = {

@@ -28,7 +28,7 @@ type Range = readonly [begin: number, end: number];
 /** A block of an operator known only by its products, at the price of a whole product. */
 export class PaddedBlock extends LinearOperator {
   static {
-    portable(this);
+    portable(this, 'PaddedBlock');
   }
 
   override readonly hasAdjoint: boolean;
@@ -59,7 +59,7 @@ export class PaddedBlock extends LinearOperator {
 
 export class Blocks extends Resource {
   static {
-    portable(this);
+    portable(this, 'Blocks');
   }
 
   readonly sizes: readonly [number, number];

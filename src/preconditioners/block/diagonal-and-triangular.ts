@@ -8,7 +8,7 @@ import { checkParts, describeComposition, type TraitOptions } from '../compositi
 
 class BlockDiagonalPreconditioner extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'BlockDiagonalPreconditioner');
   }
 
   override readonly hasAdjoint: boolean;
@@ -33,7 +33,7 @@ class BlockDiagonalPreconditioner extends Preconditioner {
 
 class BlockTriangularPreconditioner extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'BlockTriangularPreconditioner');
   }
 
   override readonly hasAdjoint: boolean;

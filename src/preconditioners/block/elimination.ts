@@ -15,7 +15,7 @@ function subtract(y: Vector, a: Vector, b: Vector): void {
 /** K_kk − K_ke·Z·K_ek, where block e is eliminated by Z = K_ee⁻¹ and block k is kept. */
 export class SchurOperator extends LinearOperator {
   static {
-    portable(this);
+    portable(this, 'SchurOperator');
   }
 
   override readonly hasAdjoint = false;
@@ -84,7 +84,7 @@ export class SchurOperator extends LinearOperator {
 /** K⁻¹, from a solver for its Schur complement. */
 export class EliminationInverse extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'EliminationInverse');
   }
 
   override readonly hasAdjoint = false;

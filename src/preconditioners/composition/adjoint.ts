@@ -5,7 +5,7 @@ import type { Vector } from '../../core/vector-space.js';
 /** M⁻*, which preconditions A* as M⁻¹ does A. */
 export class AdjointPreconditioner extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'AdjointPreconditioner');
   }
 
   constructor(private readonly M: Preconditioner) {

@@ -28,7 +28,7 @@ const schema: OptionSchema<InnerSolverOptions> = {
 /** Applies M⁻¹ by solving from zero, until the method's own estimate meets the tolerance. */
 export class InnerSolver extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'InnerSolver');
   }
 
   override readonly hasAdjoint: boolean;

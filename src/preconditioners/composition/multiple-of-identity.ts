@@ -5,7 +5,7 @@ import { type Vector, VectorSpace } from '../../core/vector-space.js';
 /** M = size·I. It holds no entries, and so serves a matrix-free or a distributed operator too. */
 export class MultipleOfIdentity extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'MultipleOfIdentity');
   }
 
   constructor(

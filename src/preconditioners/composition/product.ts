@@ -11,7 +11,7 @@ import { checkPart, checkParts, describeComposition, type TraitOptions } from '.
 /** M⁻¹ = F₁·F₂·…, for square maps of any kind. The last is applied first. */
 export class ProductPreconditioner extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'ProductPreconditioner');
   }
 
   override readonly hasAdjoint: boolean;

@@ -6,7 +6,7 @@ import { checkParts, describeComposition, type TraitOptions } from './parts.js';
 
 class SumPreconditioner extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'SumPreconditioner');
   }
 
   override readonly hasAdjoint: boolean;

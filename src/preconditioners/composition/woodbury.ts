@@ -13,7 +13,7 @@ import { checkPart, describeComposition, type TraitOptions } from './parts.js';
 /** (M + U·C·V*)⁻¹ = (I − Y·K·V*)·M⁻¹, where Y = M⁻¹U and K = (I + C·V*Y)⁻¹C (Woodbury 1950). */
 export class WoodburyPreconditioner extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'WoodburyPreconditioner');
   }
 
   override readonly hasAdjoint: boolean;

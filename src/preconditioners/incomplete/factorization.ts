@@ -43,7 +43,7 @@ function warningOf({ id, remedy }: Origin, report: IncompleteReport): string | u
 /** A matrix M near A, held as sparse triangular factors. It applies M⁻¹. */
 export class IncompleteFactorization extends NativePreconditioner {
   static {
-    portable(this);
+    portable(this, 'IncompleteFactorization');
   }
 
   declare readonly fill: number;

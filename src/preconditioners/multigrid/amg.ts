@@ -36,7 +36,7 @@ declare module '../../core/preconditioner.js' {
 /** One V-cycle. */
 export class Multigrid extends NativePreconditioner {
   static {
-    portable(this);
+    portable(this, 'Multigrid');
   }
 
   /** From A itself down to the coarsest matrix. */

@@ -62,7 +62,7 @@ export const notSemidefinite =
 /** M⁻¹ = 2α·(αI + S)⁻¹·(αI + H)⁻¹ (Bai, Golub and Ng 2003; Benzi and Golub 2004). */
 export class HssPreconditioner extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'HssPreconditioner');
   }
 
   override readonly hasAdjoint: boolean;

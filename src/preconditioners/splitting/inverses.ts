@@ -21,7 +21,7 @@ export const notDefinite =
 /** An inner solve from zero, always of at least one step, whose outcome its owner can read. */
 export class InnerIteration extends InnerSolver {
   static {
-    portable(this);
+    portable(this, 'InnerIteration');
   }
 
   /** How the latest solve on this thread ended. */

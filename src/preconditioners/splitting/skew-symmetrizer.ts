@@ -43,7 +43,7 @@ export const symmetrizerSchema: OptionSchema<SymmetrizerSettings> = {
 /** matrix = left·A·right. */
 export class Equivalent extends Resource {
   static {
-    portable(this);
+    portable(this, 'Equivalent');
   }
 
   readonly matrix: SparseMatrix;

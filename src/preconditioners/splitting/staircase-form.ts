@@ -60,7 +60,7 @@ interface Stair {
  */
 export class StaircaseForm extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'StaircaseForm');
   }
 
   /** The coupled blocks, then the nonsingular part of the uncoupled one. */

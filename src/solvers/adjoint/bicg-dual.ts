@@ -12,7 +12,7 @@ import { AdjointSolver } from './adjoint-solver.js';
 /** BiCG whose shadow residual is that of the adjoint system (Stoll 2008, Algorithm 2.11). */
 export class BicgDual extends AdjointSolver {
   static {
-    portable(this);
+    portable(this, 'BicgDual');
   }
 
   static readonly definition = {

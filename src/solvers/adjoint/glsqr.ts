@@ -13,7 +13,7 @@ import { SplitSolver } from './split-solver.js';
 /** Generalized LSQR with a split preconditioner (Stoll 2008, Algorithm 5.1). */
 export class Glsqr extends SplitSolver {
   static {
-    portable(this);
+    portable(this, 'Glsqr');
   }
 
   static readonly definition = {

@@ -13,7 +13,7 @@ import { SplitSolver } from './split-solver.js';
 /** MINRES on [0 A; A* 0]·(y, x) = (b, g), preconditioned by diag(M₁M₁*, M₂*M₂) (Stoll 2008, §5.1). */
 export class MinresAugmented extends SplitSolver {
   static {
-    portable(this);
+    portable(this, 'MinresAugmented');
   }
 
   static readonly definition = {

@@ -10,7 +10,7 @@ import { bicgDualSteps } from './bicg-dual.js';
 /** Simultaneous QMR (Lu and Darmofal 2003), as a smoothing of both BiCG sequences. */
 export class QmrDual extends AdjointSolver {
   static {
-    portable(this);
+    portable(this, 'QmrDual');
   }
 
   static readonly definition = {

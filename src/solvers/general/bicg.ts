@@ -11,7 +11,7 @@ import { defaultShadow, shadowRule, type TwoSidedOptions } from './shadow.js';
 /** Biconjugate gradients (Fletcher 1976). */
 export class Bicg extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Bicg');
   }
 
   static readonly definition = {

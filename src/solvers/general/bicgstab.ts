@@ -9,7 +9,7 @@ import { afterLanczosBreakdown, vanishes } from '../lanczos-breakdown.js';
 /** BiCGSTAB (van der Vorst 1992), preconditioned on the right. A step takes two products. */
 export class Bicgstab extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Bicgstab');
   }
 
   static readonly definition = {

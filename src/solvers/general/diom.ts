@@ -15,7 +15,7 @@ import { defaultWindow, type WindowOptions, windowRule } from './window.js';
 /** The direct incomplete orthogonalization method (Saad 1984): banded H = L·U, without pivoting. */
 export class Diom extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Diom');
   }
 
   static readonly definition = {

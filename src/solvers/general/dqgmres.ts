@@ -18,7 +18,7 @@ import { defaultWindow, type WindowOptions, windowRule } from './window.js';
 /** Direct quasi-GMRES (Saad and Wu 1996). */
 export class Dqgmres extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Dqgmres');
   }
 
   static readonly definition = {

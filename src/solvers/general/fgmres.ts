@@ -13,7 +13,7 @@ export interface FgmresOptions extends SolverOptions {
 /** Flexible GMRES (Saad 1993). */
 export class Fgmres extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Fgmres');
   }
 
   static readonly definition = {

@@ -20,7 +20,7 @@ const leastCosine = 1e-8;
 /** The full orthogonalization method (Saad 1981): Arnoldi's process with a Galerkin condition. */
 export class Fom extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Fom');
   }
 
   static readonly definition = {

@@ -39,7 +39,7 @@ export interface FqmrOptions extends SolverOptions {
 /** Flexible QMR (Szyld and Vogel 2001). */
 export class Fqmr extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Fqmr');
   }
 
   static readonly definition = {

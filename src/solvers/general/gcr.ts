@@ -14,7 +14,7 @@ export interface GcrOptions extends LongCycleOptions {
 /** Generalized conjugate residuals (Eisenstat, Elman and Schultz 1983). */
 export class Gcr extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Gcr');
   }
 
   static readonly definition = {

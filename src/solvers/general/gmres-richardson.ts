@@ -18,7 +18,7 @@ export interface GmresRichardsonOptions extends SolverOptions {
 /** GMRES(j, k) (Sidi and Shapira 1998), for a spectrum in the right half plane. */
 export class GmresRichardson extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'GmresRichardson');
   }
 
   static readonly definition = {

@@ -15,7 +15,7 @@ export interface GmresOptions extends SolverOptions {
 /** Restarted GMRES (Saad and Schultz 1986). */
 export class Gmres extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Gmres');
   }
 
   static readonly definition = {

@@ -13,7 +13,7 @@ import { defaultShadow, shadowRule, type TwoSidedOptions } from './shadow.js';
 /** QMR by coupled two-term recurrences, without look-ahead (Freund and Nachtigal 1994). */
 export class Qmr extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Qmr');
   }
 
   static readonly definition = {

@@ -21,7 +21,7 @@ export interface QorOptions extends SolverOptions {
 /** The optimal Q-OR method (Meurant 2017): the iterates of GMRES, from a basis of its residuals. */
 export class Qor extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Qor');
   }
 
   static readonly definition = {

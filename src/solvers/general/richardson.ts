@@ -12,7 +12,7 @@ export interface RichardsonOptions extends SolverOptions {
 /** Richardson's iteration (1911). It converges when I − ω·M⁻¹A has spectral radius below 1. */
 export class Richardson extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Richardson');
   }
 
   static readonly definition = {

@@ -10,7 +10,7 @@ export interface ScgOptions extends SemiConjugateOptions, LongCycleOptions {}
 /** Semi-conjugate gradients (Huang, Dai, Orban and Saunders 2022), whose iterates are FOM's. */
 export class Scg extends SemiConjugateSolver {
   static {
-    portable(this);
+    portable(this, 'Scg');
   }
 
   static readonly definition = {

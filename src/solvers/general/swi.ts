@@ -10,7 +10,7 @@ export interface SwiOptions extends SemiConjugateOptions, WindowOptions {}
 /** Semi-conjugate gradients on a sliding window (Huang, Dai, Orban and Saunders 2022). */
 export class Swi extends SemiConjugateSolver {
   static {
-    portable(this);
+    portable(this, 'Swi');
   }
 
   static readonly definition = {

@@ -9,7 +9,7 @@ import { afterLanczosBreakdown, vanishes } from '../lanczos-breakdown.js';
 /** Transpose-free QMR (Freund 1993), preconditioned on the right. A step takes two products. */
 export class Tfqmr extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Tfqmr');
   }
 
   static readonly definition = {

@@ -29,7 +29,7 @@ export interface VpgcrOptions extends GcrOptions {
 /** Variably preconditioned GCR (Yun). */
 export class Vpgcr extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Vpgcr');
   }
 
   static readonly definition = {

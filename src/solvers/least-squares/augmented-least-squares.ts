@@ -27,7 +27,7 @@ export interface AugmentedLeastSquaresOptions extends SolverOptions, FlipOptions
  */
 export class AugmentedLeastSquares extends EnclosingSolver {
   static {
-    portable(this);
+    portable(this, 'AugmentedLeastSquares');
   }
 
   static readonly definition = {

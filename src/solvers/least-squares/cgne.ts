@@ -10,7 +10,7 @@ import { isNullResidual } from '../inconsistent.js';
 /** Craig's method (1955): CG on A·A*·y = b with x = A*·y, in the form of Paige (1974). */
 export class Cgne extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Cgne');
   }
 
   static readonly definition = {

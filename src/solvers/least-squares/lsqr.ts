@@ -18,7 +18,7 @@ export interface LsqrOptions extends SolverOptions {
 /** LSQR (Paige and Saunders 1982). A preconditioner acts on the right, and has A's column count. */
 export class Lsqr extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Lsqr');
   }
 
   static readonly definition = {

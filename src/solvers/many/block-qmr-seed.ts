@@ -16,7 +16,7 @@ export interface BlockQmrSeedOptions extends BlockQmrOptions {
 /** Block QMR with seed projection (Kilmer, Miller and Rappaport, §5.2 and §5.3). */
 export class BlockQmrSeed extends ManySolver {
   static {
-    portable(this);
+    portable(this, 'BlockQmrSeed');
   }
 
   static readonly definition = {

@@ -10,7 +10,7 @@ import { ManySolver } from './many-solver.js';
 /** Block QMR with deflation (Freund and Malhotra 1997). */
 export class BlockQmr extends ManySolver {
   static {
-    portable(this);
+    portable(this, 'BlockQmr');
   }
 
   static readonly definition = {

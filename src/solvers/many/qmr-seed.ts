@@ -10,7 +10,7 @@ import { seedRound } from './seed-round.js';
 /** QMR with seed projection (Kilmer, Miller and Rappaport, §3). */
 export class QmrSeed extends ManySolver {
   static {
-    portable(this);
+    portable(this, 'QmrSeed');
   }
 
   static readonly definition = {

@@ -6,7 +6,7 @@ import type { Vector } from '../../core/vector-space.js';
 /** The leading block of the inverse of [G B*; B −C]. That is (G + B*C⁻¹B)⁻¹, with C⁻¹ unformed. */
 export class LeadingBlockOfInverse extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'LeadingBlockOfInverse');
   }
 
   private readonly inverse: Preconditioner;

@@ -45,7 +45,7 @@ export const flipSchema: OptionSchema<FlipOptions> = {
  */
 export class SignFlip extends EnclosingSolver {
   static {
-    portable(this);
+    portable(this, 'SignFlip');
   }
 
   static readonly definition = {

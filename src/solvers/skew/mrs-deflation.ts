@@ -55,7 +55,7 @@ export function skewLanczos(A: LinearOperator, k: number): { Q: Vector[]; T: num
 /** (σI + J)⁻¹ by MRS from zero. */
 export class MrsInverse extends Preconditioner {
   static {
-    portable(this);
+    portable(this, 'MrsInverse');
   }
 
   override readonly hasAdjoint = false;
@@ -95,7 +95,7 @@ export class MrsInverse extends Preconditioner {
 /** (A − 2·E·Eᵀ)⁻¹ = correction·(σI + J̄)⁻¹, for A = σI + J and some columns E of the identity. */
 export class Deflation extends Resource {
   static {
-    portable(this);
+    portable(this, 'Deflation');
   }
 
   readonly inverse: MrsInverse;

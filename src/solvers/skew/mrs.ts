@@ -24,7 +24,7 @@ export interface MrsOptions extends SolverOptions, DeflationOption {}
 /** Minimal residual iterates for σI + S, where S is real and skew, by a short recurrence. */
 export class Mrs extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Mrs');
   }
 
   static readonly definition = {

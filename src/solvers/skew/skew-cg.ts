@@ -12,7 +12,7 @@ import { isNullResidual } from '../inconsistent.js';
  */
 export class SkewCg extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'SkewCg');
   }
 
   static readonly definition = {

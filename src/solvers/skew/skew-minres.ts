@@ -16,7 +16,7 @@ const nullVectorLevel = 1e-10;
  */
 export class SkewMinres extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'SkewMinres');
   }
 
   static readonly definition = {

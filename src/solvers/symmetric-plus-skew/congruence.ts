@@ -26,7 +26,7 @@ export function definiteFactor(H: SparseMatrix, complaint = notDefinite): Incomp
 /** I + F⁻¹·S·F⁻ᵀ, never formed. */
 export class Congruence extends LinearOperator {
   static {
-    portable(this);
+    portable(this, 'Congruence');
   }
 
   override readonly hasAdjoint = false;

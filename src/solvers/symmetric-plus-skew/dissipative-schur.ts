@@ -60,7 +60,7 @@ const rankDeficient =
  */
 export class DissipativeSchur extends SplittingSolver<Reduction> {
   static {
-    portable(this);
+    portable(this, 'DissipativeSchur');
   }
 
   static readonly definition = {

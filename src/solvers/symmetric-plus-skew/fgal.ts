@@ -10,7 +10,7 @@ import {
 /** Flexible Galerkin iterates: `widlund` with inexact solves. */
 export class Fgal extends FlexibleShortSolver {
   static {
-    portable(this);
+    portable(this, 'Fgal');
   }
 
   static readonly definition = {

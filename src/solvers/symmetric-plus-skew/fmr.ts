@@ -10,7 +10,7 @@ import {
 /** Flexible minimal residual iterates: `rapoport` with inexact solves. */
 export class Fmr extends FlexibleShortSolver {
   static {
-    portable(this);
+    portable(this, 'Fmr');
   }
 
   static readonly definition = {

@@ -23,7 +23,7 @@ const defaultInnerTolerance = 1e-2;
  */
 export class Hss extends SplittingSolver<HssPreconditioner> {
   static {
-    portable(this);
+    portable(this, 'Hss');
   }
 
   static readonly definition = {

@@ -31,7 +31,7 @@ interface Baseline {
  */
 export class MpsRcm extends SplittingSolver<Baseline> {
   static {
-    portable(this);
+    portable(this, 'MpsRcm');
   }
 
   static readonly definition = {

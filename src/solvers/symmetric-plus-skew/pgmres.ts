@@ -29,7 +29,7 @@ const window = 50;
  */
 export class Pgmres extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Pgmres');
   }
 
   static readonly definition = {

@@ -12,7 +12,7 @@ import { type DissipativeSystem, rapoportSteps } from './dissipative-steps.js';
 /** The method of Rapoport (1978), which minimizes the residual in the norm of H⁻¹. */
 export class Rapoport extends DissipativeSolver {
   static {
-    portable(this);
+    portable(this, 'Rapoport');
   }
 
   static readonly definition = {

@@ -34,7 +34,7 @@ export interface SchurComplementOptions extends SolverOptions, SchurSettings {}
  */
 export class SchurComplement extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'SchurComplement');
   }
 
   static readonly definition = {

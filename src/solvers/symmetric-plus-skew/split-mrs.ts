@@ -11,7 +11,7 @@ export interface SplitMrsOptions extends SolverOptions, PartOptions, DeflationOp
 /** MRS for a real A whose symmetric part is positive definite (Manguoglu and Mehrmann 2021, §3). */
 export class SplitMrs extends CongruentMrs {
   static {
-    portable(this);
+    portable(this, 'SplitMrs');
   }
 
   static readonly definition = {

@@ -21,7 +21,7 @@ const complaint =
  */
 export class SqdMrs extends CongruentMrs {
   static {
-    portable(this);
+    portable(this, 'SqdMrs');
   }
 
   static readonly definition = {

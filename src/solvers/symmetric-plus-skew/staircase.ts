@@ -21,7 +21,7 @@ export interface StaircaseOptions extends SolverOptions, RankOptions {}
  */
 export class Staircase extends SplittingSolver<StaircaseForm> {
   static {
-    portable(this);
+    portable(this, 'Staircase');
   }
 
   static readonly definition = {

@@ -55,7 +55,7 @@ interface Levels {
  */
 export class TwoLevel extends SplittingSolver<Levels> {
   static {
-    portable(this);
+    portable(this, 'TwoLevel');
   }
 
   static readonly definition = {

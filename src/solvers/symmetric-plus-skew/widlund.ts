@@ -12,7 +12,7 @@ import { type DissipativeSystem, widlundSteps } from './dissipative-steps.js';
 /** The Galerkin method of Concus and Golub (1976) and Widlund (1978). Its residual may swing. */
 export class Widlund extends DissipativeSolver {
   static {
-    portable(this);
+    portable(this, 'Widlund');
   }
 
   static readonly definition = {

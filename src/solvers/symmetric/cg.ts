@@ -9,7 +9,7 @@ import { IterativeSolver } from '../../core/solver.js';
 /** Conjugate gradients (Hestenes and Stiefel 1952). */
 export class Cg extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Cg');
   }
 
   static readonly definition = {

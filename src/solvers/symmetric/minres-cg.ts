@@ -56,7 +56,7 @@ interface Tally {
  */
 export class MinresCg extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'MinresCg');
   }
 
   static readonly definition = {

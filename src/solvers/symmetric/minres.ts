@@ -16,7 +16,7 @@ import { NullResidualGuard } from '../null-residual-guard.js';
  */
 export class Minres extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'Minres');
   }
 
   static readonly definition = {

@@ -8,7 +8,7 @@ import type { Vector } from '../../core/vector-space.js';
 /** X + V·diag(weights)·V*, for a Hermitian X of A's order. Without X it is the identity. */
 export class SpectralUpdate extends LinearOperator {
   static {
-    portable(this);
+    portable(this, 'SpectralUpdate');
   }
 
   private readonly base: LinearMap | undefined;

@@ -7,7 +7,7 @@ import { type QuadraticOptions, QuadraticSolver, quadraticTraits } from './solve
 /** X*·(r − A·X·c) = 0. That is solvable whenever 0 is outside A's quadratic numerical range. */
 export class Qfom extends QuadraticSolver {
   static {
-    portable(this);
+    portable(this, 'Qfom');
   }
 
   static readonly definition = {
@@ -29,7 +29,7 @@ export interface QqgmresOptions extends QuadraticOptions {
 /** c minimizes the part of r − A·X·c in the next search space. */
 export class Qqgmres extends QuadraticSolver {
   static {
-    portable(this);
+    portable(this, 'Qqgmres');
   }
 
   static readonly definition = {
@@ -55,7 +55,7 @@ export class Qqgmres extends QuadraticSolver {
 /** c minimizes ‖r − A·X·c‖. */
 export class Qgmres extends QuadraticSolver {
   static {
-    portable(this);
+    portable(this, 'Qgmres');
   }
 
   static readonly definition = {

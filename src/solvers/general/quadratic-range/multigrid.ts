@@ -58,7 +58,7 @@ interface Level {
 /** V-cycles with QFOM as the smoother (Frommer, Jacob, Kahl, Wyss and Zwaan 2019, section 5.1). */
 export class QfomMultigrid extends IterativeSolver {
   static {
-    portable(this);
+    portable(this, 'QfomMultigrid');
   }
 
   static readonly definition = {

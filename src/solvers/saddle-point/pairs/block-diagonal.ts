@@ -9,7 +9,7 @@ import { SaddlePointSolver } from '../solver.js';
 /** P = H = diag(A0, S0), which makes 'h-minres' the MINRES of Silvester and Wathen (1994). */
 export class BlockDiagonal extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'BlockDiagonal');
   }
 
   static readonly definition = {

@@ -22,7 +22,7 @@ function bpLikePair({ Bt, C, solveA, solveS }: Parts, sign: number): Pair {
 /** The minus form. CG needs C0 < C and A + B*·C⁻¹·B > 0. */
 export class BpLikeMinus extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'BpLikeMinus');
   }
 
   static readonly definition = {
@@ -65,7 +65,7 @@ function belowC(setUp: SaddleSetUp, options: SaddlePointOptions): Configuration 
 /** The plus form, whose inner product is definite for any semidefinite C. */
 export class BpLikePlus extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'BpLikePlus');
   }
 
   static readonly definition = {

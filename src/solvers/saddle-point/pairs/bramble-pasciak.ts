@@ -21,7 +21,7 @@ function bramblePasciakPair({ A, B, solveA, solveS }: Parts, c: number): Pair {
 /** The CG method of Bramble and Pasciak (1988), which needs A0 < A. */
 export class BramblePasciak extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'BramblePasciak');
   }
 
   static readonly definition = {
@@ -47,7 +47,7 @@ export class BramblePasciak extends SaddlePointSolver {
 /** The plus form (Stoll and Wathen 2008), whose inner product is definite without any scaling. */
 export class BramblePasciakPlus extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'BramblePasciakPlus');
   }
 
   static readonly definition = {
@@ -77,7 +77,7 @@ export interface BpCombinationOptions extends SaddlePointOptions {
 /** The combination of the two (Stoll and Wathen 2008). CG needs α > ½ and (2α − 1)·A0 < A. */
 export class BpCombination extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'BpCombination');
   }
 
   static readonly definition = {

@@ -39,7 +39,7 @@ function chooseShift(setUp: SaddleSetUp, given?: number): { gamma: number; safe:
 /** The method of Liesen and Parlett (2008), and for C = 0 of Benzi and Simoncini (2006). */
 export class LiesenParlett extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'LiesenParlett');
   }
 
   static readonly definition = {
@@ -79,7 +79,7 @@ export interface BpBsCombinationOptions extends LiesenParlettOptions, PrimalOpti
 /** Its combination with Bramble-Pasciak (Stoll 2008, section 3.5.2). */
 export class BpBsCombination extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'BpBsCombination');
   }
 
   static readonly definition = {

@@ -27,7 +27,7 @@ function solvePenalized({ B, Bt, solveA, solveS }: Parts, z: Halves, w: Halves, 
 /** The method of Dohrmann and Lehoucq (2006), with H = K − P. CG needs C0 > C and A0 below. */
 export class DohrmannLehoucq extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'DohrmannLehoucq');
   }
 
   static readonly definition = {
@@ -74,7 +74,7 @@ export interface ForsgrenGillGriffinOptions extends SolverOptions, DriverOptions
 /** CG on the doubly augmented system of Forsgren, Gill and Griffin (2007). It needs C0 = C > 0. */
 export class ForsgrenGillGriffin extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'ForsgrenGillGriffin');
   }
 
   static readonly definition = {

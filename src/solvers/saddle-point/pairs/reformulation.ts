@@ -21,7 +21,7 @@ export interface SaddleReformulationOptions extends SaddlePointOptions {
  */
 export class SaddleReformulation extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'SaddleReformulation');
   }
 
   static readonly definition = {

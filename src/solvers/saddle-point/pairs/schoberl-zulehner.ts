@@ -13,7 +13,7 @@ import { SaddlePointSolver } from '../solver.js';
  */
 export class SchoberlZulehner extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'SchoberlZulehner');
   }
 
   static readonly definition = {
@@ -56,7 +56,7 @@ export interface BpSzCombinationOptions extends SaddlePointOptions {
  */
 export class BpSzCombination extends SaddlePointSolver {
   static {
-    portable(this);
+    portable(this, 'BpSzCombination');
   }
 
   static readonly definition = {
