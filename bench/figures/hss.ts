@@ -47,16 +47,21 @@ function sizes(): Figure[] {
   });
 }
 
+/** The figures are those of the paper's stopping tests. */
+const variant = 'paper';
+
 function eigenvalues(): Figure[] {
   // prettier-ignore
   const lanczos = [[10, 40, 60], [20, 70, 65], [30, 110, 68], [40, 130, 74]].map(([N, steps, printed]) => {
     using G = velocityBlock(N);
-    return near(`cavity(${N}): Lanczos steps`, lanczosExtremes(G).steps, steps, 0, printed);
+    return near(`cavity(${N}): Lanczos steps`, lanczosExtremes(G, { variant }).steps, steps, 0, printed);
   });
   // prettier-ignore
   const filter = [[10, 5, 299], [20, 5, 1047], [10, 20, 88], [20, 20, 207]].map(([N, basisSize, reference]) => {
     using G = velocityBlock(N);
-    const { products } = filteredLanczos(G, { basisSize, tolerance: 1e-4 / 1.2 });
+    const found = filteredLanczos(G, { basisSize, tolerance: 1e-4 / 1.2, variant });
+    // One product for each pair only checks the result.
+    const products = found.products - found.values.length;
     const what = `cavity(${N}): products of the filter, m = ${basisSize}`;
     return near(what, products, reference, 0.03 * reference, basisSize === 5 ? 'beats Lanczos' : undefined);
   });
@@ -71,7 +76,12 @@ function outliers(): Figure[] {
     ['chebyshev', 28, 2e-15],
   ] as const;
   const figures = cases.flatMap(([shifts, cycles, error]) => {
-    const eigenpairs = filteredLanczos(A, { basisSize: 8, shifts, tolerance: 1e-7 / 100.7 });
+    const eigenpairs = filteredLanczos(A, {
+      basisSize: 8,
+      shifts,
+      tolerance: 1e-7 / 100.7,
+      variant,
+    });
     const errors = [0.009887, 0.01803, 0.03207].map((value, k) =>
       Math.abs(eigenpairs.values[k] - value),
     );

@@ -55,24 +55,29 @@ export function shiftedQrStep(
   if (order > 1) beside[order - 2] = previousS * pivot;
 }
 
-/** All eigenvalues in rising order, and their eigenvectors, by QR steps (Wilkinson 1968). */
-export function tridiagonalEigenpairs(T: SymmetricTridiagonal): {
-  values: number[];
-  vectors: number[][];
-} {
-  const work = { diagonal: [...T.diagonal], beside: [...T.beside] };
-  const { diagonal, beside } = work;
-  const vectors = identityColumns(diagonal.length);
-  const negligible = Number.EPSILON * largestEntry(T);
-  for (let last = diagonal.length - 1; last > 0; last--) {
-    for (let steps = 0; steps < 50 && Math.abs(beside[last - 1]) > negligible; steps++) {
-      const [gap, coupling] = [(diagonal[last - 1] - diagonal[last]) / 2, beside[last - 1]];
-      const denominator = gap + (gap < 0 ? -1 : 1) * Math.hypot(gap, coupling);
-      shiftedQrStep(work, diagonal[last] - coupling * (coupling / denominator), vectors, last + 1);
-    }
+/** |y_k| for the unit eigenvector y of an extreme eigenvalue, by recurring from the last row up. */
+export function lastComponent({ diagonal, beside }: SymmetricTridiagonal, value: number): number {
+  let [below, entry, length] = [0, 1, 1];
+  for (let i = diagonal.length - 1; i > 0; i--) {
+    [below, entry] = [entry, ((value - diagonal[i]) * entry - beside[i] * below) / beside[i - 1]];
+    length = Math.hypot(length, entry);
   }
-  const order = [...diagonal.keys()].sort((i, j) => diagonal[i] - diagonal[j]);
-  return { values: order.map((i) => diagonal[i]), vectors: order.map((i) => vectors[i]) };
+  return 1 / length;
+}
+
+/**
+ * Bounds the squared part of a Lanczos process's unit starting vector that lies in eigenvectors beyond
+ * `point`, which is outside the spectrum of T. The bound is 1/Σ p_j(point)² over the process's
+ * orthonormal polynomials (Christoffel's function). `beside` includes the coupling past the last row.
+ */
+export function weightBeyond({ diagonal, beside }: SymmetricTridiagonal, point: number): number {
+  let [previous, p, sum] = [0, 1, 1];
+  for (let i = 0; i < diagonal.length && sum < Infinity; i++) {
+    const back = i === 0 ? 0 : (beside[i - 1] / beside[i]) * previous;
+    [previous, p] = [p, ((point - diagonal[i]) / beside[i]) * p - back];
+    sum += p * p;
+  }
+  return 1 / sum;
 }
 
 export function identityColumns(order: number): number[][] {

@@ -1,6 +1,7 @@
 import { add, conj, div, neg, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
-import { areOrthogonal, type Setting, type Shadow, startShadow } from './two-sided.js';
+import type { Setting } from './setting.js';
+import { areOrthogonal, type Shadow, startShadow } from './two-sided.js';
 
 /** A column of the band matrix T: its entries from row `first` on. */
 export interface BandColumn {

@@ -1,6 +1,7 @@
 import { conj, div, mul, neg, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
-import { type Setting, areOrthogonal } from './two-sided.js';
+import type { Setting } from './setting.js';
+import { areOrthogonal } from './two-sided.js';
 
 /**
  * The recurrences of BiCG (Fletcher 1976), for residuals r of A and s of A*. A step is stepRight,

@@ -1,6 +1,7 @@
 import { conj, div, mul, neg, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
-import { type Setting, type Shadow, startShadow, areOrthogonal } from './two-sided.js';
+import type { Setting } from './setting.js';
+import { type Shadow, startShadow, areOrthogonal } from './two-sided.js';
 
 /**
  * The two-sided Lanczos process for K = A·M⁻¹ in coupled two-term form (Freund and Nachtigal 1994):

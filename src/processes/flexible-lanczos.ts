@@ -1,7 +1,7 @@
 import type { Preconditioner } from '../core/preconditioner.js';
-import type { Run } from '../core/run.js';
 import { mul, neg, re, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
+import type { Setting } from './setting.js';
 
 export const recurrences = ['classical', 'modified', 'frozen'] as const;
 export type Recurrence = (typeof recurrences)[number];
@@ -28,14 +28,16 @@ export class FlexibleLanczos {
   private v: Vector;
   private olderV: Vector;
 
-  /** Takes over run.r. */
+  /** Takes over the starting vector r. */
   constructor(
-    private readonly run: Pick<Run, 'A' | 'r' | 'vectors'>,
+    private readonly setting: Setting,
+    r: Vector,
     private readonly inner: Pick<Preconditioner, 'applyInto'>,
     private readonly recurrence: Recurrence,
   ) {
-    this.next = run.r;
-    [this.v, this.olderV, this.z, this.nextZ, this.olderZ] = run.vectors(5);
+    this.next = r;
+    const vectors = Array.from({ length: 5 }, () => setting.vector());
+    [this.v, this.olderV, this.z, this.nextZ, this.olderZ] = vectors;
     this.beta = this.dualNorm();
   }
 
@@ -44,7 +46,7 @@ export class FlexibleLanczos {
     [this.olderV, this.v, this.next] = [this.v, this.next, this.olderV];
     [this.olderZ, this.z, this.nextZ] = [this.z, this.nextZ, this.olderZ];
     const { olderV, v, next: w, olderZ, z, scale: olderScale, recurrence } = this;
-    const { A } = this.run;
+    const { A } = this.setting;
     const scale = (this.scale = 1 / this.beta);
 
     this.alpha = mul(scale, A.updateDot(z, w, scale, z, 0, w));
@@ -63,7 +65,7 @@ export class FlexibleLanczos {
 
   private dualNorm(): number {
     this.inner.applyInto(this.next, this.nextZ, false);
-    const square = re(this.run.A.space.dot(this.next, this.nextZ));
+    const square = re(this.setting.A.space.dot(this.next, this.nextZ));
     return square > 0 && square < Infinity ? Math.sqrt(square) : NaN;
   }
 }

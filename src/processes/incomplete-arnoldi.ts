@@ -1,6 +1,6 @@
 import { div, neg, type Scalar } from '../core/scalar.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
-import type { Setting } from './two-sided.js';
+import type { Setting } from './setting.js';
 
 /** The latest vectors of a sequence, oldest first. One that falls out is used again. */
 export class SlidingWindow {
@@ -8,7 +8,7 @@ export class SlidingWindow {
   private spare: Vector | undefined;
 
   constructor(
-    private readonly setting: Pick<Setting, 'vector'>,
+    private readonly setting: Setting,
     private readonly size: number,
   ) {}
 

@@ -1,14 +1,7 @@
-import type { BoundOperator } from '../core/bound-operator.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { complex, im, mul, neg, re, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
-
-export interface LanczosSetting {
-  A: BoundOperator;
-  /** Hermitian positive definite. */
-  M?: Preconditioner | undefined;
-  vector(): Vector;
-}
+import type { Setting } from './setting.js';
 
 /**
  * The Lanczos process (1950) for a Hermitian or skew-Hermitian K = A + shift·I:
@@ -35,9 +28,9 @@ export class Lanczos {
   private nextU: Vector;
   private v: Vector;
 
-  /** Takes over the starting vector r. */
+  /** Takes over the starting vector r. M must be Hermitian positive definite. */
   constructor(
-    private readonly setting: LanczosSetting,
+    private readonly setting: Setting,
     r: Vector,
     private readonly kind: 'hermitian' | 'skew-hermitian' | 'skew',
     private readonly shift = 0,

@@ -1,7 +1,7 @@
 import { abs, conj, neg, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
+import type { Setting } from './setting.js';
 import { type Split, SplitNorm } from './split-norm.js';
-import type { Setting } from './two-sided.js';
 
 /** One of two sequences of unit vectors, each of which is made from the other's product. */
 export class Sequence {

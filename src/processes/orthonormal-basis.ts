@@ -21,6 +21,12 @@ export class OrthonormalBasis {
     this.vectors.push(this.space.combine(w, 1 / norm, w));
   }
 
+  /** Removes and returns the vectors from position `count` on. */
+  truncate(count: number): Vector[] {
+    this.errors.splice(count);
+    return this.vectors.splice(count);
+  }
+
   /** Removes from w its part in the basis. Returns that part's coefficients and the norm left. */
   orthogonalize(w: Vector): { coefficients: Scalar[]; remainder: number } {
     const first = this.project(w);

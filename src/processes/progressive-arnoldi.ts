@@ -1,7 +1,7 @@
-import type { Run } from '../core/run.js';
 import { conj, mul, neg, type Scalar } from '../core/scalar.js';
-import type { Vector } from '../core/vector-space.js';
+import type { Vector, VectorSpace } from '../core/vector-space.js';
 import { type Columns, multiplyDense } from '../dense/lu.js';
+import type { Setting } from './setting.js';
 import { columnsIn, type LowRankSkew, partOfColumns } from './skew-factor.js';
 
 /** Column k of the Hessenberg matrix is V*F·g plus (t₁, t₀, β) in its last three rows. */
@@ -33,14 +33,15 @@ export class ProgressiveArnoldi {
 
   /** Takes over r. */
   constructor(
-    private readonly run: Pick<Run, 'A' | 'zeros'>,
+    private readonly setting: Setting,
     r: Vector,
     { F, C }: LowRankSkew,
   ) {
-    const { space } = run.A;
-    [this.v, this.olderV, this.next, this.nextNorm] = [run.zeros(), run.zeros(), r, space.norm(r)];
-    this.F = columnsIn(space, F, () => run.zeros());
-    this.P = F.map(() => run.zeros());
+    const { space } = setting.A;
+    const zeros = (): Vector => space.zero(setting.vector());
+    [this.v, this.olderV, this.next, this.nextNorm] = [zeros(), zeros(), r, space.norm(r)];
+    this.F = columnsIn(space, F, zeros);
+    this.P = F.map(zeros);
     this.skewC = partOfColumns(C, -1);
   }
 
@@ -48,7 +49,7 @@ export class ProgressiveArnoldi {
   step(): ProgressiveColumn {
     [this.olderV, this.v, this.next] = [this.v, this.next, this.olderV];
     const { olderV, v, next: w, F, P } = this;
-    const { A } = this.run;
+    const { A } = this.setting;
     const { space } = A;
     space.combine(v, 1 / this.nextNorm, v);
     const [products] = space.innerProducts(F, [v]);
@@ -65,7 +66,7 @@ export class ProgressiveArnoldi {
 }
 
 /** W += v·row. */
-export function addOuterProduct(space: Run['space'], W: Vector[], v: Vector, row: Scalar[]): void {
+export function addOuterProduct(space: VectorSpace, W: Vector[], v: Vector, row: Scalar[]): void {
   const columns = row.map((entry) => [entry]);
   space.accumulate(W, [v], columns);
 }

@@ -1,5 +1,6 @@
 import type { Vector } from '../core/vector-space.js';
-import { Lanczos, type LanczosSetting } from './lanczos.js';
+import { Lanczos } from './lanczos.js';
+import type { Setting } from './setting.js';
 import { TridiagonalLeastSquares } from './tridiagonal-least-squares.js';
 
 /** ‖Hr‖/(‖H‖‖r‖) below which H counts as singular. Rounding keeps it from falling far below √ε. */
@@ -13,13 +14,12 @@ export class ResumableMinres {
   private readonly lanczos: Lanczos;
   private readonly update: TridiagonalLeastSquares;
 
-  constructor(setting: LanczosSetting, b: Vector) {
+  constructor(setting: Setting, b: Vector) {
     const { space } = setting.A;
-    const vector = (): Vector => setting.vector();
-    this.x = space.zero(vector());
-    this.lanczos = new Lanczos(setting, space.copy(vector(), b), 'hermitian');
+    this.x = space.zero(setting.vector());
+    this.lanczos = new Lanczos(setting, space.copy(setting.vector(), b), 'hermitian');
     this.bNorm = this.lanczos.beta;
-    this.update = new TridiagonalLeastSquares({ space, vector }, this.x, this.bNorm);
+    this.update = new TridiagonalLeastSquares(setting, this.x, this.bNorm);
   }
 
   get residual(): number {

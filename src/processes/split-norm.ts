@@ -1,6 +1,6 @@
 import type { Preconditioner } from '../core/preconditioner.js';
 import type { Vector } from '../core/vector-space.js';
-import type { Setting } from './two-sided.js';
+import type { Setting } from './setting.js';
 
 /** M₁⁻¹ and M₂⁻¹, where M = M₁·M₂. An absent half is the identity. */
 export interface Split {

@@ -1,7 +1,7 @@
-import type { Run } from '../core/run.js';
 import { abs, conj, div, isZero, mul, neg, type Scalar } from '../core/scalar.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
 import { noRotation, rotate, type Rotation, rotationOf } from './givens.js';
+import type { Setting } from './setting.js';
 
 /**
  * Minimizes ‖φe₁ − Ty‖ as the tridiagonal T grows by a column, and keeps x = x₀ + Zy up to date
@@ -18,15 +18,15 @@ export class TridiagonalLeastSquares {
   private olderDirection: Vector;
 
   constructor(
-    run: Pick<Run, 'space' | 'vector'>,
+    setting: Setting,
     private readonly x: Vector,
     phi: Scalar,
-    private readonly space: VectorSpace = run.space,
+    private readonly space: VectorSpace = setting.A.space,
   ) {
     this.phi = phi;
     // The first two pushes give these zero coefficients, so they are never read.
-    this.direction = run.vector(space);
-    this.olderDirection = run.vector(space);
+    this.direction = setting.vector(space);
+    this.olderDirection = setting.vector(space);
   }
 
   get residual(): number {

@@ -1,16 +1,6 @@
 // What the processes that build a left and a right Krylov space have in common.
-import type { BoundOperator } from '../core/bound-operator.js';
-import type { Preconditioner } from '../core/preconditioner.js';
 import { abs, type Scalar } from '../core/scalar.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
-
-/** Where a process works. A Run is one. */
-export interface Setting {
-  readonly A: BoundOperator;
-  readonly M: Preconditioner | undefined;
-  /** A work vector with unspecified contents. */
-  vector(): Vector;
-}
 
 /**
  * How the left space starts from the residual r. 'conjugate' gives the bilinear process, in Aᵀ and

@@ -6,7 +6,11 @@ import type { PreconditionerInput } from '../core/preconditioner.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { checkHermitian } from '../preconditioners/splitting/spectral.js';
-import { type ExtremeEigenvalues, extremeEigenvalues } from '../spectral/extreme-eigenvalues.js';
+import {
+  type ExtremeEigenvalues,
+  extremeEigenvalues,
+  type ExtremesSettings,
+} from '../spectral/ritz-values.js';
 import {
   type ExtremeEigenpairs,
   filteredEigenpairs,
@@ -15,19 +19,16 @@ import {
 } from '../spectral/filtered-lanczos.js';
 import { squareOperator } from './arguments.js';
 
-export interface LanczosExtremesOptions {
+export interface LanczosExtremesOptions extends ExtremesSettings {
   /** Positive definite. The eigenvalues are then those of M⁻¹A. */
   preconditioner?: PreconditionerInput;
-  /** Stop once neither value has moved by more than this share in ten steps. Default: 0.01. */
-  tolerance?: number;
-  /** Default: 2000. */
-  maxSteps?: number;
 }
 
 const extremesSchema: OptionSchema<LanczosExtremesOptions> = {
   preconditioner: { type: 'preconditioner', about: 'a definite M, for the spectrum of M⁻¹A' },
-  tolerance: { type: 'number', min: 0, about: 'relative change in ten steps (0.01)' },
+  tolerance: { type: 'number', min: 0, about: 'relative error of each value (0.01)' },
   maxSteps: { type: 'integer', min: 1, about: 'most steps (2000)' },
+  variant: filterSchema.variant,
 };
 
 /** Estimates of the smallest and the largest eigenvalue, from inside the spectrum. */
@@ -40,7 +41,7 @@ export function lanczosExtremes(
   return withinLimits('lanczosExtremes', options, extremesSchema, ({ preconditioner, ...rest }) => {
     const M = resolvePreconditioner(preconditioner, A);
     using _made = M === preconditioner ? undefined : M;
-    const found = extremeEigenvalues(A, { ...rest, M });
+    const found = extremeEigenvalues(A, M, rest);
     if (!M || A.rows === 0 || !Number.isNaN(found.smallest)) return found;
     const message = 'lanczosExtremes needs a positive definite preconditioner.';
     throw new SkewsolveError('ERR_UNFIT_PRECONDITIONER', message);
@@ -57,7 +58,7 @@ const pairsSchema: OptionSchema<FilteredLanczosOptions> = {
   which: { type: 'choice', choices: ['smallest', 'largest'], about: 'which end (smallest)' },
 };
 
-/** A few extreme eigenpairs. Its one starting vector can miss copies of a repeated eigenvalue. */
+/** A few extreme eigenpairs, with each eigenvalue as often as it occurs. */
 export function filteredLanczos(
   given: Operator,
   options: FilteredLanczosOptions & BuildOptions = {},

@@ -3,7 +3,7 @@ import '../index.js';
 
 export type { RankOptions } from '../preconditioners/splitting/staircase-form.js';
 export type { SkewFactor } from '../processes/skew-factor.js';
-export type { ExtremeEigenvalues } from '../spectral/extreme-eigenvalues.js';
+export type { ExtremeEigenvalues } from '../spectral/ritz-values.js';
 export type { ExtremeEigenpairs } from '../spectral/filtered-lanczos.js';
 export * from './dissipative-structure.js';
 export * from './eigenvalues.js';

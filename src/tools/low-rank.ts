@@ -1,6 +1,5 @@
 // Tools for a skew part of low rank (Embree, Sifuentes, Soodhalter, Szyld and Xue 2012).
 import { Matrix, SingularValueDecomposition } from 'ml-matrix';
-import { BoundOperator } from '../core/bound-operator.js';
 import { invalidArgument } from '../core/errors.js';
 import { checkedVector, toFloat64, type VectorInput } from '../core/input.js';
 import { type ApplyOptions, fieldRule } from '../core/linear-map.js';
@@ -12,6 +11,7 @@ import { solveDense } from '../dense/lu.js';
 import { runtime } from '../native/runtime.js';
 import { checkDenseLimit } from '../preconditioners/splitting/staircase-form.js';
 import { ProgressiveArnoldi } from '../processes/progressive-arnoldi.js';
+import { standAlone } from '../processes/setting.js';
 import {
   exactSkewFactor,
   type SkewFactor,
@@ -44,8 +44,7 @@ export function pgmresBasis(
   const space = A.space(A.field);
   const r = checkedVector(b, 'b', space.length).slice();
   runtime.requireMemory(size * r.byteLength, 'The basis');
-  const setting = { A: new BoundOperator(A, space), zeros: (): Vector => space.allocate() };
-  const arnoldi = new ProgressiveArnoldi(setting, r, exactSkewFactor(A, options));
+  const arnoldi = new ProgressiveArnoldi(standAlone(A), r, exactSkewFactor(A, options));
   const basis: Float64Array[] = [];
   for (let beta = space.norm(r); basis.length < size && beta > 0;) {
     ({ beta } = arnoldi.step());

@@ -1,11 +1,12 @@
-import { SkewsolveError } from '../core/errors.js';
 import { checkSquare } from '../core/method.js';
 import { asOperator, type Operator } from '../core/operator.js';
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
+import { checkHermitian } from '../preconditioners/splitting/spectral.js';
 import {
   type EigenpairLimits,
   type Eigenpairs,
   findNegativeEigenpairs,
+  type NegativeEigenpairs,
 } from '../spectral/negative-eigenpairs.js';
 import { eigenpairSchema } from '../spectral/eigenpair-options.js';
 
@@ -15,13 +16,10 @@ export type { EigenpairLimits, Eigenpairs };
 export function negativeEigenpairs(
   A: Operator,
   options: EigenpairLimits & BuildOptions = {},
-): Eigenpairs & { products: number } {
+): NegativeEigenpairs {
   const operator = asOperator(A);
   checkSquare('negativeEigenpairs', operator);
-  if (operator.structures !== undefined && !operator.has('hermitian')) {
-    const message = `negativeEigenpairs needs a symmetric or Hermitian matrix, but A is ${operator.structure}.`;
-    throw new SkewsolveError('ERR_STRUCTURE', message);
-  }
+  checkHermitian('negativeEigenpairs', operator);
   return withinLimits('negativeEigenpairs', options, eigenpairSchema, (limits: EigenpairLimits) =>
     findNegativeEigenpairs(operator, limits),
   );

@@ -14,7 +14,7 @@ import {
 import { shifted } from '../../matrix/operators.js';
 import { type PartOptions, Parts, partSchema } from '../../matrix/parts.js';
 import { requireEntries, type SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { extremeEigenvalues } from '../../spectral/extreme-eigenvalues.js';
+import { extremeEigenvalues } from '../../spectral/ritz-values.js';
 import { describeComposition } from '../composition/parts.js';
 import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { skewInverse, type SkewStep, skewSteps } from './hss-skew-step.js';
@@ -124,7 +124,7 @@ export function buildHss(A: LinearOperator, settings: HssSettings): HssPrecondit
 function bestShift(H: LinearOperator, split: number): number {
   if (H.rows === 0) return 1;
   using leading = split < H.rows ? blockOf(H, split, 0, 0) : undefined;
-  const { smallest, largest } = extremeEigenvalues(leading ?? H);
+  const { smallest, largest } = extremeEigenvalues(leading ?? H, undefined, { variant: 'paper' });
   if (smallest > 16 * Number.EPSILON * largest) return largest * Math.sqrt(smallest / largest);
   throw new SkewsolveError('ERR_FACTORIZATION', notSemidefinite);
 }

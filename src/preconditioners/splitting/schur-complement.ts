@@ -1,4 +1,3 @@
-import { BoundOperator } from '../../core/bound-operator.js';
 import { SkewsolveError } from '../../core/errors.js';
 import { checkInterrupt } from '../../core/interrupt.js';
 import type { LinearOperator } from '../../core/operator.js';
@@ -9,6 +8,7 @@ import type { Vector } from '../../core/vector-space.js';
 import { woodburyMiddle } from '../../dense/woodbury.js';
 import { type LowRank, LowRankSum } from '../../matrix/low-rank-sum.js';
 import { ResumableMinres } from '../../processes/resumable-minres.js';
+import { standAlone } from '../../processes/setting.js';
 import {
   hermitianRest,
   type LowRankSkew,
@@ -57,7 +57,7 @@ export function shiftedFactor({ F, C }: LowRankSkew, shift = 0): LowRankSkew {
 /** −W·K·F*, with H·W = F solved so well that it adds at most tolerance·‖b‖ to any residual. */
 function correctionTerm(H: LinearOperator, { F, C }: LowRankSkew, tolerance: number): LowRank {
   const space = H.space(H.field);
-  const setting = { A: new BoundOperator(H, space), vector: (): Vector => space.allocate() };
+  const setting = standAlone(H);
   const runs = F.map((f) => new ResumableMinres(setting, f));
   const W = runs.map((run) => run.x);
   for (let share = tolerance; ;) {

@@ -48,7 +48,7 @@ class QuadraticForm {
     run: Run,
     private readonly floor: number,
   ) {
-    this.process = new GolubKahan(run);
+    this.process = new GolubKahan(run, run.r, run.residualNorm);
     this.squaredResidual = run.residualNorm ** 2;
     this.radau = 1 / floor;
   }

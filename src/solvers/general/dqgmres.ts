@@ -12,6 +12,7 @@ import {
   SlidingWindow,
 } from '../../processes/incomplete-arnoldi.js';
 import { ResidualTracker } from '../../processes/residual-tracker.js';
+import { withOperator } from '../../processes/setting.js';
 import { unusableProduct } from './long-cycle.js';
 import { defaultWindow, type WindowOptions, windowRule } from './window.js';
 
@@ -48,7 +49,7 @@ export function* dqgmresSteps(
   restart: number,
 ): Steps {
   const { A, space, x, r, residualNorm } = run;
-  const setting = { A, M, vector: () => run.vector() };
+  const setting = withOperator(run, A, M);
   const arnoldi = new IncompleteArnoldi(setting, run.copyOf(r), residualNorm, window);
   const directions = new SlidingWindow(run, window);
   const tracker = new ResidualTracker(space, r);

@@ -28,7 +28,7 @@ export class Cgne extends IterativeSolver {
   }
 
   protected *steps(run: Run): Steps {
-    const process = new GolubKahan(run);
+    const process = new GolubKahan(run, run.r, run.residualNorm);
     let zeta = -1;
     // The cosine that LSQR would have, which shows when the residual nears a null vector of A*.
     let c = 1;

@@ -51,7 +51,7 @@ export class Lsqr extends IterativeSolver {
 
   protected *steps(run: Run): Steps {
     const { domain } = run.A;
-    const process = new GolubKahan(run);
+    const process = new GolubKahan(run, run.r, run.residualNorm);
     const w = run.vector(domain);
     let phi = run.residualNorm;
     let [c, s] = [-1, 0];

@@ -1,7 +1,7 @@
 // CG in a non-standard inner product needs an inner preconditioner to lie wholly below, or wholly
 // above, the matrix that it stands for. Ritz values lie inside the spectrum, hence the margins.
 import type { LinearOperator } from '../../core/operator.js';
-import { spectrumEnd } from '../../spectral/spectrum-end.js';
+import { spectrumEnd } from '../../spectral/ritz-values.js';
 import type { SaddleDriver } from './options.js';
 import type { InnerSolve } from './pair.js';
 

@@ -13,8 +13,7 @@ import { blockKernels } from '../../native/blocks.js';
 import { factorize } from '../../factorizations/factorize.js';
 import { innerSolver } from '../../preconditioners/composition/inner-solver.js';
 import { MultipleOfIdentity } from '../../preconditioners/composition/multiple-of-identity.js';
-import { extremeEigenvalues } from '../../spectral/extreme-eigenvalues.js';
-import { spectrumEnd } from '../../spectral/spectrum-end.js';
+import { extremeEigenvalues, spectrumEnd } from '../../spectral/ritz-values.js';
 import { Cg } from '../symmetric/cg.js';
 import { assembledIfPossible, type Blocks } from '../blocks.js';
 import { typicalGain } from './measures.js';
@@ -107,7 +106,8 @@ export class SaddleSetUp extends Resource {
   /** False if a few Lanczos steps show that A is not positive definite. */
   seemsDefinite(): boolean {
     const M = this.diagonal(this.entriesOf(this.A) ?? this.A);
-    return !(extremeEigenvalues(this.A, { M, maxSteps: 2 * trialSteps }).smallest <= 0);
+    const trial = { maxSteps: 2 * trialSteps, variant: 'paper' } as const;
+    return !(extremeEigenvalues(this.A, M, trial).smallest <= 0);
   }
 
   get hasEntriesOfC(): boolean {
@@ -193,7 +193,8 @@ export class SaddleSetUp extends Resource {
     if (!(S instanceof SparseMatrix) || S.nnz <= S.rows) return this.diagonal(S);
     const complement = this.schurComplement(A0);
     const spread = (M: Preconditioner): number => {
-      const { smallest, largest } = extremeEigenvalues(complement, { M, maxSteps: trialSteps });
+      const trial = { maxSteps: trialSteps, variant: 'paper' } as const;
+      const { smallest, largest } = extremeEigenvalues(complement, M, trial);
       return smallest > 0 ? largest / smallest : Infinity;
     };
     const diagonal = this.diagonal(S);

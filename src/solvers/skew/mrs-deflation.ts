@@ -16,8 +16,9 @@ import type { Vector } from '../../core/vector-space.js';
 import { woodburyMiddle } from '../../dense/woodbury.js';
 import { LowRankSum } from '../../matrix/low-rank-sum.js';
 import { runtime } from '../../native/runtime.js';
+import { Arnoldi } from '../../processes/arnoldi.js';
 import { unitVectors } from '../../processes/column-span.js';
-import { OrthonormalBasis } from '../../processes/orthonormal-basis.js';
+import { standAlone } from '../../processes/setting.js';
 import { between, transformedSteps } from '../transformed.js';
 import { mrsTogether } from './mrs-many.js';
 import { mrsSteps } from './mrs-steps.js';
@@ -34,19 +35,17 @@ export function deflationRule(byDefault: number): OptionRule {
 
 /** At most k orthonormal vectors Q, and T = QᵀJQ by columns, for A = σI + J. */
 export function skewLanczos(A: LinearOperator, k: number): { Q: Vector[]; T: number[][] } {
-  const space = A.space('real');
-  const basis = new OrthonormalBasis(space);
+  const setting = standAlone(A);
+  const { space } = setting.A;
+  const start = space.noise(setting.vector());
+  const arnoldi = new Arnoldi(setting, start, space.norm(start));
   const couplings: number[] = [];
-  let next = space.noise(space.allocate());
-  let norm = space.norm(next);
-  for (let j = 0; j < Math.min(k, space.size) && norm > 0; j++) {
+  while (couplings.length < Math.min(k, space.size) && !arnoldi.exhausted) {
     checkInterrupt();
-    basis.append(next, norm);
-    if (j > 0) couplings.push(norm);
-    A.applyInto(basis.vectors[j], (next = space.allocate()), false);
-    norm = basis.orthogonalize(next).remainder;
+    arnoldi.step((w, v) => setting.A.apply(w, v));
+    couplings.push(arnoldi.nextNorm);
   }
-  const Q = basis.vectors;
+  const Q = arnoldi.vectors.map((q) => q.slice());
   const entry = (i: number, j: number): number =>
     i === j + 1 ? couplings[j] : j === i + 1 ? -couplings[i] : 0;
   return { Q, T: Q.map((_q, j) => Q.map((_p, i) => entry(i, j))) };

@@ -1,6 +1,7 @@
 import type { Run, Steps } from '../../core/run.js';
 import type { Vector } from '../../core/vector-space.js';
 import { Lanczos } from '../../processes/lanczos.js';
+import { withOperator } from '../../processes/setting.js';
 import { inconsistent } from '../inconsistent.js';
 
 /**
@@ -9,7 +10,7 @@ import { inconsistent } from '../inconsistent.js';
  * pause, the vector that the next step will multiply.
  */
 export function* mrsSteps(run: Run, sigma: number, announce?: (next: Vector) => void): Steps {
-  const lanczos = new Lanczos({ A: run.A, vector: () => run.vector() }, run.r, 'skew', -sigma);
+  const lanczos = new Lanczos(withOperator(run, run.A), run.r, 'skew', -sigma);
   let [w, olderW] = run.vectors(2);
   let p = lanczos.beta;
   let diagonal = sigma;

@@ -10,6 +10,7 @@ import { abs, add, div, mul, type Scalar } from '../../core/scalar.js';
 import { notDefinite } from '../../preconditioners/splitting/inverses.js';
 import { Lanczos } from '../../processes/lanczos.js';
 import { ResidualTracker } from '../../processes/residual-tracker.js';
+import { withOperator } from '../../processes/setting.js';
 import { TridiagonalLeastSquares } from '../../processes/tridiagonal-least-squares.js';
 
 export interface DissipativeSystem {
@@ -21,7 +22,7 @@ export interface DissipativeSystem {
 }
 
 function startLanczos(run: Run, { S, inverse }: DissipativeSystem): Lanczos {
-  const setting = { A: new BoundOperator(S, run.space), M: inverse, vector: () => run.vector() };
+  const setting = withOperator(run, new BoundOperator(S, run.space), inverse);
   return new Lanczos(setting, run.r, run.space.field === 'real' ? 'skew' : 'skew-hermitian');
 }
 

@@ -98,7 +98,7 @@ export abstract class FlexibleShortSolver extends IterativeSolver {
       if (inner instanceof InnerIteration && tolerance > 0) inner.applyInto(w, z, false, tolerance);
       else inner.applyInto(w, z, false);
     };
-    const lanczos = new FlexibleLanczos(run, { applyInto }, this.recurrence);
+    const lanczos = new FlexibleLanczos(run, run.r, { applyInto }, this.recurrence);
     const update = new TridiagonalLeastSquares(run, run.x, lanczos.beta);
     const unit = run.residualNorm / lanczos.beta;
     const galerkin = this.iterate === 'galerkin';

@@ -18,6 +18,7 @@ import {
   singularSchurComplement,
 } from '../../preconditioners/splitting/schur-complement.js';
 import { ResumableMinres } from '../../processes/resumable-minres.js';
+import { withOperator } from '../../processes/setting.js';
 import {
   columnsIn,
   exactSkewFactor,
@@ -118,7 +119,7 @@ class BorderedSystem {
     H: LinearOperator,
     { F, C }: LowRankSkew,
   ) {
-    const setting = { A: new BoundOperator(H, run.space), vector: () => run.vector() };
+    const setting = withOperator(run, new BoundOperator(H, run.space));
     this.F = columnsIn(run.space, F, () => run.zeros());
     this.runs = [run.r, ...this.F].map((b) => new ResumableMinres(setting, b));
     [this.C, this.K, this.y] = [C, C, F.map(() => 0)];

@@ -12,6 +12,7 @@ import type { Vector } from '../../core/vector-space.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { ProductPreconditioner } from '../../preconditioners/composition/product.js';
 import { Lanczos } from '../../processes/lanczos.js';
+import { withOperator } from '../../processes/setting.js';
 import {
   type EigenpairLimits,
   type Eigenpairs,
@@ -152,7 +153,7 @@ export class MinresCg extends IterativeSolver {
     };
     const M = new CallbackPreconditioner(solve, space.size, space.field);
     const tracker = new ResidualTracker(space, run.copyOf(run.r));
-    const lanczos = new Lanczos({ A, M, vector: () => run.vector() }, run.r, 'hermitian');
+    const lanczos = new Lanczos(withOperator(run, A, M), run.r, 'hermitian');
     const update = new TridiagonalLeastSquares(run, run.x, lanczos.beta);
     const norms = [run.residualNorm];
 

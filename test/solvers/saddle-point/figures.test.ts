@@ -1,5 +1,5 @@
 // The figures of the saddle-point methods, and the problems that they are measured on.
-import { spectrumEnd } from '#internal/spectral/spectrum-end.js';
+import { spectrumEnd } from '#internal/spectral/ritz-values.js';
 import { BramblePasciak, gallery, ic0, planSolve, solve } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import {

@@ -1,8 +1,8 @@
 import { factorize, Fmr, gallery, jacobi, solve, SparseMatrix, symmetricPart } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { BoundOperator } from '#internal/core/bound-operator.js';
 import { im, re, type Scalar } from '#internal/core/scalar.js';
 import { FlexibleLanczos } from '#internal/processes/flexible-lanczos.js';
+import { standAlone } from '#internal/processes/setting.js';
 import {
   addScaled,
   dot,
@@ -37,12 +37,7 @@ describe.each(fields)('%s', (field) => {
 
   it.each(['classical', 'modified'] as const)('keeps A·Z = V·T and z*v = 1, %s', (recurrence) => {
     const space = A.space(field);
-    const vectors = (count: number) => Array.from({ length: count }, () => space.allocate());
-    const process = new FlexibleLanczos(
-      { A: new BoundOperator(A, space), r: b.slice(), vectors },
-      jacobi(H),
-      recurrence,
-    );
+    const process = new FlexibleLanczos(standAlone(A), b.slice(), jacobi(H), recurrence);
     const plus = (y: Float64Array, a: Scalar, x: Float64Array) => addScaled(y, [re(a), im(a)], x);
     let older = space.allocate();
     for (let k = 0; k < 8; k++) {

@@ -3,7 +3,7 @@
 import type { MethodDefinition } from '../../../core/method.js';
 import type { Operator } from '../../../core/operator.js';
 import { portable } from '../../../core/portable.js';
-import { spectrumEnd } from '../../../spectral/spectrum-end.js';
+import { spectrumEnd } from '../../../spectral/ritz-values.js';
 import { type SaddlePointOptions, saddlePointTraits } from '../options.js';
 import type { Pair, Parts } from '../pair.js';
 import { indefiniteSpectrum } from '../scaling.js';

@@ -3,7 +3,7 @@ import { invalidArgument } from '../../../core/errors.js';
 import type { MethodDefinition, SolverOptions } from '../../../core/method.js';
 import type { Operator } from '../../../core/operator.js';
 import { portable } from '../../../core/portable.js';
-import { spectrumEnd } from '../../../spectral/spectrum-end.js';
+import { spectrumEnd } from '../../../spectral/ritz-values.js';
 import {
   type DriverOptions,
   driverSchema,
