@@ -1,5 +1,5 @@
-import { printExperiments } from '../figures/experiment.js';
 import { experiments } from '../figures/dissipative.js';
+import { printExperiments } from '../figures/experiment.js';
 import type { Suite } from '../support/suite.js';
 
 export const run: Suite = (context) =>

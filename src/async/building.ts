@@ -1,24 +1,25 @@
 // Set-up as jobs. What a worker has built comes back by handle and then belongs to the caller.
+import type { BuildOptions } from '../core/define-preconditioner.js';
 import { invalidArgument } from '../core/errors.js';
 import { toFloat64, type VectorInput } from '../core/input.js';
+import type { Scheduler } from '../core/jobs/scheduler.js';
+import type { Task } from '../core/jobs/task.js';
 import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
 import { checkOption, checkOptions } from '../core/options.js';
-import { portableTask, type Task } from '../core/portable.js';
 import type {
   Preconditioner,
   PreconditionerId,
   PreconditionerKinds,
 } from '../core/preconditioner.js';
 import { type ControlOptions, controlSchema, splitOptions, withDefaults } from '../core/request.js';
-import { services } from '../core/services.js';
 import type { Solver } from '../core/solver.js';
-import type { CscInput, CsrInput, TripletInput } from '../matrix/input-forms.js';
-import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { Factorization } from '../factorizations/factorization.js';
 import { factorize, type FactorizeOptions } from '../factorizations/factorize.js';
-import type { BuildOptions } from '../core/define-preconditioner.js';
+import type { CscInput, CsrInput, TripletInput } from '../matrix/input-forms.js';
+import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
+import { builder } from '../registry/builder.js';
 import { createSolver, type MethodOptions } from '../registry/solve.js';
-import type { Scheduler } from './scheduler.js';
+import { portableClasses } from './portable-classes.js';
 
 export type MatrixInput = TripletInput | CsrInput | CscInput;
 
@@ -56,10 +57,11 @@ async function buildOn<Options, Built>(
   return scheduler.submit(task, { A: asOperator(A), options: rest as Options }, limits);
 }
 
-const solverTask = portableTask({
+export const solverTask = {
   name: 'createSolver',
+  resultClasses: portableClasses,
   run: ({ A, options }: SetUp<MethodOptions>) => createSolver(A, options),
-});
+};
 
 export async function createSolverOn(
   scheduler: Scheduler,
@@ -73,11 +75,12 @@ export async function createSolverOn(
   return solver;
 }
 
-const preconditionerTask = portableTask({
+export const preconditionerTask = {
   name: 'createPreconditioner',
+  resultClasses: portableClasses,
   run: ({ A, options: { kind, ...settings } }: SetUp<{ kind: string }>) =>
-    services.buildPreconditioner(kind, A, settings),
-});
+    builder.buildPreconditioner(kind, A, settings),
+};
 
 export async function createPreconditionerOn(
   scheduler: Scheduler,
@@ -93,11 +96,12 @@ export async function createPreconditionerOn(
   return buildOn(scheduler, preconditionerTask, A, settings);
 }
 
-const factorizeTask = portableTask({
+export const factorizeTask = {
   name: 'factorize',
+  resultClasses: portableClasses,
   run: ({ A, options }: SetUp<FactorizeOptions>) =>
     factorize(requireEntries(A, 'factorize'), options),
-});
+};
 
 export function factorizeOn(
   scheduler: Scheduler,
@@ -107,11 +111,12 @@ export function factorizeOn(
   return buildOn(scheduler, factorizeTask, A, options);
 }
 
-const refactorTask = portableTask({
+export const refactorTask = {
   name: 'refactor',
+  resultClasses: portableClasses,
   run: ({ factors, changed }: { factors: Factorization; changed: SparseMatrix | Float64Array }) =>
     factors.refactor(changed),
-});
+};
 
 export async function refactorOn(
   scheduler: Scheduler,
@@ -126,14 +131,15 @@ export async function refactorOn(
   return scheduler.submit(refactorTask, { factors, changed }, onlyLimits('refactor', options));
 }
 
-const matrixTask = portableTask({
+export const matrixTask = {
   name: 'createMatrix',
+  resultClasses: portableClasses,
   run(input: MatrixInput) {
     if ('rowPointers' in input) return SparseMatrix.fromCsr(input);
     if ('columnPointers' in input) return SparseMatrix.fromCsc(input);
     return SparseMatrix.fromTriplets(input);
   },
-});
+};
 
 const arrayNames = ['rowIndices', 'columnIndices', 'rowPointers', 'columnPointers', 'values'];
 

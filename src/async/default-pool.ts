@@ -1,57 +1,58 @@
 // The asynchronous forms of the library's functions. They share one pool, whose queue has no bound.
+import type { BuildOptions } from '../core/define-preconditioner.js';
 import type { VectorInput } from '../core/input.js';
+import { defaultScheduler } from '../core/jobs/scheduler.js';
 import type { Operator } from '../core/operator.js';
 import type { Preconditioner, PreconditionerId } from '../core/preconditioner.js';
 import type { SolveResult } from '../core/result.js';
-import { services } from '../core/services.js';
 import type { Solver } from '../core/solver.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Factorization } from '../factorizations/factorization.js';
 import type { FactorizeOptions } from '../factorizations/factorize.js';
-import type { BuildOptions } from '../core/define-preconditioner.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { MethodOptions, SolveManyOptions, SolveOptions } from '../registry/solve.js';
-import type { MatrixInput, PreconditionerSettings } from './building.js';
-import { SolverPool } from './pool.js';
-import type { BatchSystem } from './solving.js';
-
-let instance: SolverPool | undefined;
-
-function pool(): SolverPool {
-  return (instance ??= new SolverPool({ maxQueue: Infinity }));
-}
+import {
+  createMatrixOn,
+  createPreconditionerOn,
+  createSolverOn,
+  factorizeOn,
+  type MatrixInput,
+  type PreconditionerSettings,
+  refactorOn,
+} from './building.js';
+import { type BatchSystem, solveBatchOn, solveManyOn, solveOn } from './solving.js';
 
 /** `solve` off the event loop. b and x0 are copied before it returns. */
 export function solveAsync(
   A: Operator,
   b: VectorInput,
-  options?: SolveOptions,
+  options: SolveOptions = {},
 ): Promise<SolveResult> {
-  return pool().solve(A, b, options);
+  return solveOn(defaultScheduler(), A, b, options);
 }
 
 /** `solveMany` off the event loop, as one job. */
 export function solveManyAsync(
   A: Operator,
   columns: readonly VectorInput[],
-  options?: SolveManyOptions,
+  options: SolveManyOptions = {},
 ): Promise<SolveResult[]> {
-  return pool().solveMany(A, columns, options);
+  return solveManyOn(defaultScheduler(), A, columns, options);
 }
 
 /** Solves many independent systems as one job, with one result for each. */
 export function solveBatchAsync(
   systems: readonly BatchSystem[],
-  options?: MethodOptions,
+  options: MethodOptions = {},
 ): Promise<SolveResult[]> {
-  return pool().solveBatch(systems, options);
+  return solveBatchOn(defaultScheduler(), systems, options);
 }
 
 /** SparseMatrix.fromTriplets, fromCsr or fromCsc off the event loop, by the arrays given. */
 export function createMatrixAsync(
   input: MatrixInput,
-  options?: BuildOptions,
+  options: BuildOptions = {},
 ): Promise<SparseMatrix> {
-  return pool().createMatrix(input, options);
+  return createMatrixOn(defaultScheduler(), input, options);
 }
 
 /** Builds a preconditioner off the event loop, from an id or { kind, ...settings }. */
@@ -59,31 +60,27 @@ export function createPreconditionerAsync(
   A: Operator,
   preconditioner: PreconditionerId | PreconditionerSettings,
 ): Promise<Preconditioner> {
-  return pool().createPreconditioner(A, preconditioner);
+  return createPreconditionerOn(defaultScheduler(), A, preconditioner);
 }
 
 /** `createSolver` off the event loop. */
-export function createSolverAsync(A: Operator, options?: MethodOptions): Promise<Solver> {
-  return pool().createSolver(A, options);
+export function createSolverAsync(A: Operator, options: MethodOptions = {}): Promise<Solver> {
+  return createSolverOn(defaultScheduler(), A, options);
 }
 
 /** `factorize` off the event loop. */
 export function factorizeAsync(
   A: SparseMatrix,
-  options?: FactorizeOptions,
+  options: FactorizeOptions = {},
 ): Promise<Factorization> {
-  return pool().factorize(A, options);
+  return factorizeOn(defaultScheduler(), A, options);
 }
 
 /** `factorization.refactor` off the event loop. */
 export function refactorAsync(
   factorization: Factorization,
   changed: SparseMatrix | VectorInput,
-  options?: BuildOptions,
+  options: BuildOptions = {},
 ): Promise<Factorization> {
-  return pool().refactor(factorization, changed, options);
+  return refactorOn(defaultScheduler(), factorization, changed, options);
 }
-
-services.solveAsync = (solver, b, options) => pool().solve(solver, b, options);
-services.solveManyAsync = (solver, columns, options) => pool().solveMany(solver, columns, options);
-services.runAsync = (task, input, control) => pool().scheduler.submit(task, input, control);

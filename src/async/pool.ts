@@ -1,4 +1,6 @@
+import type { BuildOptions } from '../core/define-preconditioner.js';
 import type { VectorInput } from '../core/input.js';
+import { type PoolCounters, Scheduler } from '../core/jobs/scheduler.js';
 import type { Operator } from '../core/operator.js';
 import { checkOptions, type OptionSchema } from '../core/options.js';
 import type { Preconditioner, PreconditionerId } from '../core/preconditioner.js';
@@ -6,10 +8,9 @@ import type { ManyRunOptions, RunOptions } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { availableCores } from '../core/settings.js';
 import type { Solver } from '../core/solver.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Factorization } from '../factorizations/factorization.js';
 import type { FactorizeOptions } from '../factorizations/factorize.js';
-import type { BuildOptions } from '../core/define-preconditioner.js';
+import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { MethodOptions, SolveManyOptions, SolveOptions } from '../registry/solve.js';
 import {
   createMatrixOn,
@@ -20,7 +21,6 @@ import {
   type MatrixInput,
   type PreconditionerSettings,
 } from './building.js';
-import { type PoolCounters, Scheduler } from './scheduler.js';
 import { type BatchSystem, solveBatchOn, solveManyOn, solveOn, type Target } from './solving.js';
 
 export interface PoolOptions {
@@ -42,8 +42,7 @@ const poolSchema: OptionSchema<PoolOptions> = {
 export class SolverPool implements AsyncDisposable {
   readonly size: number;
   readonly maxQueue: number;
-  /** @internal */
-  readonly scheduler: Scheduler;
+  private readonly scheduler: Scheduler;
 
   constructor(options: PoolOptions = {}) {
     checkOptions(options, 'SolverPool', poolSchema);

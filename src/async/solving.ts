@@ -1,16 +1,23 @@
-// Solves as jobs: checked on the calling thread, run wherever the scheduler puts them.
-import { observedAsync } from '../core/diagnostics.js';
-import { AbortError, invalidArgument } from '../core/errors.js';
-import { checkLength, type VectorInput } from '../core/input.js';
-import { asOperator, type Operator } from '../core/operator.js';
+// The solves of a pool, which take a matrix and a method as well as a solver that is set up.
+import { invalidArgument } from '../core/errors.js';
+import type { VectorInput } from '../core/input.js';
+import type { Scheduler } from '../core/jobs/scheduler.js';
+import { inSystem, solveTask, type System } from '../core/jobs/solve-task.js';
+import {
+  type Call,
+  columnOf,
+  solverCall,
+  submitSolve,
+  submitSolveMany,
+  submitSystems,
+} from '../core/jobs/solving.js';
+import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
 import { checkOption } from '../core/options.js';
 import {
   type ControlOptions,
   controlSchema,
   makeRequest,
-  makeRequests,
   type ManyRunOptions,
-  type Request,
   type RunOptions,
   runSchema,
   splitOptions,
@@ -19,20 +26,7 @@ import {
 import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
 import { Factorization } from '../factorizations/factorization.js';
-import type { MethodOptions } from '../registry/solve.js';
-import { pack } from './parcel.js';
-import { residentOf } from './residents.js';
-import type { Scheduler } from './scheduler.js';
-import {
-  type Column,
-  inSystem,
-  methodOf,
-  operatorOf,
-  solveTask,
-  type Subject,
-  type System,
-} from './solve-task.js';
-import { isWorthStaging, Stage } from './staging.js';
+import { type MethodOptions, setUpAndSolve } from '../registry/solve.js';
 
 export type Target = Operator | Solver | Factorization;
 
@@ -43,15 +37,17 @@ export interface BatchSystem {
   x0?: VectorInput;
 }
 
+export const setUpAndSolveTask = solveTask('solve', ({ target, options }, requests) =>
+  setUpAndSolve(target as LinearOperator, options as MethodOptions, requests),
+);
+
 export async function solveOn(
   scheduler: Scheduler,
   A: Target,
   b: VectorInput,
   options: RunOptions,
 ): Promise<SolveResult> {
-  const [subject, run] = parse(A, options);
-  const requests = [makeRequest(operatorOf(subject), b, run)];
-  return solveFor(scheduler, subject, requests, run, (results) => results[0]);
+  return submitSolve(scheduler, parse(A, options), b);
 }
 
 export async function solveManyOn(
@@ -60,9 +56,7 @@ export async function solveManyOn(
   columns: readonly VectorInput[],
   options: ManyRunOptions,
 ): Promise<SolveResult[]> {
-  const [subject, run] = parse(A, options);
-  const requests = makeRequests(operatorOf(subject), columns, run);
-  return solveFor(scheduler, subject, requests, run, (results) => results);
+  return submitSolveMany(scheduler, parse(A, options), columns);
 }
 
 export async function solveBatchOn(
@@ -74,7 +68,7 @@ export async function solveBatchOn(
   checkOption('options', options, { type: 'object' });
   const [own, methodOptions] = splitOptions(options, controlSchema);
   const run = withDefaults({}, own);
-  const shared = { ...methodOptions, tolerance: run.tolerance };
+  const shared: MethodOptions = { ...methodOptions, tolerance: run.tolerance };
   const systems = Array.from(given as BatchSystem[], (system, k): System => {
     try {
       checkOption('The system', system, { type: 'object' });
@@ -85,86 +79,18 @@ export async function solveBatchOn(
       throw inSystem(k, error);
     }
   });
-  return systems.length === 0 ? [] : submit(scheduler, systems, run, (results) => results);
+  if (systems.length === 0) return [];
+  return submitSystems(scheduler, setUpAndSolveTask, systems, run, (results) => results);
 }
 
 /** Checks a call's first argument and its options, and tells the method's from the solve's. */
-function parse<Run extends ControlOptions>(A: Target, options: Run): [Subject, Run] {
+function parse<Run extends ControlOptions>(A: Target, options: Run): Call<Run> {
   const given = A instanceof Factorization ? A.keptSolver() : A;
-  if (given instanceof Solver) {
-    given.assertLive();
-    return [{ target: given, options: {} }, withDefaults(given.defaults, options)];
-  }
+  if (given instanceof Solver) return solverCall(given, options);
   const target = asOperator(given);
   checkOption('options', options, { type: 'object' });
   const [own, methodOptions] = splitOptions(options, runSchema);
   const run = withDefaults({}, own) as Run;
-  return [{ target, options: Object.assign(methodOptions, { tolerance: run.tolerance }) }, run];
-}
-
-async function solveFor<Result>(
-  scheduler: Scheduler,
-  subject: Subject,
-  requests: Request[],
-  run: RunOptions | ManyRunOptions,
-  toResult: (results: SolveResult[]) => Result,
-): Promise<Result> {
-  // A caller's functions never see shared memory.
-  const stage =
-    isWorthStaging(requests.at(0)?.b.length ?? 0) && travels(subject) ? new Stage() : undefined;
-  const columns = requests.map((request) => columnOf(request, stage));
-  const { target, options } = subject;
-  try {
-    return await submit(scheduler, [{ target, options, columns }], run, (results) => {
-      for (const [k, result] of results.entries()) {
-        if (run.out ?? columns[k].x) result.x = moved(result.x, requests[k].x);
-      }
-      return toResult(results);
-    });
-  } finally {
-    stage?.clear();
-  }
-}
-
-function travels(subject: Subject): boolean {
-  const { target } = subject;
-  return (target instanceof Solver ? residentOf(target) : pack(subject, [])) !== undefined;
-}
-
-function columnOf(request: Request, stage: Stage | undefined): Column {
-  const { field, tolerance, absoluteTolerance, maxIterations, history } = request;
-  const b = stage?.copyOf(request.b) ?? request.b;
-  const x0 = request.x0 && (stage?.copyOf(request.x0) ?? request.x0);
-  const x = stage?.vector(request.x.length);
-  return { b, x, x0, field, tolerance, absoluteTolerance, maxIterations, history };
-}
-
-/** The caller's array may have been transferred since the call. */
-function moved(x: Float64Array, out: Float64Array): Float64Array {
-  checkLength(out, 'out', x.length);
-  out.set(x);
-  return out;
-}
-
-function submit<Result>(
-  scheduler: Scheduler,
-  systems: System[],
-  { signal, timeLimitMs, onIteration }: ControlOptions,
-  finish: (results: SolveResult[]) => Result,
-): Promise<Result> {
-  const { target } = systems[0];
-  const resident = target instanceof Solver ? target : undefined;
-  const control = { signal, timeLimitMs, onIteration, resident };
-  const size = { rows: 0, cols: 0 };
-  for (const system of systems) {
-    size.rows += operatorOf(system).rows;
-    size.cols += operatorOf(system).cols;
-  }
-  return observedAsync(methodOf(systems[0]), size, () =>
-    scheduler.submit(solveTask, systems, control).then(finish, (error: unknown) => {
-      const isOwnAbort =
-        error instanceof AbortError && signal?.aborted && Array.isArray(error.result);
-      throw isOwnAbort ? new AbortError(finish(error.result as SolveResult[]), error.cause) : error;
-    }),
-  );
+  methodOptions.tolerance = run.tolerance;
+  return { task: setUpAndSolveTask, subject: { target, options: methodOptions }, run };
 }

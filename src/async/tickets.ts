@@ -1,11 +1,11 @@
 // Hands a matrix, a preconditioner or a solver to a worker of the caller's own, without a copy.
 import { invalidArgument, SkewsolveError } from '../core/errors.js';
+import { openHandles, pack, type Parcel, unpack } from '../core/jobs/parcel.js';
 import type { LinearOperator } from '../core/operator.js';
-import { onRelease } from '../core/portable.js';
 import type { Preconditioner } from '../core/preconditioner.js';
-import { Resource } from '../core/resource.js';
+import { onRelease, Resource } from '../core/resource.js';
 import type { Solver } from '../core/solver.js';
-import { openHandles, pack, type Parcel, unpack } from './parcel.js';
+import { portableClasses } from './portable-classes.js';
 
 export type Shareable = LinearOperator | Preconditioner | Solver;
 
@@ -46,7 +46,7 @@ export function receive<T extends Shareable>(ticket: Ticket<T>): T {
     const message = "This ticket's object has been disposed of, or belongs to another process.";
     throw new SkewsolveError('ERR_DISPOSED', message);
   }
-  const { value } = unpack(parcel, handles, []);
+  const { value } = unpack(parcel, handles, [], portableClasses);
   if (!(value instanceof Resource)) throw notATicket(ticket);
   return value as T;
 }

@@ -7,13 +7,7 @@ import { Piscina, transferableSymbol, valueSymbol } from 'piscina';
 import { complete, type Session } from '../core/driver.js';
 import { SkewsolveError } from '../core/errors.js';
 import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
-import { portableTasks } from '../core/portable.js';
-import type { IterationInfo } from '../core/request.js';
-import type { Resource } from '../core/resource.js';
-import type { Handle } from '../native/addon.js';
-import { runtime } from '../native/runtime.js';
-import { sharing, type Token } from '../native/sharing.js';
-import { objectsOf, pack, type Parcel, unpack } from './parcel.js';
+import { objectsOf, pack, type Parcel, unpack } from '../core/jobs/parcel.js';
 import {
   Answer,
   claim,
@@ -25,10 +19,14 @@ import {
   slotsIn,
   Word,
   type WorkerData,
-} from './protocol.js';
-// Between them, these declare every portable class and task.
-import '../index.js';
-import '../tools/index.js';
+} from '../core/jobs/protocol.js';
+import type { IterationInfo } from '../core/request.js';
+import type { Resource } from '../core/resource.js';
+import type { Handle } from '../native/addon.js';
+import { runtime } from '../native/runtime.js';
+import { sharing, type Token } from '../native/sharing.js';
+import { portableClasses } from './portable-classes.js';
+import { tasks } from './tasks.js';
 
 interface Copy {
   value: unknown;
@@ -97,7 +95,7 @@ function borrow(copy: Copy, borrowed: Handle[]): Copy {
 function copyOf(parcel: Parcel, known: readonly object[]): Copy {
   const { tokens } = parcel;
   const handles = tokens.map(() => sharing.emptyHandle());
-  const contents = unpack(parcel, handles, known);
+  const contents = unpack(parcel, handles, known, portableClasses);
   return { value: contents.value, objects: objectsOf(contents), handles, tokens };
 }
 
@@ -112,7 +110,7 @@ function residentCopy({ id, bytes }: ResidentOrder): Copy {
 }
 
 function run({ task: name, slot, deadline, reportEveryMs }: Order, input: unknown): unknown {
-  const task = portableTasks.get(name);
+  const task = tasks.get(name);
   if (!task) throw new SkewsolveError('ERR_UNSUPPORTED', `Workers have no task '${name}'.`);
   const report = reportEveryMs === undefined ? undefined : reporter(slot, reportEveryMs);
   const interrupt = nestedInterrupt({ flag: slots[slot], timeLimitMs: deadline - processTime() });

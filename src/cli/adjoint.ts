@@ -5,13 +5,12 @@ import type { Scalar } from '../core/scalar.js';
 import { withCommas } from '../io/svg.js';
 import { writeVector } from '../io/write.js';
 import {
-  type AdjointResult,
   type AmplitudeOptions,
-  type AmplitudeResult,
-  type AdjointOptions,
   scatteringAmplitudeAsync,
-  solveWithAdjointAsync,
-} from '../solvers/index.js';
+} from '../registry/scattering-amplitude.js';
+import { type AdjointOptions, solveWithAdjointAsync } from '../registry/solve-with-adjoint.js';
+import type { AmplitudeResult } from '../solvers/adjoint/amplitude-driver.js';
+import type { AdjointResult } from '../solvers/adjoint/pair.js';
 import { addControlFlags, controls } from './choice.js';
 import { addFlags, inFlagTerms, plainValues } from './flags.js';
 import { checkOutputs, destinationOf, reportStream } from './outputs.js';

@@ -1,13 +1,14 @@
 import { Command } from 'commander';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
+import { factorize, type FactorizeOptions } from '../factorizations/factorize.js';
 import { writeTo } from '../io/destination.js';
 import { plotSparsity } from '../io/sparsity-plot.js';
 import { withCommas } from '../io/svg.js';
 import { diagonalMatrix, diagonalOf, normsOf, skewPartOf } from '../matrix/algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { factorize, type FactorizeOptions } from '../factorizations/factorize.js';
 import { planSolve } from '../registry/auto-plan.js';
+import { builder } from '../registry/builder.js';
 import { methodDefinition } from './choice.js';
 import { checkOutputs, destinationOf, reportStream } from './outputs.js';
 import { labelOf } from './report.js';
@@ -56,7 +57,7 @@ async function factorsOf(
   if (text === undefined) return undefined;
   const spec = parseSpec(text);
   if (!['lu', 'cholesky', 'ldl', 'skew-ldl'].includes(spec.id))
-    return resolvePreconditioner(await preconditionerOf(spec), A);
+    return resolvePreconditioner(builder, await preconditionerOf(spec), A);
   const settings = await settingsOf(spec, methodDefinition(spec.id).options);
   return factorize(A, { ...settings, method: spec.id } as FactorizeOptions);
 }

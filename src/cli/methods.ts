@@ -1,8 +1,8 @@
 import { Command } from 'commander';
+import type { PreconditionerDefinition } from '../core/define-preconditioner.js';
 import { unknownName } from '../core/errors.js';
 import type { MethodDefinition } from '../core/method.js';
 import type { OptionSchema } from '../core/options.js';
-import type { PreconditionerDefinition } from '../core/define-preconditioner.js';
 import { preconditioners } from '../registry/catalogue.js';
 import { methods } from '../registry/solve.js';
 import { flagOf, isReachable, placeholderOf } from './flags.js';

@@ -12,9 +12,9 @@ import { together } from '../mpi/together.js';
 import { broadcast, rank, size } from '../mpi/world.js';
 import { solveMany, type SolveManyOptions } from '../registry/solve.js';
 import { checkFlagsUsed, choose, optionsFor } from './choice.js';
+import { deliver, type SolveFlags } from './deliver.js';
 import { inFlagTerms, plainValue } from './flags.js';
 import { checkOutputs } from './outputs.js';
-import type { deliver as Deliver, SolveFlags } from './solve.js';
 import { loadMatrix, type System, widened, withVectors } from './system.js';
 
 // Every rank reaches the same errors and results, and rank 0 speaks for all.
@@ -31,7 +31,6 @@ export async function solveDistributed(
   path: string | undefined,
   flags: SolveFlags,
   command: Command,
-  deliver: typeof Deliver,
 ): Promise<void> {
   const choice = await settleTogether(async () => {
     if (path === '-') throw invalidArgument('The matrix', path, 'a file that every rank can read');

@@ -1,31 +1,12 @@
 import { Command } from 'commander';
-import type { SolveResult } from '../core/result.js';
-import { writeVector } from '../io/write.js';
 import { addControlFlags, addSettingFlags, checkFlagsUsed, choose, optionsFor } from './choice.js';
+import { deliver, type SolveFlags } from './deliver.js';
 import { inFlagTerms } from './flags.js';
-import { checkOutputs, destinationOf, reportStream } from './outputs.js';
-import { labelOf, reportLines, withoutSolution, writePlot } from './report.js';
+import { checkOutputs } from './outputs.js';
 import { runSolve, whileWorkerStarts } from './run.js';
 import { addRuntimeFlags } from './runtime-flags.js';
-import {
-  addFileFlags,
-  addSystemFlags,
-  loadSystem,
-  type System,
-  type SystemFlags,
-} from './system.js';
-import { exitCodes, print, printJson, withCtrlC, withProgress } from './terminal.js';
-
-export interface SolveFlags extends SystemFlags {
-  method?: string;
-  preconditioner?: string;
-  out?: string;
-  json?: boolean;
-  history?: boolean;
-  plot?: string;
-  mpi?: boolean;
-  overlap?: string;
-}
+import { addFileFlags, addSystemFlags, loadSystem } from './system.js';
+import { withCtrlC, withProgress } from './terminal.js';
 
 const epilogue = `
 Each method and preconditioner has flags of its own, such as --restart or
@@ -69,7 +50,7 @@ export function solveCommand(): Command {
 async function solve(path: string | undefined, flags: SolveFlags, command: Command): Promise<void> {
   if (flags.mpi) {
     const { solveDistributed } = await import('./mpi.js');
-    await solveDistributed(path, flags, command, deliver);
+    await solveDistributed(path, flags, command);
     return;
   }
   if (flags.overlap !== undefined) command.error('error: --overlap needs --mpi.');
@@ -88,39 +69,4 @@ async function solve(path: string | undefined, flags: SolveFlags, command: Comma
     for (const result of results) result.message = inFlagTerms(result.message, command);
     await deliver(system, results, flags);
   });
-}
-
-/** Prints the report, writes the files that were asked for and sets the exit status. */
-export async function deliver(
-  system: System,
-  results: SolveResult[],
-  flags: SolveFlags,
-): Promise<void> {
-  const stream = reportStream([flags.out, flags.plot]);
-  if (flags.json) {
-    if (system.isAssumed) print(`Solving for ${system.origin}.`, process.stderr);
-    const records = results.map((result) => withoutSolution(result, flags.history));
-    printJson(records.length === 1 ? records[0] : records, stream);
-  } else {
-    print(reportLines(system, results, stream), stream);
-  }
-  if (flags.out !== undefined) {
-    const comment = results
-      .map(
-        (result) =>
-          `${labelOf(result)}: ${result.status}, relative residual ${result.relativeResidual}`,
-      )
-      .join('\n');
-    const columns = results.map(({ x }) => x);
-    await writeVector(destinationOf(flags.out), columns, { field: system.field, comment });
-  }
-  if (flags.plot !== undefined) {
-    const series = results.map((result, k) => ({
-      history: result.history,
-      label: results.length > 1 ? `column ${k + 1}` : labelOf(result),
-    }));
-    await writePlot(flags.plot, series, system, flags);
-  }
-  const converged = results.every((result) => result.converged);
-  process.exitCode = converged ? exitCodes.success : exitCodes.notConverged;
 }

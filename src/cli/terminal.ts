@@ -1,5 +1,5 @@
 // What the commands print, and how.
-import { atMostEvery } from '../async/threads.js';
+import { atMostEvery } from '../core/jobs/threads.js';
 import type { IterationInfo } from '../core/request.js';
 
 export const exitCodes = { success: 0, notConverged: 1, badInput: 2 } as const;

@@ -1,9 +1,10 @@
 import { interruptible } from './interrupt.js';
+import { checkSquare } from './method.js';
 import { asOperator, type LinearOperator, type Operator } from './operator.js';
 import { checkOptions, type OptionSchema } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
-import { checkSquare } from './method.js';
 import { checkSignal, controlSchema, splitOptions } from './request.js';
+import { type Builder, builderIn } from './solver.js';
 
 export interface PreconditionerDefinition<Settings = Record<string, unknown>> {
   readonly id: string;
@@ -42,18 +43,18 @@ export interface PreconditionerFactory<Settings, Built extends Preconditioner = 
 }
 
 /**
- * The public function that checks its arguments and builds a preconditioner. Exporting it from
- * preconditioners/index.ts registers its id.
+ * The function that checks its arguments and builds a preconditioner. One that has other methods or
+ * preconditioners inside asks `getBuilder` for the means to make them.
  */
 export function definePreconditioner<Settings extends object, Built extends Preconditioner>(
   definition: PreconditionerDefinition<Settings>,
-  build: (A: LinearOperator, settings: Settings) => Built,
+  build: (A: LinearOperator, settings: Settings, getBuilder: () => Builder) => Built,
 ): PreconditionerFactory<Settings, Built> {
   const factory = (A: Operator, options: object = {}): Built =>
     withinLimits(`'${definition.id}'`, options, definition.options, (settings: Settings) => {
       const operator = asOperator(A);
       checkSquare(`'${definition.id}'`, operator);
-      return build(operator, settings);
+      return build(operator, settings, () => builderIn(options));
     });
   return Object.assign(factory, { definition });
 }

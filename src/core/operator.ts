@@ -1,3 +1,4 @@
+import { vectorKernels } from '../native/vectors.js';
 import { AbortError, invalidArgument } from './errors.js';
 import type { VectorInput } from './input.js';
 import {
@@ -19,7 +20,6 @@ import {
   structureSet,
 } from './structure.js';
 import { type Vector, VectorSpace } from './vector-space.js';
-import { vectorKernels } from '../native/vectors.js';
 
 /** A matrix known only by its products. */
 export interface Operator {

@@ -6,28 +6,35 @@ import {
   type CustomPreconditioner,
   Preconditioner,
 } from './preconditioner.js';
-import { services } from './services.js';
+
+export interface PreconditionerBuilder {
+  buildPreconditioner(id: string, A: LinearOperator, settings: object): Preconditioner;
+}
 
 /**
  * The preconditioner for A that an option stands for; none for undefined and 'none'. The result is
- * the caller's if it is `given` itself, and otherwise new.
+ * the caller's if it is `given` itself, and otherwise new. Only an id needs the builder.
  */
 export function resolvePreconditioner(
+  builder: PreconditionerBuilder | undefined,
   given: unknown,
   A: LinearOperator,
   name = 'preconditioner',
 ): Preconditioner | undefined {
   if (given === undefined || given === 'none') return undefined;
-  if (typeof given === 'string') return services.buildPreconditioner(given, A, {});
   if (given instanceof Preconditioner) {
     given.assertLive();
     if (given.rows === A.cols) return given;
     const message = `${name} has size ${given.rows}; expected ${A.cols}.`;
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
   }
-  const { kind, ...settings }: { kind?: unknown } = given ?? {};
+  const { kind, ...settings }: { kind?: unknown } =
+    typeof given === 'string' ? { kind: given } : (given ?? {});
   if (kind === 'none') return undefined;
-  if (typeof kind === 'string') return services.buildPreconditioner(kind, A, settings);
+  if (typeof kind === 'string') {
+    if (!builder) throw new Error(`There is no builder for '${kind}'.`);
+    return builder.buildPreconditioner(kind, A, settings);
+  }
   if (typeof given === 'function' && 'definition' in given) {
     throw invalidArgument(name, given, 'what that builds when called with A, or its id');
   }

@@ -1,8 +1,19 @@
 import type { Handle } from '../native/addon.js';
 import { runtime } from '../native/runtime.js';
 import { SkewsolveError } from './errors.js';
-import { releaseHooks } from './portable.js';
 import { Workspace } from './workspace.js';
+
+/** What to do when a resource that other threads know of is freed. */
+const releaseHooks = new WeakMap<object, () => void>();
+
+export function onRelease(resource: object, hook: () => void): void {
+  const earlier = releaseHooks.get(resource);
+  releaseHooks.set(resource, () => {
+    releaseHooks.delete(resource);
+    earlier?.();
+    hook();
+  });
+}
 
 /**
  * Something that holds memory outside the JavaScript heap. The memory goes when its creator has

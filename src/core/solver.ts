@@ -4,6 +4,8 @@ import { complete, drive, type Session, type Verdict } from './driver.js';
 import { SkewsolveError } from './errors.js';
 import type { VectorInput } from './input.js';
 import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
+import { defaultScheduler } from './jobs/scheduler.js';
+import { solverCall, submitSolve, submitSolveMany } from './jobs/solving.js';
 import {
   checkOperatorFits,
   checkPreconditionerFits,
@@ -32,12 +34,40 @@ import {
   splitOptions,
   withDefaults,
 } from './request.js';
-import { resolvePreconditioner } from './resolve-preconditioner.js';
+import { type PreconditionerBuilder, resolvePreconditioner } from './resolve-preconditioner.js';
 import { Resource } from './resource.js';
 import type { SolveResult } from './result.js';
 import type { Run, Steps } from './run.js';
 import type { Field } from './scalar.js';
-import { services } from './services.js';
+
+/**
+ * Builds methods and preconditioners from their ids. They refer to one another by id in both
+ * directions, so none can import the tables that list them all: the registry passes them this.
+ */
+export interface Builder extends PreconditionerBuilder {
+  createSolver(A: LinearOperator, options: object): Solver;
+}
+
+const builderKey = Symbol('builder');
+
+interface MayHaveBuilder {
+  [builderKey]?: Builder;
+}
+
+/** The builder goes among the options, since a public constructor has no argument for it. */
+export function withBuilder<Options extends object>(options: Options, builder: Builder): Options {
+  const copy = Object.create(Object.getPrototypeOf(options) as object | null) as MayHaveBuilder;
+  copy[builderKey] = builder;
+  return Object.assign(copy, options);
+}
+
+export function builderIn(options: object): Builder {
+  return (options as MayHaveBuilder)[builderKey] ?? missingBuilder();
+}
+
+function missingBuilder(): never {
+  throw new Error('Options that name a method or a preconditioner must come from withBuilder.');
+}
 
 /** A method set up for one matrix, to solve with as often as needed. */
 export abstract class Solver extends Resource {
@@ -49,6 +79,8 @@ export abstract class Solver extends Resource {
   readonly A: LinearOperator;
   /** @internal May hold a signal and a callback, which never go to a worker. */
   readonly defaults: ControlOptions;
+  /** Absent where one method constructs another from parts that are built already. */
+  private readonly givenBuilder: Builder | undefined;
 
   constructor(definition: MethodDefinition, A: Operator, options: SolverOptions) {
     super();
@@ -59,6 +91,12 @@ export abstract class Solver extends Resource {
     this.method = definition.id;
     this.A = this.hold(operator);
     [this.defaults] = splitOptions(options, controlSchema);
+    this.givenBuilder = (options as MayHaveBuilder)[builderKey];
+  }
+
+  /** @internal */
+  protected get builder(): Builder {
+    return this.givenBuilder ?? missingBuilder();
   }
 
   solve(b: VectorInput, options: RunOptions = {}): SolveResult {
@@ -79,15 +117,21 @@ export abstract class Solver extends Resource {
   }
 
   /** Solves off the event loop. */
-  solveAsync(b: VectorInput, options: RunOptions = {}): Promise<SolveResult> {
-    return services.solveAsync(this, b, options);
+  async solveAsync(b: VectorInput, options: RunOptions = {}): Promise<SolveResult> {
+    return submitSolve(defaultScheduler(), solverCall(this, options), b);
   }
 
-  solveManyAsync(
+  async solveManyAsync(
     columns: readonly VectorInput[],
     options: ManyRunOptions = {},
   ): Promise<SolveResult[]> {
-    return services.solveManyAsync(this, columns, options);
+    return submitSolveMany(defaultScheduler(), solverCall(this, options), columns);
+  }
+
+  /** @internal */
+  travellingFields(): object {
+    const { signal, onIteration, ...defaults } = this.defaults;
+    return Object.assign({}, this, { defaults });
   }
 
   /** @internal One solve, under the interrupt in force. An abort gives the status 'stopped'. */
@@ -136,7 +180,7 @@ export abstract class Solver extends Resource {
     A: LinearOperator,
     name?: string,
   ): Preconditioner | undefined {
-    const M = resolvePreconditioner(given, A, name);
+    const M = resolvePreconditioner(this.givenBuilder, given, A, name);
     return M && (M === given ? this.hold(M) : this.own(M));
   }
 }

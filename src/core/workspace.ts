@@ -42,6 +42,11 @@ export class Workspace {
     }
   }
 
+  /** Its vectors stay on this thread. */
+  travellingFields(): object {
+    return new Workspace();
+  }
+
   clear(): void {
     for (const sameLength of this.idle?.values() ?? []) sameLength.forEach(leaveVector);
     this.idle = undefined;

@@ -1,3 +1,4 @@
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { SkewsolveError } from '../core/errors.js';
 import type { VectorInput } from '../core/input.js';
 import { checkOperatorFits, type MethodDefinition } from '../core/method.js';
@@ -14,7 +15,6 @@ import {
   type FactorOrdering,
   type NativeSignedLog,
 } from '../native/direct.js';
-import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { Analysis, analyze, directMethodFor } from './analysis.js';
 import { defaultThreshold, directDefinitions, type SkewLdlSettings } from './definitions.js';
 import { Refinement } from './refinement.js';

@@ -1,7 +1,7 @@
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { checkOperatorFits, checkSquare } from '../core/method.js';
 import { checkOption } from '../core/options.js';
 import { requireEntries, type SparseMatrix } from '../matrix/sparse-matrix.js';
-import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { analyze, directMethodFor } from './analysis.js';
 import {
   type CholeskySettings,

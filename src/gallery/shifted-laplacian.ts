@@ -1,6 +1,6 @@
 import { checkOption } from '../core/options.js';
-import { gridMatrix, type Problem } from './assembly/builder.js';
 import { uniform } from './assembly/block-parts.js';
+import { gridMatrix, type Problem } from './assembly/builder.js';
 
 /** −Δu − shift·u on m×m points of the unit square: symmetric, with few negative eigenvalues. */
 export function shiftedLaplacian(m = 32, shift = 100): Problem {

@@ -46,7 +46,7 @@ export function assembled(A: LinearOperator): SparseMatrix {
 }
 
 /** a·A + b·B + shift·I. */
-class Combination extends CompositeOperator {
+export class Combination extends CompositeOperator {
   static {
     portable(this, 'Combination');
   }
@@ -108,7 +108,7 @@ function sharedStructures(parts: LinearOperator[], factors: Scalar[], shift: Sca
   return names.filter((name) => survives[name] && parts.every((part) => part.has(name)));
 }
 
-class Adjoint extends CompositeOperator {
+export class Adjoint extends CompositeOperator {
   static {
     portable(this, 'Adjoint');
   }
@@ -144,7 +144,7 @@ class Adjoint extends CompositeOperator {
   }
 }
 
-class Product extends CompositeOperator {
+export class Product extends CompositeOperator {
   static {
     portable(this, 'Product');
   }

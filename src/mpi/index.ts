@@ -1,6 +1,4 @@
-// The main entry registers the methods and preconditioners that a distributed matrix is given by id.
-import '../index.js';
-
+// skewsolve/mpi: matrices and preconditioners that are distributed over processes.
 export { DistributedMatrix } from './matrix.js';
 export { evenShare, type RowRange } from './partition.js';
 export { readDistributedMatrix } from './read.js';

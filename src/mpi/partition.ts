@@ -1,6 +1,6 @@
+import { sizeRule } from '../core/operator.js';
 import { checkOption } from '../core/options.js';
 import { type Field, widthOf } from '../core/scalar.js';
-import { sizeRule } from '../core/operator.js';
 import type { Vector } from '../core/vector-space.js';
 import type { Messages } from '../native/mpi.js';
 import { mpi, rank, size } from './world.js';

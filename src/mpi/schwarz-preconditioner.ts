@@ -1,14 +1,22 @@
 import { SkewsolveError } from '../core/errors.js';
 import { withSharing } from '../core/interrupt.js';
+import type { LinearOperator } from '../core/operator.js';
 import { Preconditioner, type PreconditionerDescription } from '../core/preconditioner.js';
 import { widthOf } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { Halo } from './halo.js';
-import type { DistributedMatrix } from './matrix.js';
-import type { Partition } from './partition.js';
+import type { Partition, RowRange } from './partition.js';
 import { together } from './together.js';
 import { broadcast, fromEachRank, mpi } from './world.js';
+
+/** What the subdomains are made from: the part of a DistributedMatrix that this file needs. */
+interface DistributedRows extends LinearOperator {
+  readonly rowRange: RowRange;
+  readonly partitions: { rows: Partition };
+  readonly block: SparseMatrix;
+  ownRows(): SparseMatrix;
+}
 
 /** The indices that a subdomain has beyond the rank's own, of which `before` come first. */
 interface Overlap {
@@ -81,7 +89,7 @@ class Schwarz extends Preconditioner {
 
 /** Collective. `build` returns a new preconditioner, and is not called on a rank without rows. */
 export function onSubdomains(
-  A: DistributedMatrix,
+  A: DistributedRows,
   layers: number,
   build: (block: SparseMatrix) => Preconditioner,
 ): Preconditioner {
@@ -96,7 +104,7 @@ export function onSubdomains(
   return new Schwarz(A.partitions.rows, local, overlap, describeWhole(A, local, layers));
 }
 
-function extend(A: DistributedMatrix, layers: number): Overlap & { block: SparseMatrix } {
+function extend(A: DistributedRows, layers: number): Overlap & { block: SparseMatrix } {
   using own = A.ownRows();
   const { offsets } = A.partitions.rows;
   const { triplets, ...overlap } = mpi.overlappingSubdomain(own.toCsr(), offsets, layers);
@@ -106,7 +114,7 @@ function extend(A: DistributedMatrix, layers: number): Overlap & { block: Sparse
 }
 
 function buildAlone(
-  A: DistributedMatrix,
+  A: DistributedRows,
   block: SparseMatrix,
   build: (block: SparseMatrix) => Preconditioner,
 ): Preconditioner {
@@ -122,7 +130,7 @@ function buildAlone(
 
 /** The whole has a trait only if every rank's part has it. */
 function describeWhole(
-  A: DistributedMatrix,
+  A: DistributedRows,
   local: Preconditioner | undefined,
   layers: number,
 ): PreconditionerDescription & { hasAdjoint: boolean } {

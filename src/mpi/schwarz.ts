@@ -1,9 +1,10 @@
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { invalidArgument } from '../core/errors.js';
 import type { OptionSchema } from '../core/options.js';
 import type { Preconditioner, PreconditionerInput } from '../core/preconditioner.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
+import { builder } from '../registry/builder.js';
 import { DistributedMatrix } from './matrix.js';
 import { onSubdomains } from './schwarz-preconditioner.js';
 import { collectively } from './together.js';
@@ -57,7 +58,7 @@ function build(
     A.assertLive();
     return onSubdomains(A, overlap, (block) => {
       const given = typeof local === 'function' ? local(block) : local;
-      const M = resolvePreconditioner(given, block, 'local');
+      const M = resolvePreconditioner(builder, given, block, 'local');
       if (!M) throw invalidArgument('local', given, 'a preconditioner');
       return M;
     });

@@ -1,5 +1,5 @@
-import { createRequire } from 'node:module';
 import { fileURLToPath } from 'node:url';
+import { installedFile, requireInstalled } from './installed.js';
 
 declare const handleBrand: unique symbol;
 
@@ -10,6 +10,7 @@ export interface Handle {
 
 /** What a loader's message says of the binary. The first match counts. */
 const diagnoses: [pattern: RegExp, diagnosis: string][] = [
+  [/Cannot find module 'skewsolve/, 'The package is not installed where this file can find it'],
   [/No native build was found/, 'No binary fits this platform, or the install script did not run'],
   [/GLIBC_|GLIBCXX_|CXXABI_/, "The binary needs a newer C or C++ library than this system's"],
   [/ld-linux|ld-musl|libc\.musl|Error relocating/, 'The binary is for another C library'],
@@ -17,9 +18,9 @@ const diagnoses: [pattern: RegExp, diagnosis: string][] = [
 ];
 
 function load(): unknown {
-  const findAndLoad = createRequire(import.meta.url)('node-gyp-build') as (root: string) => unknown;
   try {
-    return findAndLoad(fileURLToPath(new URL('../..', import.meta.url)));
+    const findAndLoad = requireInstalled('node-gyp-build') as (root: string) => unknown;
+    return findAndLoad(fileURLToPath(installedFile('.')));
   } catch (cause) {
     const detail = (cause instanceof Error ? cause.message : String(cause)).trim();
     const diagnosis = diagnoses.find(([pattern]) => pattern.test(detail))?.[1];
@@ -27,7 +28,7 @@ function load(): unknown {
       `skewsolve could not load its native addon on ${process.platform}-${process.arch}. ` +
       (diagnosis ? `${diagnosis}. ` : '') +
       'Install a C++17 compiler, make and Python 3, then run `npm rebuild skewsolve` ' +
-      '(in a clone, `npm run build`). With a bundler, mark skewsolve as external.\n' +
+      '(in a clone, `npm run build`). A bundle needs skewsolve installed beside it.\n' +
       `The loader said: ${detail}`;
     throw Object.assign(new Error(message, { cause }), { code: 'ERR_NATIVE_LOAD' });
   }

@@ -1,5 +1,5 @@
 // The optional addon of native/mpi. Calls marked collective must be made by every rank.
-import { createRequire } from 'node:module';
+import { requireInstalled } from './installed.js';
 
 type Vector = Float64Array;
 type Width = number;
@@ -82,6 +82,5 @@ export interface MpiBindings {
 }
 
 export function loadMpiAddon(): MpiBindings {
-  const require = createRequire(import.meta.url);
-  return require('../../build-mpi/Release/skewsolve_mpi.node') as MpiBindings;
+  return requireInstalled('./build-mpi/Release/skewsolve_mpi.node') as MpiBindings;
 }

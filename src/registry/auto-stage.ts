@@ -4,13 +4,13 @@ import type { SolverOptions } from '../core/method.js';
 import type { LinearOperator } from '../core/operator.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
 import { runtimeInfo } from '../core/settings.js';
-import type { Solver } from '../core/solver.js';
-import { diagonalMatrix } from '../matrix/algebra.js';
-import { requireEntries } from '../matrix/sparse-matrix.js';
+import { type Builder, type Solver, withBuilder } from '../core/solver.js';
 import { type Analysis, analyze } from '../factorizations/analysis.js';
 import { directDefinitions } from '../factorizations/definitions.js';
 import { Factorization } from '../factorizations/factorization.js';
 import { Refinement, singularPattern } from '../factorizations/refinement.js';
+import { diagonalMatrix } from '../matrix/algebra.js';
+import { requireEntries } from '../matrix/sparse-matrix.js';
 import { IncompleteFactorization, unstable } from '../preconditioners/incomplete/factorization.js';
 import type { DirectRung, Rung } from './auto-rules.js';
 import { solverClass } from './catalogue.js';
@@ -84,17 +84,17 @@ export interface Built {
   reason: string;
 }
 
-export function build(A: LinearOperator, rung: Rung): Built | Refusal {
+export function build(builder: Builder, A: LinearOperator, rung: Rung): Built | Refusal {
   if (rung.kind === 'direct') return factor(A, rung);
   const given = rung.options?.preconditioner;
   const setUp = (): Built | Refusal => {
     using D = rung.diagonal && diagonalMatrix(rung.diagonal);
-    using M = typeof given === 'string' ? resolvePreconditioner(given, D ?? A) : undefined;
+    using M = typeof given === 'string' ? resolvePreconditioner(builder, given, D ?? A) : undefined;
     if (M instanceof IncompleteFactorization && M.instability > unstable)
       return refusal(rung, 'the factors are unstable');
     const Method = solverClass(rung.method);
     const options = { ...rung.options, preconditioner: M ?? given } as SolverOptions;
-    return { solver: new Method(A, options), reason: reasonFor(rung) };
+    return { solver: new Method(A, withBuilder(options, builder)), reason: reasonFor(rung) };
   };
   // A fault with the caller's own preconditioner is the caller's to hear of.
   return typeof given === 'object' ? setUp() : unlessRefused(rung, setUp);

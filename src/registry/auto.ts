@@ -151,7 +151,7 @@ export class Auto extends Solver {
   /** Sets up the first of these rungs that is open, and adds to `notes` what it finds. */
   private climb(rungs: readonly Rung[], notes: string[]): Stage | undefined {
     for (let later = [...rungs], rung = later.shift(); rung; rung = later.shift()) {
-      const built = build(this.A, rung);
+      const built = build(this.builder, this.A, rung);
       if ('solver' in built) {
         notes.push(built.reason);
         return { rung, solver: built.solver, later, reason: notes.join(' ') };

@@ -1,11 +1,10 @@
 // The entry points that take a method by id.
 import { observed } from '../core/diagnostics.js';
-import { complete, drive, type Session } from '../core/driver.js';
-import { BoundOperator } from '../core/bound-operator.js';
-import { hasCode, SkewsolveError } from '../core/errors.js';
+import { complete, type Session } from '../core/driver.js';
+import { hasCode } from '../core/errors.js';
 import type { VectorInput } from '../core/input.js';
 import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
-import { type MethodDefinition, type SolverOptions, solverSchema } from '../core/method.js';
+import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import {
   asOperator,
   type LinearOperator,
@@ -14,7 +13,6 @@ import {
   together,
 } from '../core/operator.js';
 import { checkOption } from '../core/options.js';
-import { interruptedOutcome } from '../core/progress.js';
 import {
   makeRequest,
   makeRequests,
@@ -26,16 +24,11 @@ import {
   withDefaults,
 } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
-import { services } from '../core/services.js';
 import type { Solver } from '../core/solver.js';
-import { Workspace } from '../core/workspace.js';
+import { unsolvedResults } from '../core/unsolved.js';
 import { Auto } from './auto.js';
-import {
-  type NamedMethodOptions,
-  preconditionerFactory,
-  solverClass,
-  solverClasses,
-} from './catalogue.js';
+import { builder } from './builder.js';
+import { type NamedMethodOptions, solverClasses } from './catalogue.js';
 
 /** `method`, and the options that go with it. */
 export type MethodOptions = NamedMethodOptions | (SolverOptions & { method?: 'auto' });
@@ -50,26 +43,7 @@ export function methods(): MethodDefinition[] {
 
 /** Sets a method up once, to solve with it often. */
 export function createSolver(A: Operator, options: MethodOptions = {}): Solver {
-  return together(A, options, () => {
-    checkOption('options', options, { type: 'object' });
-    const { method = 'auto', ...rest } = options;
-    if (method === 'auto') refuseMethodOptions(rest);
-    return new (method === 'auto' ? Auto : solverClass(method))(A, rest);
-  });
-}
-
-/** The nearest option of 'auto' would be a poor hint for one that another method has. */
-function refuseMethodOptions(options: object): void {
-  for (const [name, value] of Object.entries(options)) {
-    if (value === undefined || Object.hasOwn(solverSchema, name)) continue;
-    const owners = [...solverClasses].filter(([, { definition }]) =>
-      Object.hasOwn(definition.options, name),
-    );
-    if (owners.length === 0 || Object.hasOwn(Auto.definition.options, name)) continue;
-    const ids = owners.map(([id]) => `'${id}'`).join(', ');
-    const message = `Unknown 'auto' option '${name}'. Set method to one that has it: ${ids}.`;
-    throw new SkewsolveError('ERR_UNKNOWN_OPTION', message);
-  }
+  return builder.createSolver(A, options);
 }
 
 /** Solves A·x = b. Not converging is a result, so check `converged`. */
@@ -129,33 +103,3 @@ export function* setUpAndSolve(
     return unsolvedResults(A, options.method ?? 'auto', requests, performance.now() - startedAt);
   }
 }
-
-export function unsolvedResults(
-  A: LinearOperator,
-  method: string,
-  requests: readonly Request[],
-  setupMs = 0,
-): SolveResult[] {
-  const used = { method, preconditioner: 'none', setupMs };
-  return requests.map((request) => ({ ...unsolved(A, request), ...used }));
-}
-
-/** The verdict on the initial guess, for a solve that was interrupted before it could start. */
-function unsolved(
-  A: LinearOperator,
-  request: Request,
-): Omit<SolveResult, 'method' | 'preconditioner' | 'setupMs'> {
-  const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
-  const steps = (): never => {
-    throw new Error('No step was allowed.');
-  };
-  const idle = { A: bound, M: undefined, workspace: new Workspace(), patience: 1, steps };
-  const verdict = complete(drive(idle, { ...request, maxIterations: 0 }));
-  return verdict.converged ? verdict : { ...verdict, ...interruptedOutcome() };
-}
-
-services.createSolver = createSolver;
-services.buildPreconditioner = (id, A, settings) => {
-  const factory = preconditionerFactory(id);
-  return A.buildPreconditioner((part) => factory(part, { ...settings }));
-};

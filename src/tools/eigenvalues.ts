@@ -1,22 +1,23 @@
 // Extreme eigenvalues of a Hermitian matrix (Šípek and Zítko 2004).
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { SkewsolveError } from '../core/errors.js';
 import type { Operator } from '../core/operator.js';
 import type { OptionSchema } from '../core/options.js';
 import type { PreconditionerInput } from '../core/preconditioner.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
-import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { checkHermitian } from '../preconditioners/splitting/spectral.js';
-import {
-  type ExtremeEigenvalues,
-  extremeEigenvalues,
-  type ExtremesSettings,
-} from '../spectral/ritz-values.js';
+import { builder } from '../registry/builder.js';
 import {
   type ExtremeEigenpairs,
   filteredEigenpairs,
   filterSchema,
   type FilterSettings,
 } from '../spectral/filtered-lanczos.js';
+import {
+  type ExtremeEigenvalues,
+  extremeEigenvalues,
+  type ExtremesSettings,
+} from '../spectral/ritz-values.js';
 import { squareOperator } from './arguments.js';
 
 export interface LanczosExtremesOptions extends ExtremesSettings {
@@ -39,7 +40,7 @@ export function lanczosExtremes(
   const A = squareOperator('lanczosExtremes', given);
   checkHermitian('lanczosExtremes', A);
   return withinLimits('lanczosExtremes', options, extremesSchema, ({ preconditioner, ...rest }) => {
-    const M = resolvePreconditioner(preconditioner, A);
+    const M = resolvePreconditioner(builder, preconditioner, A);
     using _made = M === preconditioner ? undefined : M;
     const found = extremeEigenvalues(A, M, rest);
     if (!M || A.rows === 0 || !Number.isNaN(found.smallest)) return found;

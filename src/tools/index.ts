@@ -1,6 +1,4 @@
 // skewsolve/tools: estimates, diagnostics and other parts of the papers that are not solvers.
-import '../index.js';
-
 export type { RankOptions } from '../preconditioners/splitting/staircase-form.js';
 export type { SkewFactor } from '../processes/skew-factor.js';
 export type { ExtremeEigenvalues } from '../spectral/ritz-values.js';

@@ -1,14 +1,14 @@
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { checkSquare } from '../core/method.js';
 import { asOperator, type Operator } from '../core/operator.js';
-import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { checkHermitian } from '../preconditioners/splitting/spectral.js';
+import { eigenpairSchema } from '../spectral/eigenpair-options.js';
 import {
   type EigenpairLimits,
   type Eigenpairs,
   findNegativeEigenpairs,
   type NegativeEigenpairs,
 } from '../spectral/negative-eigenpairs.js';
-import { eigenpairSchema } from '../spectral/eigenpair-options.js';
 
 export type { EigenpairLimits, Eigenpairs };
 

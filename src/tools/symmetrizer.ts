@@ -1,7 +1,7 @@
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { SkewsolveError } from '../core/errors.js';
 import { multiplyMatrices } from '../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
-import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import {
   type FittedSymmetrizer,
   fitSymmetrizer,
@@ -9,6 +9,7 @@ import {
   symmetrizerSchema,
   type SymmetrizerSettings,
 } from '../preconditioners/splitting/skew-symmetrizer.js';
+import { builder } from '../registry/builder.js';
 import { squareOperator } from './arguments.js';
 
 /** Ā = left·A·right, and Ā·S is near I + skew. Disposing of this disposes of its matrices. */
@@ -34,7 +35,7 @@ export function skewSymmetrizer(
   }
   return withinLimits('skewSymmetrizer', options, symmetrizerSchema, (settings) => {
     using matched = matchAndScale(A);
-    const fitted = fitSymmetrizer(matched.matrix, settings);
+    const fitted = fitSymmetrizer(builder, matched.matrix, settings);
     const product = multiplyMatrices(matched.matrix, fitted.S);
     const [left, right] = [matched.left, matched.right].map((factor) => SparseMatrix.from(factor));
     const dispose = (): void => {

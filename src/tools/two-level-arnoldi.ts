@@ -1,3 +1,4 @@
+import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { invalidArgument } from '../core/errors.js';
 import { checkedVector, type VectorInput } from '../core/input.js';
 import { checkInterrupt } from '../core/interrupt.js';
@@ -7,7 +8,6 @@ import type { OptionSchema } from '../core/options.js';
 import type { Scalar } from '../core/scalar.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
 import { Workspace } from '../core/workspace.js';
-import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { TwoLevelArnoldi } from '../processes/two-level-arnoldi.js';
 import { Blocks, type SplitOption, splitRule } from '../solvers/blocks.js';
 import { blockColumns } from '../solvers/general/quadratic-range/block-columns.js';

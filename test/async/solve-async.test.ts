@@ -23,7 +23,7 @@ import {
   SparseMatrix,
 } from 'skewsolve';
 import { describe, expect, test } from 'vitest';
-import { atMostEvery } from '#internal/async/threads.js';
+import { atMostEvery } from '#internal/core/jobs/threads.js';
 import { matrixFree, randomMatrix, randomVector } from '../support/matrices.js';
 import { endless, failureOf, residualOf } from './support.js';
 

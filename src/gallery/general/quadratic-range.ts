@@ -1,8 +1,8 @@
 // The complex problems of Frommer, Jacob, Kahl, Wyss and Zwaan (2019).
 import { checkOption } from '../../core/options.js';
 import { complex, conj, mul, type Scalar } from '../../core/scalar.js';
-import { MatrixBuilder } from '../assembly/builder.js';
 import { type BlockProblem, solvedByOnes, uniform } from '../assembly/block-parts.js';
+import { MatrixBuilder } from '../assembly/builder.js';
 
 const unit = (angle: number): Scalar => complex(Math.cos(angle), Math.sin(angle));
 

@@ -10,8 +10,8 @@ import {
   transposeMatrix,
 } from '../../matrix/algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { MatrixBuilder } from '../assembly/builder.js';
 import { type BlockProblem, saddleProblem, symmetricTridiagonal } from '../assembly/block-parts.js';
+import { MatrixBuilder } from '../assembly/builder.js';
 
 /** A = W and C = I. The default sizes are those of CVXQP3_S. */
 export function cvxqp(n = 100, m = Math.ceil(0.75 * n)): BlockProblem {

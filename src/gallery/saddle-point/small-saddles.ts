@@ -3,8 +3,8 @@ import { checkOption } from '../../core/options.js';
 import { diagonalMatrix, hermitianPartOf, multiplyMatrices } from '../../matrix/algebra.js';
 import { saddlePointMatrix } from '../../matrix/saddle-point.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { MatrixBuilder, withSolution } from '../assembly/builder.js';
 import { type BlockProblem, saddleProblem, symmetricTridiagonal } from '../assembly/block-parts.js';
+import { MatrixBuilder, withSolution } from '../assembly/builder.js';
 
 /** 12 + 5 unknowns, with A and C tridiagonal and definite. */
 export function tinySaddle(): BlockProblem {

@@ -6,8 +6,8 @@ import { joinBlocks, scaleMatrix, zeroMatrix } from '../../matrix/algebra.js';
 import { saddlePointMatrix } from '../../matrix/saddle-point.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { runtime } from '../../native/runtime.js';
-import { MatrixBuilder } from '../assembly/builder.js';
 import type { BlockProblem } from '../assembly/block-parts.js';
+import { MatrixBuilder } from '../assembly/builder.js';
 
 export interface StokesProblem extends BlockProblem {
   /** The usual stand-in for the Schur complement: pass it as `schurMatrix`. */

@@ -6,7 +6,7 @@ import { commonField, widthOf } from '../../core/scalar.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
 import { checkParts, describeComposition, type TraitOptions } from '../composition/parts.js';
 
-class BlockDiagonalPreconditioner extends Preconditioner {
+export class BlockDiagonalPreconditioner extends Preconditioner {
   static {
     portable(this, 'BlockDiagonalPreconditioner');
   }
@@ -31,7 +31,7 @@ class BlockDiagonalPreconditioner extends Preconditioner {
   }
 }
 
-class BlockTriangularPreconditioner extends Preconditioner {
+export class BlockTriangularPreconditioner extends Preconditioner {
   static {
     portable(this, 'BlockTriangularPreconditioner');
   }

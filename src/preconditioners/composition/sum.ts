@@ -4,7 +4,7 @@ import { Preconditioner, type PreconditionerDescription } from '../../core/preco
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
 import { checkParts, describeComposition, type TraitOptions } from './parts.js';
 
-class SumPreconditioner extends Preconditioner {
+export class SumPreconditioner extends Preconditioner {
   static {
     portable(this, 'SumPreconditioner');
   }

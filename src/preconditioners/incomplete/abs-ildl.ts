@@ -1,6 +1,6 @@
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import { ProductPreconditioner } from '../composition/product.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { ildl, type IldlSettings } from './ildl.js';
 
 export type AbsIldlSettings = Omit<IldlSettings, 'absolute'>;

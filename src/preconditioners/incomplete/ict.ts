@@ -1,6 +1,6 @@
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
 import { incompleteKernels } from '../../native/incomplete.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { IncompleteFactorization } from './factorization.js';
 import type { Ic0Settings } from './ic0.js';
 import {

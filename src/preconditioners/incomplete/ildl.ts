@@ -1,7 +1,7 @@
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { invalidArgument } from '../../core/errors.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
 import { incompleteKernels } from '../../native/incomplete.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { IncompleteFactorization } from './factorization.js';
 import {
   dropLess,

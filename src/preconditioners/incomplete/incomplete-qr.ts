@@ -1,8 +1,8 @@
 // Incomplete QR factorizations A ≈ Q·R, used as M = R (Stoll 2008, §5.2.5). A·R⁻¹ is then nearly
 // unitary, which suits 'lsqr', 'cgne' and 'glsqr', and hinders methods that depend on eigenvalues.
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
 import { incompleteQrKernels } from '../../native/incomplete-qr.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { IncompleteFactorization } from './factorization.js';
 import { dropping, dropSchema, looseCap, looseCapText } from './settings.js';
 

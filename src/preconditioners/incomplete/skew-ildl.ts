@@ -1,8 +1,8 @@
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { hasCode } from '../../core/errors.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
 import type { Handle } from '../../native/addon.js';
 import { incompleteKernels } from '../../native/incomplete.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { IncompleteFactorization } from './factorization.js';
 import {
   dropping,

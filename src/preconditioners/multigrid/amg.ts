@@ -1,4 +1,5 @@
 // Algebraic multigrid by smoothed aggregation (Vaněk, Mandel and Brezina 1996).
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { invalidArgument } from '../../core/errors.js';
 import { checkedVector, type VectorInput } from '../../core/input.js';
 import { portable } from '../../core/portable.js';
@@ -9,7 +10,6 @@ import {
   type MultigridLevel,
   type NativeMultigrid,
 } from '../../native/multigrid.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 
 export interface AmgSettings {
   /** A coupling is strong if it exceeds this share of the largest in its row. Default: 0.35. */

@@ -1,10 +1,10 @@
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import type { Preconditioner, PreconditionerInput } from '../../core/preconditioner.js';
 import { resolvePreconditioner } from '../../core/resolve-preconditioner.js';
 import { type PartOptions, Parts, partSchema } from '../../matrix/parts.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { describeComposition } from '../composition/parts.js';
 import { ProductPreconditioner } from '../composition/product.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { innerIteration, nonsingularInverse } from './inverses.js';
 
 export interface HermitianPartSettings extends PartOptions {
@@ -34,14 +34,15 @@ export const hermitianPartPreconditioner = definePreconditioner<
       hermitianSolver: { type: 'preconditioner', about: 'stands for H⁻¹ (a factorization)' },
     },
   },
-  (A, settings) => {
+  (A, settings, getBuilder) => {
+    const builder = getBuilder();
     using parts = new Parts(A, settings);
     const H = parts.hermitian();
     const inverse =
-      resolvePreconditioner(settings.hermitianSolver, H, 'hermitianSolver') ??
+      resolvePreconditioner(builder, settings.hermitianSolver, H, 'hermitianSolver') ??
       (H instanceof SparseMatrix
         ? nonsingularInverse(H, complaint)
-        : innerIteration(H, { method: 'minres' }, 0));
+        : innerIteration(builder, H, { method: 'minres' }, 0));
     using _made = inverse === settings.hermitianSolver ? undefined : inverse;
     return new ProductPreconditioner([inverse], describeComposition(id, [inverse], true, {}));
   },

@@ -1,8 +1,10 @@
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { SkewsolveError } from '../../core/errors.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { OptionSchema } from '../../core/options.js';
 import { portable } from '../../core/portable.js';
 import { Preconditioner, type PreconditionerInput } from '../../core/preconditioner.js';
+import type { Builder } from '../../core/solver.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
 import { multiplyMatrices } from '../../matrix/algebra.js';
 import {
@@ -16,7 +18,6 @@ import { type PartOptions, Parts, partSchema } from '../../matrix/parts.js';
 import { requireEntries, type SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { extremeEigenvalues } from '../../spectral/ritz-values.js';
 import { describeComposition } from '../composition/parts.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { skewInverse, type SkewStep, skewSteps } from './hss-skew-step.js';
 import { definiteInverse, InnerIteration, innerIteration } from './inverses.js';
 
@@ -103,7 +104,11 @@ export class HssPreconditioner extends Preconditioner {
   }
 }
 
-export function buildHss(A: LinearOperator, settings: HssSettings): HssPreconditioner {
+export function buildHss(
+  builder: Builder,
+  A: LinearOperator,
+  settings: HssSettings,
+): HssPreconditioner {
   const { skewStep = 'whole', innerTolerance = 0, innerPreconditioner: preconditioner } = settings;
   const split = splitOf(A, settings.split);
   using signs =
@@ -114,9 +119,9 @@ export function buildHss(A: LinearOperator, settings: HssSettings): HssPrecondit
   using shiftedH = shifted(parts.hermitian(), alpha);
   using hermitian =
     innerTolerance === 0
-      ? definiteInverse(shiftedH, notSemidefinite)
-      : innerIteration(shiftedH, { method: 'cg', preconditioner }, innerTolerance);
-  using skew = skewInverse(parts.skew(), alpha, skewStep, split, innerTolerance);
+      ? definiteInverse(builder, shiftedH, notSemidefinite)
+      : innerIteration(builder, shiftedH, { method: 'cg', preconditioner }, innerTolerance);
+  using skew = skewInverse(builder, parts.skew(), alpha, skewStep, split, innerTolerance);
   return new HssPreconditioner(alpha, [hermitian, skew], signs);
 }
 
@@ -136,5 +141,5 @@ export const hssPreconditioner = definePreconditioner<HssSettings, HssPreconditi
     summary: 'shifted solves with the Hermitian and the skew part; for saddle-point systems too',
     options: hssSchema(0),
   },
-  buildHss,
+  (A, settings, getBuilder) => buildHss(getBuilder(), A, settings),
 );

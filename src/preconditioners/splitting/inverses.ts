@@ -5,10 +5,10 @@ import type { LinearOperator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import type { Status } from '../../core/result.js';
-import { services } from '../../core/services.js';
+import type { Builder } from '../../core/solver.js';
 import type { Vector } from '../../core/vector-space.js';
-import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { factorize } from '../../factorizations/factorize.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { InnerSolver } from '../composition/inner-solver.js';
 
 /** An inner iteration this accurate stands in for a factorization. */
@@ -37,11 +37,12 @@ export class InnerIteration extends InnerSolver {
 
 /** `options` are those of createSolver. A tolerance of 0 means as exact as an iteration can be. */
 export function innerIteration(
+  builder: Builder,
   A: LinearOperator,
   options: { method: string } & Record<string, unknown>,
   tolerance: number,
 ): InnerIteration {
-  using solver = services.createSolver(A, options);
+  using solver = builder.createSolver(A, options);
   return new InnerIteration(solver, {
     tolerance: tolerance || exactTolerance,
     maxIterations: Math.max(1000, 10 * A.rows),
@@ -51,8 +52,16 @@ export function innerIteration(
 }
 
 /** H⁻¹ to rounding level: a Cholesky factor, or CG for an operator. */
-export function definiteInverse(H: LinearOperator, complaint = notDefinite): Preconditioner {
-  if (!(H instanceof SparseMatrix)) return innerIteration(H, { method: 'cg' }, 0);
+export function definiteInverse(
+  builder: Builder,
+  H: LinearOperator,
+  complaint = notDefinite,
+): Preconditioner {
+  if (H instanceof SparseMatrix) return choleskyInverse(H, complaint);
+  return innerIteration(builder, H, { method: 'cg' }, 0);
+}
+
+export function choleskyInverse(H: SparseMatrix, complaint: string): Preconditioner {
   try {
     const factor = factorize(H, { method: 'cholesky' });
     if (factor.definite) return factor;

@@ -1,10 +1,10 @@
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { SkewsolveError } from '../../core/errors.js';
 import { checkInterrupt } from '../../core/interrupt.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { OptionSchema } from '../../core/options.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import { abs, neg, sub } from '../../core/scalar.js';
-import type { Vector } from '../../core/vector-space.js';
 import { woodburyMiddle } from '../../dense/woodbury.js';
 import { type LowRank, LowRankSum } from '../../matrix/low-rank-sum.js';
 import { ResumableMinres } from '../../processes/resumable-minres.js';
@@ -18,7 +18,6 @@ import {
   skewFactorSchema,
 } from '../../processes/skew-factor.js';
 import { ProductPreconditioner } from '../composition/product.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { innerIteration } from './inverses.js';
 
 export interface SchurSettings extends SkewFactorOptions {
@@ -100,7 +99,11 @@ export const schurComplementPreconditioner = definePreconditioner<
       dropTolerance: { type: 'number', min: 0, about: 'share of the skew part to ignore (1e-2)' },
     },
   },
-  (A, { skewFactor, maxRank = 16, shift, innerTolerance = 1e-6, dropTolerance = 1e-2 }) => {
+  (
+    A,
+    { skewFactor, maxRank = 16, shift, innerTolerance = 1e-6, dropTolerance = 1e-2 },
+    getBuilder,
+  ) => {
     const found = skewFactor
       ? readSkewFactor(A, skewFactor)
       : probeSkewPart(A, maxRank + 2, dropTolerance, 2, maxRank);
@@ -108,7 +111,7 @@ export const schurComplementPreconditioner = definePreconditioner<
     using H = hermitianRest(A, factor, false);
     const term = correctionTerm(H, factor, innerTolerance / 2);
     using correction = new LowRankSum(A.space(A.field), undefined, term);
-    using minres = innerIteration(H, { method: 'minres' }, innerTolerance / 2);
+    using minres = innerIteration(getBuilder(), H, { method: 'minres' }, innerTolerance / 2);
     const description = { id, size: A.rows, field: A.field };
     const traits = { fixed: false, symmetric: false, definite: false };
     return new ProductPreconditioner([correction, minres], { ...description, ...traits });

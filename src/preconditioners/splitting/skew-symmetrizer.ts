@@ -4,7 +4,7 @@ import type { OptionSchema } from '../../core/options.js';
 import { portable } from '../../core/portable.js';
 import { Resource } from '../../core/resource.js';
 import { re } from '../../core/scalar.js';
-import { services } from '../../core/services.js';
+import type { Builder } from '../../core/solver.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
 import {
   diagonalMatrix,
@@ -17,7 +17,7 @@ import {
 } from '../../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { symmetrizerKernels } from '../../native/symmetrizer.js';
-import { definiteInverse } from './inverses.js';
+import { choleskyInverse } from './inverses.js';
 
 export interface SymmetrizerSettings {
   /** Where S may have entries: in a band, or where the matched A has. Default: 'banded'. */
@@ -85,13 +85,20 @@ export interface FittedSymmetrizer {
   replaced: boolean;
 }
 
-export function fitSymmetrizer(A: SparseMatrix, settings: SymmetrizerSettings): FittedSymmetrizer {
+export function fitSymmetrizer(
+  builder: Builder,
+  A: SparseMatrix,
+  settings: SymmetrizerSettings,
+): FittedSymmetrizer {
   const { gamma = 1, leastSquares = 'cholesky' } = settings;
   using pattern = patternFor(A, settings);
   const problem = symmetrizerKernels.symmetrizerProblem(A.handle, pattern.handle, gamma);
   using transposed = SparseMatrix.adopt(problem.transposed);
   using scales = diagonalMatrix(problem.scales);
-  const solution = (leastSquares === 'lsqr' ? byLsqr : byCholesky)(transposed, problem.rhs);
+  const solution =
+    leastSquares === 'lsqr'
+      ? byLsqr(builder, transposed, problem.rhs)
+      : byCholesky(transposed, problem.rhs);
   using fitted = pattern.withValues(scales.multiply(solution));
 
   const space = new VectorSpace(transposed.cols, 'real');
@@ -128,15 +135,15 @@ function byCholesky(transposed: SparseMatrix, rhs: Vector): Vector {
   using B = transposeMatrix(transposed);
   using gram = multiplyMatrices(transposed, B);
   using normal = shiftMatrix(gram, ridgeFor(B.cols));
-  using inverse = definiteInverse(normal, "The symmetrizer failed. Set leastSquares to 'lsqr'.");
+  using inverse = choleskyInverse(normal, "The symmetrizer failed. Set leastSquares to 'lsqr'.");
   return inverse.apply(transposed.multiply(rhs));
 }
 
-function byLsqr(transposed: SparseMatrix, rhs: Vector): Vector {
+function byLsqr(builder: Builder, transposed: SparseMatrix, rhs: Vector): Vector {
   using B = transposeMatrix(transposed);
   using damping = diagonalMatrix(new Float64Array(B.cols).fill(Math.sqrt(ridgeFor(B.cols))));
   using stacked = joinMatrices(B, damping, 'below');
-  using solver = services.createSolver(stacked, { method: 'lsqr', normalTolerance: 1e-6 });
+  using solver = builder.createSolver(stacked, { method: 'lsqr', normalTolerance: 1e-6 });
   const padded = new Float64Array(stacked.rows);
   padded.set(rhs);
   return solver.solve(padded).x;

@@ -1,3 +1,4 @@
+import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { invalidArgument, SkewsolveError } from '../../core/errors.js';
 import { checkedVector } from '../../core/input.js';
 import { checkOperatorFits } from '../../core/method.js';
@@ -12,7 +13,6 @@ import {
   type FilterSettings,
 } from '../../spectral/filtered-lanczos.js';
 import { ProductPreconditioner } from '../composition/product.js';
-import { definePreconditioner } from '../../core/define-preconditioner.js';
 
 type KnownPairs = Pick<ExtremeEigenpairs, 'values' | 'vectors' | 'opposite'>;
 

@@ -14,7 +14,7 @@ import {
 import { hermitianPartOf, normsOf, shiftMatrix, skewPartOf } from '../../matrix/algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { complementOf, imagesOf, spanBeyond, unitVectors } from '../../processes/column-span.js';
-import { definiteInverse } from './inverses.js';
+import { choleskyInverse } from './inverses.js';
 
 export interface RankOptions {
   /** What lies below this share of the matrix's norm counts as zero. Default: 1e-10. */
@@ -79,7 +79,7 @@ export class StaircaseForm extends Preconditioner {
     using H = hermitianPartOf(A);
     using S = skewPartOf(A);
     using raised = shiftMatrix(H, Math.max(cut, 1e-12 * normBound(A)) || 1);
-    definiteInverse(raised, notSemidefinite).dispose();
+    choleskyInverse(raised, notSemidefinite).dispose();
 
     const known: Vector[] = [];
     let basis = spanBeyond(space, known, imagesOf(H, unitVectors(space)), cut);

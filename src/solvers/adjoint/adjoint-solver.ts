@@ -3,13 +3,13 @@ import { driveColumns, type Round, type RoundSteps } from '../../core/column-dri
 import type { Column, Iterate } from '../../core/column.js';
 import { complete, type Session } from '../../core/driver.js';
 import type { VectorInput } from '../../core/input.js';
+import { defaultScheduler } from '../../core/jobs/scheduler.js';
+import type { Task } from '../../core/jobs/task.js';
 import { checkOptions } from '../../core/options.js';
-import { portableTask } from '../../core/portable.js';
 import { checkSignal, type ControlOptions, splitOptions } from '../../core/request.js';
 import type { SolveResult } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { add, type Scalar } from '../../core/scalar.js';
-import { services } from '../../core/services.js';
 import { IterativeSolver } from '../../core/solver.js';
 import type { Vector } from '../../core/vector-space.js';
 import {
@@ -41,7 +41,8 @@ export abstract class AdjointSolver extends IterativeSolver {
     const run = this.runOptions(options);
     const { signal, timeLimitMs, onIteration } = run;
     const input = { solver: this, pair: makePair(this.A, b, g, run) };
-    return services.runAsync(pairTask, input, { signal, timeLimitMs, onIteration, resident: this });
+    const control = { signal, timeLimitMs, onIteration, resident: this };
+    return defaultScheduler().submit(pairTask, input, control);
   }
 
   /** @internal `onIteration` hears of each step once, with the larger of the two residuals. */
@@ -103,11 +104,11 @@ export abstract class AdjointSolver extends IterativeSolver {
   }
 }
 
-const pairTask = portableTask<{ solver: AdjointSolver; pair: Pair }, AdjointResult>({
+export const pairTask: Task<{ solver: AdjointSolver; pair: Pair }, AdjointResult> = {
   name: 'solver.solveWithAdjoint',
   run: ({ solver, pair }, onIteration) => solver.pairSession(pair, onIteration),
   unstarted: ({ solver, pair }) => complete(solver.pairSession(pair, undefined)),
-});
+};
 
 /** Reports the steps of two systems as those of one. */
 class PairObserver {

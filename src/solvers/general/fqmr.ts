@@ -7,15 +7,14 @@ import type { PreconditionerInput } from '../../core/preconditioner.js';
 import type { Request } from '../../core/request.js';
 import type { SolveResult } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
-import { services } from '../../core/services.js';
 import { IterativeSolver, type Solver } from '../../core/solver.js';
 import { adjointOf } from '../../matrix/operators.js';
-import { InnerSolver } from '../../preconditioners/composition/inner-solver.js';
 import { AdjointPreconditioner } from '../../preconditioners/composition/adjoint.js';
+import { InnerSolver } from '../../preconditioners/composition/inner-solver.js';
+import { tallied } from '../tally.js';
 import { dqgmresSteps } from './dqgmres.js';
 import { fqmrSteps } from './fqmr-steps.js';
 import { innerPreconditionerRule, usesInnerSolver } from './inner-options.js';
-import { tallied } from '../tally.js';
 
 /** A `preconditioner`, which may vary, takes the place of the inner solver. */
 export interface FqmrOptions extends SolverOptions {
@@ -124,7 +123,7 @@ export class Fqmr extends IterativeSolver {
     const M = this.keepPreconditioner(options.innerPreconditioner, A, 'innerPreconditioner');
     Object.assign(this.innerFactors, { fill: M?.fill, warning: M?.warning });
     const common = { method, allowUnsafePreconditioner };
-    const solver = this.own(services.createSolver(A, { ...common, preconditioner: M }));
+    const solver = this.own(this.builder.createSolver(A, { ...common, preconditioner: M }));
     let adjoint: Solver | undefined;
     if (this.twoSided) {
       if (M && !M.hasAdjoint) {
@@ -134,7 +133,7 @@ export class Fqmr extends IterativeSolver {
       }
       using operator = adjointOf(A);
       using preconditioner = M && new AdjointPreconditioner(M);
-      adjoint = this.own(services.createSolver(operator, { ...common, preconditioner }));
+      adjoint = this.own(this.builder.createSolver(operator, { ...common, preconditioner }));
     }
     return this.own(new InnerSolver(solver, { tolerance, maxIterations, adjoint }));
   }

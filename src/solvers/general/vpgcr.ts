@@ -7,12 +7,12 @@ import type { Request } from '../../core/request.js';
 import type { SolveResult } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
+import { tallied } from '../tally.js';
 import { gcrCycle, type GcrSettings, rescueRule } from './gcr-cycle.js';
 import type { GcrOptions } from './gcr.js';
 import { type InnerGmres, solveInner } from './inner-gmres.js';
 import { innerPreconditionerRule, usesInnerSolver } from './inner-options.js';
 import { longRestartRule } from './long-cycle.js';
-import { tallied } from '../tally.js';
 
 /** A `preconditioner`, which may vary, takes the place of the inner GMRES. */
 export interface VpgcrOptions extends GcrOptions {

@@ -4,14 +4,14 @@ import type { LinearOperator, Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
 import { controlSchema, splitOptions } from '../../core/request.js';
 import { leastSquares, type Outcome } from '../../core/result.js';
-import type { Solver } from '../../core/solver.js';
+import { type Solver, withBuilder } from '../../core/solver.js';
 import type { Vector } from '../../core/vector-space.js';
 import { adjointMatrix, diagonalMatrix, zeroMatrix } from '../../matrix/algebra.js';
 import { blockOperator } from '../../matrix/block-operator.js';
 import { adjointOf } from '../../matrix/operators.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { typicalGain } from '../saddle-point/measures.js';
 import { EnclosingSolver } from '../enclosing-solver.js';
+import { typicalGain } from '../saddle-point/measures.js';
 import { type FlipOptions, flipSchema, SignFlip } from '../saddle-point/sign-flip.js';
 
 export interface AugmentedLeastSquaresOptions extends SolverOptions, FlipOptions {
@@ -63,7 +63,8 @@ export class AugmentedLeastSquares extends EnclosingSolver {
     this.gain = this.setUp(() => typicalGain(this.A));
     this.inner = this.setUp(() => {
       using K = augmented(this.A, identityScale ?? (this.gain || 1), this.wide);
-      return this.own(new SignFlip(K, splitOptions(rest, controlSchema)[1]));
+      const [, flipOptions] = splitOptions(rest, controlSchema);
+      return this.own(new SignFlip(K, withBuilder(flipOptions, this.builder)));
     });
   }
 

@@ -4,21 +4,22 @@ import { asOperator, type LinearOperator } from '../../core/operator.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import { resolvePreconditioner } from '../../core/resolve-preconditioner.js';
 import { Resource } from '../../core/resource.js';
+import { builderIn } from '../../core/solver.js';
 import { VectorSpace } from '../../core/vector-space.js';
+import { factorize } from '../../factorizations/factorize.js';
 import { diagonalMatrix, scaleMatrix } from '../../matrix/algebra.js';
 import { sumOf } from '../../matrix/operators.js';
 import { saddlePointMatrix } from '../../matrix/saddle-point.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { blockKernels } from '../../native/blocks.js';
-import { factorize } from '../../factorizations/factorize.js';
 import { innerSolver } from '../../preconditioners/composition/inner-solver.js';
 import { MultipleOfIdentity } from '../../preconditioners/composition/multiple-of-identity.js';
 import { extremeEigenvalues, spectrumEnd } from '../../spectral/ritz-values.js';
-import { Cg } from '../symmetric/cg.js';
 import { assembledIfPossible, type Blocks } from '../blocks.js';
-import { typicalGain } from './measures.js';
+import { Cg } from '../symmetric/cg.js';
 import { Complement, complementMatrix, type Terms } from './complement.js';
 import { LeadingBlockOfInverse } from './leading-block.js';
+import { typicalGain } from './measures.js';
 import type { SaddlePointOptions } from './options.js';
 import type { InnerSolve } from './pair.js';
 
@@ -150,7 +151,7 @@ export class SaddleSetUp extends Resource {
     if (given === undefined) return undefined;
     const byId = typeof given === 'string' ? given !== 'none' : 'kind' in given;
     const X = byId ? matrix() : shape;
-    const M = X.whileHeld(() => resolvePreconditioner(given, X, name));
+    const M = X.whileHeld(() => resolvePreconditioner(builderIn(this.options), given, X, name));
     if (!M) return new MultipleOfIdentity(shape.rows, 1);
     if (M !== given) this.own(M);
     const lack = this.lackOf(M);
@@ -170,7 +171,9 @@ export class SaddleSetUp extends Resource {
   /** The preconditioner `id` for X if that comes out definite, and else one that must. */
   private definite(X: LinearOperator, id: 'ic0' | 'amg' | 'modified-ldlt'): Preconditioner {
     if (!(X instanceof SparseMatrix) || X.nnz === 0) return this.diagonal(X);
-    const M = unlessSingular(() => X.whileHeld(() => resolvePreconditioner(id, X)));
+    const M = unlessSingular(() =>
+      X.whileHeld(() => resolvePreconditioner(builderIn(this.options), id, X)),
+    );
     if (M && this.own(M).definite) return M;
     if (id === 'modified-ldlt') return this.diagonal(X);
     return this.definite(X, id === 'amg' ? 'ic0' : 'modified-ldlt');
@@ -180,7 +183,7 @@ export class SaddleSetUp extends Resource {
   private diagonal(X: LinearOperator): Preconditioner {
     if (!(X instanceof SparseMatrix)) return new MultipleOfIdentity(X.rows, this.sizeOf(X));
     using D = diagonalMatrix(this.pivotSizes(X));
-    return this.own(resolvePreconditioner('jacobi', D) as Preconditioner);
+    return this.own(resolvePreconditioner(builderIn(this.options), 'jacobi', D) as Preconditioner);
   }
 
   /**

@@ -3,7 +3,6 @@ import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { LinearOperator, Operator } from '../../core/operator.js';
 import type { OptionSchema } from '../../core/options.js';
 import { portable } from '../../core/portable.js';
-import { services } from '../../core/services.js';
 import type { Solver } from '../../core/solver.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
 import {
@@ -16,8 +15,8 @@ import { productOf } from '../../matrix/operators.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { blockKernels } from '../../native/blocks.js';
 import { assembledIfPossible, Blocks, splitOf, type SplitOption, splitRule } from '../blocks.js';
-import { power } from './measures.js';
 import { EnclosingSolver } from '../enclosing-solver.js';
+import { power } from './measures.js';
 
 export interface FlipOptions {
   /** Also scale each constraint to the size of the diagonal that it meets. Default: false. */
@@ -81,7 +80,7 @@ export class SignFlip extends EnclosingSolver {
       new VectorSpace(m, 'real').combine(scales.subarray(split), -sign, scales.subarray(split));
       const left = this.own(diagonalMatrix(scales));
       using flipped = between(left, whole, right);
-      return [left, right, this.own(services.createSolver(flipped, settings))] as const;
+      return [left, right, this.own(this.builder.createSolver(flipped, settings))] as const;
     });
   }
 

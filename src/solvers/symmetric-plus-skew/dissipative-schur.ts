@@ -20,7 +20,7 @@ import {
 } from '../../matrix/dissipative-blocks.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { SchurOperator } from '../../preconditioners/block/elimination.js';
-import { definiteInverse, nonsingularInverse } from '../../preconditioners/splitting/inverses.js';
+import { choleskyInverse, nonsingularInverse } from '../../preconditioners/splitting/inverses.js';
 import { checkDenseLimit } from '../../preconditioners/splitting/staircase-form.js';
 import { imagesOf, unitVectors } from '../../processes/column-span.js';
 import { gmresCycle } from '../general/gmres-cycle.js';
@@ -126,7 +126,7 @@ export class DissipativeSchur extends SplittingSolver<Reduction> {
 
     using formed = method === 'gmres' ? diagonalEstimate(schur, leading) : formDensely(schur);
     using H = hermitianPartOf(formed);
-    const inverse = this.own(definiteInverse(H, rankDeficient));
+    const inverse = this.own(choleskyInverse(H, rankDeficient));
     const operator = method === 'gmres' ? schur : this.own(skewPartOf(formed));
     return { schur, signs, method, operator, inverse };
   }

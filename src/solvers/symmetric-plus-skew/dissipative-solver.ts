@@ -38,7 +38,7 @@ export abstract class DissipativeSolver extends SplittingSolver<DissipativeSyste
       const H = parts.hermitian();
       const given = this.keepPreconditioner(options.hermitianSolver, H, 'hermitianSolver');
       if (given && options.allowUnsafePreconditioner !== true) checkExact(definition.id, given);
-      const inverse = given ?? this.own(definiteInverse(H));
+      const inverse = given ?? this.own(definiteInverse(this.builder, H));
       return { S: parts.skew(), inverse, productsPerStep: parts.skewUsesA ? 0 : 1 };
     });
   }

@@ -77,7 +77,7 @@ export abstract class FlexibleShortSolver extends IterativeSolver {
       if (M && tolerance === undefined) return [M, M];
       const { allowUnsafePreconditioner } = options;
       const cg = { method: 'cg', preconditioner: M, allowUnsafePreconditioner };
-      return [M, this.own(innerIteration(H, cg, tolerance ?? 1e-2))];
+      return [M, this.own(innerIteration(this.builder, H, cg, tolerance ?? 1e-2))];
     });
   }
 

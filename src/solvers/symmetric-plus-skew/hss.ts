@@ -39,7 +39,9 @@ export class Hss extends SplittingSolver<HssPreconditioner> {
   constructor(A: Operator, options: HssOptions = {}) {
     super(adjointOnDemand(Hss.definition), A, options);
     const { innerTolerance = defaultInnerTolerance } = options;
-    this.prepare('indefinite', () => this.own(buildHss(this.A, { ...options, innerTolerance })));
+    this.prepare('indefinite', () =>
+      this.own(buildHss(this.builder, this.A, { ...options, innerTolerance })),
+    );
   }
 
   /** α; undefined if A does not suit the method. */

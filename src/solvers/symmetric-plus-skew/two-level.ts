@@ -113,7 +113,7 @@ export class TwoLevel extends SplittingSolver<Levels> {
     const { dropTolerance = 1e-2, deflation: count = 20, maxRank = 300 } = options;
     const { innerTolerance = this.outer.outer === 'tfqmr' ? 1e-10 : 1e-2 } = options;
     using matched = matchAndScale(A);
-    const fitted = fitSymmetrizer(matched.matrix, options);
+    const fitted = fitSymmetrizer(this.builder, matched.matrix, options);
     using S = fitted.S;
     const right = multiplyMatrices(matched.right, S);
     const system = this.own(new Equivalent(SparseMatrix.from(matched.left), A, right));

@@ -12,21 +12,21 @@ import type { Vector } from '../../core/vector-space.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { ProductPreconditioner } from '../../preconditioners/composition/product.js';
 import { Lanczos } from '../../processes/lanczos.js';
-import { withOperator } from '../../processes/setting.js';
-import {
-  type EigenpairLimits,
-  type Eigenpairs,
-  findNegativeEigenpairs,
-} from '../../spectral/negative-eigenpairs.js';
 import { ResidualTracker } from '../../processes/residual-tracker.js';
+import { withOperator } from '../../processes/setting.js';
 import { TridiagonalLeastSquares } from '../../processes/tridiagonal-least-squares.js';
-import { inconsistent } from '../inconsistent.js';
-import { Cg } from './cg.js';
 import {
   copyEigenpairs,
   type EigenpairInput,
   eigenpairSchema,
 } from '../../spectral/eigenpair-options.js';
+import {
+  type EigenpairLimits,
+  type Eigenpairs,
+  findNegativeEigenpairs,
+} from '../../spectral/negative-eigenpairs.js';
+import { inconsistent } from '../inconsistent.js';
+import { Cg } from './cg.js';
 import { SpectralUpdate } from './spectral-update.js';
 
 export interface MinresCgOptions extends SolverOptions, EigenpairLimits {

@@ -1,8 +1,8 @@
 import { gallery, igo, imgs, type IncompleteFactorization, solve, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
+import { expectNear, fields } from '../../support/general-systems.js';
 import { randomMatrix, randomVector, scaledMatrix } from '../../support/matrices.js';
 import { dot, multiply, norm, relativeError, residual, toDense } from '../../support/reference.js';
-import { expectNear, fields } from '../../support/general-systems.js';
 
 /** The definitions, on dense real rows. */
 const definitions = {

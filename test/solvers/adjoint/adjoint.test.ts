@@ -14,6 +14,13 @@ import { describe, expect, it } from 'vitest';
 import { adjointCases, pairMethods } from '../../../bench/figures/adjoint.js';
 import { roundings } from '../../../bench/figures/experiment.js';
 import { median } from '../../../bench/support/measure.js';
+import {
+  expectNear,
+  fields,
+  iterate,
+  smallSystem,
+  unitVector,
+} from '../../support/general-systems.js';
 import { matrixFree, scaledMatrix } from '../../support/matrices.js';
 import {
   dot,
@@ -26,13 +33,6 @@ import {
   solveDense,
   subtract,
 } from '../../support/reference.js';
-import {
-  expectNear,
-  fields,
-  iterate,
-  smallSystem,
-  unitVector,
-} from '../../support/general-systems.js';
 
 const small = gallery.stollConvection(8);
 const stepsOf = ({ forward, adjoint }: AdjointResult) => [forward.iterations, adjoint.iterations];

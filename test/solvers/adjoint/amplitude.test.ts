@@ -8,9 +8,9 @@ import {
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { adjointCases, amplitudeRoutes, settlingStep } from '../../../bench/figures/adjoint.js';
+import { expectNear, fields, smallSystem, unitVector } from '../../support/general-systems.js';
 import { matrixFree, scaledMatrix } from '../../support/matrices.js';
 import { dot, multiply, relativeError, solveDense, subtract } from '../../support/reference.js';
-import { expectNear, fields, smallSystem, unitVector } from '../../support/general-systems.js';
 
 const routes = [...amplitudeRoutes, 'auto'] as const;
 const parts = (value: Scalar) => (typeof value === 'number' ? [value, 0] : [value.re, value.im]);

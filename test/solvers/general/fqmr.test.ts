@@ -4,6 +4,15 @@ import { roundings } from '../../../bench/figures/experiment.js';
 import { ones } from '../../../bench/support/krylov.js';
 import { median } from '../../../bench/support/measure.js';
 import {
+  cyclicShift,
+  expectNear,
+  fields,
+  iterate,
+  plusImaginaryDiagonal,
+  smallSystem,
+  unitVector,
+} from '../../support/general-systems.js';
+import {
   addScaled,
   dot,
   minimizeResidual,
@@ -14,15 +23,6 @@ import {
   toComplex,
   toDense,
 } from '../../support/reference.js';
-import {
-  cyclicShift,
-  expectNear,
-  fields,
-  iterate,
-  plusImaginaryDiagonal,
-  smallSystem,
-  unitVector,
-} from '../../support/general-systems.js';
 
 const method = 'fqmr';
 const tolerance = 1e-7;

@@ -3,6 +3,16 @@ import { describe, expect, it } from 'vitest';
 import { innerTolerances, yunTables } from '../../../bench/figures/gcr.js';
 import { lowerTriangle, ones } from '../../../bench/support/krylov.js';
 import {
+  cyclicShift,
+  expectNear,
+  fields,
+  iterate,
+  plusImaginaryDiagonal,
+  rotation,
+  smallSystem,
+  unitVector,
+} from '../../support/general-systems.js';
+import {
   dot,
   krylovBasis,
   minimizeResidual,
@@ -13,16 +23,6 @@ import {
   subtract,
   toComplex,
 } from '../../support/reference.js';
-import {
-  cyclicShift,
-  expectNear,
-  fields,
-  iterate,
-  plusImaginaryDiagonal,
-  rotation,
-  smallSystem,
-  unitVector,
-} from '../../support/general-systems.js';
 
 describe.each(fields)('on %s data', (field) => {
   const { A, b, times, preconditioner, K } = smallSystem(field);

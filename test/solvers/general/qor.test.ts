@@ -6,6 +6,13 @@ import { describe, expect, it } from 'vitest';
 import { afterSteps, qor } from '../../../bench/figures/qor.js';
 import { mapEntries } from '../../../bench/support/krylov.js';
 import {
+  fields,
+  iterate,
+  plusImaginaryDiagonal,
+  smallSystem,
+  unitVector,
+} from '../../support/general-systems.js';
+import {
   dot,
   krylovBasis,
   minimizeResidual,
@@ -17,13 +24,6 @@ import {
   subtract,
   toComplex,
 } from '../../support/reference.js';
-import {
-  fields,
-  iterate,
-  plusImaginaryDiagonal,
-  smallSystem,
-  unitVector,
-} from '../../support/general-systems.js';
 
 const method = 'qor';
 const variants = ['safe', 'paper', 'tridiagonal'] as const;

@@ -14,6 +14,7 @@ import {
   type Variant,
   variants,
 } from '../../../bench/figures/quadratic-range.js';
+import { expectRefusal, expectSolved, expectWithin } from '../../support/block-systems.js';
 import { matrixFree, randomMatrix, randomVector } from '../../support/matrices.js';
 import {
   addScaled,
@@ -27,7 +28,6 @@ import {
   residual,
   subtract,
 } from '../../support/reference.js';
-import { expectRefusal, expectSolved, expectWithin } from '../../support/block-systems.js';
 
 const quadratic = variants.slice(2);
 

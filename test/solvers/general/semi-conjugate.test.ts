@@ -3,6 +3,14 @@ import { describe, expect, it } from 'vitest';
 import { counts } from '../../../bench/figures/semi-conjugate.js';
 import { lowerTriangle } from '../../../bench/support/krylov.js';
 import {
+  expectNear,
+  fields,
+  iterate,
+  rotation,
+  smallSystem,
+  storage,
+} from '../../support/general-systems.js';
+import {
   addScaled,
   dot,
   krylovBasis,
@@ -15,14 +23,6 @@ import {
   solveDense,
   subtract,
 } from '../../support/reference.js';
-import {
-  expectNear,
-  fields,
-  iterate,
-  rotation,
-  smallSystem,
-  storage,
-} from '../../support/general-systems.js';
 
 const tolerance = 1e-6;
 

@@ -1,5 +1,6 @@
 import { solve, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
+import { fields, iterate, rotation, smallSystem } from '../../support/general-systems.js';
 import {
   addScaled,
   krylovBasis,
@@ -9,7 +10,6 @@ import {
   residual,
   subtract,
 } from '../../support/reference.js';
-import { fields, iterate, rotation, smallSystem } from '../../support/general-systems.js';
 
 describe.each(fields)('on %s data', (field) => {
   const { A, b, times, timesAdjoint, preconditioner, K, adjointK } = smallSystem(field);

@@ -22,6 +22,14 @@ import {
   solveNamed,
   totalProducts,
 } from '../../../bench/figures/multiple-rhs.js';
+import {
+  cyclicShift,
+  expectNear,
+  fields,
+  smallSystem,
+  storage,
+  unitVector,
+} from '../../support/general-systems.js';
 import { matrixFree, randomVector, scaledMatrix } from '../../support/matrices.js';
 import {
   addScaled,
@@ -34,14 +42,6 @@ import {
   residual,
   subtract,
 } from '../../support/reference.js';
-import {
-  cyclicShift,
-  expectNear,
-  fields,
-  smallSystem,
-  storage,
-  unitVector,
-} from '../../support/general-systems.js';
 
 const methods = manyMethods.slice(1);
 const tolerance = 1e-7;

@@ -10,8 +10,8 @@ import {
   stokesRunner,
   tinyCases,
 } from '../../../bench/figures/saddle-point.js';
-import { norm, residual } from '../../support/reference.js';
 import { blocksOf, expectSolved, expectWithin } from '../../support/block-systems.js';
+import { norm, residual } from '../../support/reference.js';
 
 const [step, channel] = [gallery.stokesStep(16), gallery.stokesChannel(32)];
 

@@ -14,9 +14,9 @@ import {
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { denseMatrix } from '../../../bench/figures/saddle-point.js';
+import { blocksOf, expectRefusal, expectSolved } from '../../support/block-systems.js';
 import { matrixFree, randomMatrix, randomVector } from '../../support/matrices.js';
 import { toDense } from '../../support/reference.js';
-import { blocksOf, expectRefusal, expectSolved } from '../../support/block-systems.js';
 
 const takingSplit = methods().filter(
   ({ assumes, options }) => assumes === 'blocks' && 'split' in options,

@@ -14,8 +14,8 @@ import {
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { denseMatrix, tinyCases } from '../../../bench/figures/saddle-point.js';
-import { relativeError } from '../../support/reference.js';
 import { blocksOf, dense, eigenvalues, expectWithin } from '../../support/block-systems.js';
+import { relativeError } from '../../support/reference.js';
 
 type PartsArguments = ConstructorParameters<typeof Parts>;
 

@@ -21,6 +21,14 @@ import {
   variant,
   withRichardson,
 } from '../../../bench/figures/sign-flip.js';
+import {
+  blocksOf,
+  dense,
+  eigenvalues,
+  expectRefusal,
+  expectSolved,
+  expectWithin,
+} from '../../support/block-systems.js';
 import { matrixFree, randomMatrix, randomVector } from '../../support/matrices.js';
 import {
   krylovBasis,
@@ -31,14 +39,6 @@ import {
   subtract,
   toDense,
 } from '../../support/reference.js';
-import {
-  blocksOf,
-  dense,
-  eigenvalues,
-  expectRefusal,
-  expectSolved,
-  expectWithin,
-} from '../../support/block-systems.js';
 
 const method = 'sign-flip';
 

@@ -7,15 +7,15 @@ import type { Preconditioner } from '../../../core/preconditioner.js';
 import type { Run, Steps } from '../../../core/run.js';
 import { IterativeSolver } from '../../../core/solver.js';
 import type { Vector } from '../../../core/vector-space.js';
+import { factorize } from '../../../factorizations/factorize.js';
 import { adjointMatrix, multiplyMatrices, scaleMatrix } from '../../../matrix/algebra.js';
 import { BlockOperator } from '../../../matrix/block-operator.js';
 import { toSparseMatrix } from '../../../matrix/operators.js';
 import { requireEntries, SparseMatrix } from '../../../matrix/sparse-matrix.js';
 import { blockKernels } from '../../../native/blocks.js';
-import { factorize } from '../../../factorizations/factorize.js';
 import { innerSolver } from '../../../preconditioners/composition/inner-solver.js';
-import { Gmres } from '../gmres.js';
 import { splitOf, type SplitOption, splitRule } from '../../blocks.js';
+import { Gmres } from '../gmres.js';
 import { Qfom } from './methods.js';
 
 /** A coarser level. */

@@ -9,8 +9,8 @@ import { IterativeSolver } from '../../../core/solver.js';
 import type { Vector } from '../../../core/vector-space.js';
 import { HessenbergQr } from '../../../processes/hessenberg-qr.js';
 import { TwoLevelArnoldi } from '../../../processes/two-level-arnoldi.js';
-import { restartRule } from '../gmres-cycle.js';
 import { Blocks, type SplitOption, splitRule } from '../../blocks.js';
+import { restartRule } from '../gmres-cycle.js';
 import { blockColumns } from './block-columns.js';
 import { type Correction, Model, type Variant } from './models.js';
 

@@ -1,6 +1,6 @@
 // What a pool and its workers say to each other.
-import type { ErrorCode } from '../core/errors.js';
-import type { IterationInfo } from '../core/request.js';
+import type { ErrorCode } from '../errors.js';
+import type { IterationInfo } from '../request.js';
 import type { Parcel } from './parcel.js';
 
 export interface WorkerData {

@@ -1,17 +1,24 @@
 // What solveWithAdjoint and scatteringAmplitude share: check, set up, run and free, on any thread.
-import { complete, type Session } from '../../core/driver.js';
-import { AbortError, hasCode } from '../../core/errors.js';
-import type { VectorInput } from '../../core/input.js';
-import { nestedInterrupt, withInterrupt } from '../../core/interrupt.js';
-import { checkOperatorFits, type SolverOptions, solverSchema } from '../../core/method.js';
-import { asOperator, type LinearOperator, type Operator } from '../../core/operator.js';
-import { checkOptions, type OptionSchema } from '../../core/options.js';
-import { portableTask, type Task, type TaskControl } from '../../core/portable.js';
-import { checkSignal, type ControlOptions, splitOptions } from '../../core/request.js';
-import { services } from '../../core/services.js';
-import { automaticPreconditioner } from './automatic.js';
-import { type AdjointRunOptions, adjointRunSchema, makePair, type Pair } from './pair.js';
-import { QmrDual } from './qmr-dual.js';
+import { complete, type Session } from '../core/driver.js';
+import { AbortError, hasCode } from '../core/errors.js';
+import type { VectorInput } from '../core/input.js';
+import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
+import { defaultScheduler } from '../core/jobs/scheduler.js';
+import type { Task, TaskControl } from '../core/jobs/task.js';
+import { checkOperatorFits, type SolverOptions, solverSchema } from '../core/method.js';
+import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
+import { checkOptions, type OptionSchema } from '../core/options.js';
+import { checkSignal, type ControlOptions, splitOptions } from '../core/request.js';
+import { withBuilder } from '../core/solver.js';
+import { automaticPreconditioner } from '../solvers/adjoint/automatic.js';
+import {
+  type AdjointRunOptions,
+  adjointRunSchema,
+  makePair,
+  type Pair,
+} from '../solvers/adjoint/pair.js';
+import { QmrDual } from '../solvers/adjoint/qmr-dual.js';
+import { builder } from './builder.js';
 
 type OnIteration = ControlOptions['onIteration'];
 
@@ -36,15 +43,15 @@ export interface Recipe<Own extends SetUp, Result> {
   addSetupTime(result: Result, ms: number): void;
 }
 
-export class OneShot<Own extends SetUp, Result> {
-  private readonly task: Task<Input<Own>, Result>;
+export class AdjointCall<Own extends SetUp, Result> {
+  readonly task: Task<Input<Own>, Result>;
 
   constructor(private readonly recipe: Recipe<Own, Result>) {
-    this.task = portableTask({
+    this.task = {
       name: recipe.name,
       run: (input, onIteration) => this.session(input, onIteration),
       unstarted: (input) => complete(this.unpreconditioned(input)),
-    });
+    };
   }
 
   run(A: Operator, b: VectorInput, g: VectorInput, options: Own & AdjointRunOptions): Result {
@@ -61,7 +68,7 @@ export class OneShot<Own extends SetUp, Result> {
     g: VectorInput,
     options: Own & AdjointRunOptions,
   ): Promise<Result> {
-    return services.runAsync(this.task, ...this.parse(A, b, g, options));
+    return defaultScheduler().submit(this.task, ...this.parse(A, b, g, options));
   }
 
   private parse(
@@ -89,7 +96,7 @@ export class OneShot<Own extends SetUp, Result> {
       using chosen = isOpen ? automaticPreconditioner(A) : undefined;
       const choosingMs = performance.now() - startedAt;
       const preconditioner = chosen ?? options.preconditioner;
-      const settled = { ...input, options: { ...options, preconditioner } };
+      const settled = { ...input, options: withBuilder({ ...options, preconditioner }, builder) };
       const result = yield* this.recipe.session(settled, onIteration);
       this.recipe.addSetupTime(result, choosingMs);
       return result;

@@ -2,8 +2,8 @@
 // short slice in each turn of the event loop.
 import { AsyncResource } from 'node:async_hooks';
 import { types } from 'node:util';
-import type { Session } from '../core/driver.js';
-import { type Interrupt, withInterrupt } from '../core/interrupt.js';
+import type { Session } from '../driver.js';
+import { type Interrupt, withInterrupt } from '../interrupt.js';
 import type { Job } from './job.js';
 
 const sliceMs = 2;

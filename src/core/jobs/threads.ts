@@ -1,9 +1,9 @@
 // A piscina pool, and the shared memory through which its running jobs are steered. It is never
 // given more jobs than it may have workers, so that the waiting ones can still be withdrawn.
-import { createRequire } from 'node:module';
 import type { Piscina } from 'piscina';
-import { SkewsolveError } from '../core/errors.js';
-import type { IterationInfo } from '../core/request.js';
+import { installedFile, requireInstalled } from '../../native/installed.js';
+import { SkewsolveError } from '../errors.js';
+import type { IterationInfo } from '../request.js';
 import type { Job } from './job.js';
 import { objectsOf, openHandles, type Packed, unpack } from './parcel.js';
 import {
@@ -105,9 +105,9 @@ export class Threads {
 
   private start(): Piscina<Order, Reply> {
     // Loaded here so that a program that only blocks does not pay for it.
-    const Pool = createRequire(import.meta.url)('piscina') as typeof Piscina;
+    const Pool = requireInstalled('piscina') as typeof Piscina;
     const piscina = new Pool<Order, Reply>({
-      filename: new URL('worker.js', import.meta.url).href,
+      filename: installedFile('dist/async/worker.js').href,
       minThreads: 0,
       maxThreads: this.size,
       idleTimeout: Infinity,
@@ -169,7 +169,7 @@ function deliver({ job, input, resident }: Shipment, reply: Reply): void {
     const handles = openHandles(reply.result);
     if (!handles) throw workerFailed(undefined);
     const known = (resident?.objects ?? []).concat(objectsOf(input));
-    job.succeed(unpack(reply.result, handles, known).value);
+    job.succeed(unpack(reply.result, handles, known, job.task.resultClasses).value);
   } catch (error) {
     job.fail(error);
   }

@@ -1,8 +1,7 @@
 // Solvers that workers keep between jobs, as their owner's thread sees them.
 import { Serializer } from 'node:v8';
 import { BroadcastChannel, threadId } from 'node:worker_threads';
-import { onRelease } from '../core/portable.js';
-import type { Resource } from '../core/resource.js';
+import { onRelease, type Resource } from '../resource.js';
 import { isResource, objectsOf, pack } from './parcel.js';
 import type { ResidentOrder } from './protocol.js';
 

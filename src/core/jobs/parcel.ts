@@ -1,14 +1,12 @@
 // Carries a graph of objects between threads. Structured cloning moves a plain mirror of the graph,
 // and two lists say where its classes and its native handles belong.
 import { types } from 'node:util';
-import { hasCode, SkewsolveError } from '../core/errors.js';
-import { portableId, portablePrototypes } from '../core/portable.js';
-import { Resource } from '../core/resource.js';
-import { Solver } from '../core/solver.js';
-import { Workspace } from '../core/workspace.js';
-import type { Handle } from '../native/addon.js';
-import { runtime } from '../native/runtime.js';
-import { sharing, type Token } from '../native/sharing.js';
+import type { Handle } from '../../native/addon.js';
+import { runtime } from '../../native/runtime.js';
+import { sharing, type Token } from '../../native/sharing.js';
+import { hasCode, SkewsolveError } from '../errors.js';
+import { type PartlyPortable, type PortableClasses, portableId } from '../portable.js';
+import { Resource } from '../resource.js';
 
 type Fields = Record<string, unknown>;
 type Container = Fields | unknown[] | Map<unknown, unknown>;
@@ -148,13 +146,8 @@ class Packer {
   }
 }
 
-function travellingFields(instance: object): object {
-  if (instance instanceof Workspace) return new Workspace();
-  if (!(instance instanceof Solver)) return instance;
-  const defaults = { ...instance.defaults };
-  delete defaults.signal;
-  delete defaults.onIteration;
-  return Object.assign({}, instance, { defaults });
+function travellingFields(instance: Partial<PartlyPortable>): object {
+  return instance.travellingFields?.() ?? instance;
 }
 
 /** Handles of this thread's own for a parcel, or undefined if one of its objects has been freed. */
@@ -173,11 +166,12 @@ export function unpack(
   parcel: Parcel,
   handles: Handle[],
   known: readonly object[],
+  classes: PortableClasses | undefined,
 ): Contents & { value: unknown } {
   const instances = parcel.instances.map(([mirror, id]) => {
-    const prototype = portablePrototypes.get(id);
+    const prototype = classes?.get(id);
     if (prototype) return Object.setPrototypeOf(mirror, prototype) as object;
-    throw new SkewsolveError('ERR_UNSUPPORTED', `This thread has not loaded the class ${id}.`);
+    throw new SkewsolveError('ERR_UNSUPPORTED', `${id} is not a listed portable class.`);
   });
   for (const [container, key, index] of parcel.gaps) {
     assign(container, key, index < 0 ? known[~index] : handles[index]);

@@ -1,11 +1,15 @@
-import { SkewsolveError } from '../../core/errors.js';
-import type { VectorInput } from '../../core/input.js';
-import type { SolverOptions } from '../../core/method.js';
-import type { Operator } from '../../core/operator.js';
-import type { AmplitudeResult } from './amplitude-driver.js';
-import { AmplitudeEstimator, type RouteChoice, routes } from './amplitude-estimator.js';
-import { OneShot } from './one-shot.js';
-import type { AdjointRunOptions } from './pair.js';
+import { SkewsolveError } from '../core/errors.js';
+import type { VectorInput } from '../core/input.js';
+import type { SolverOptions } from '../core/method.js';
+import type { Operator } from '../core/operator.js';
+import type { AmplitudeResult } from '../solvers/adjoint/amplitude-driver.js';
+import {
+  AmplitudeEstimator,
+  type RouteChoice,
+  routes,
+} from '../solvers/adjoint/amplitude-estimator.js';
+import type { AdjointRunOptions } from '../solvers/adjoint/pair.js';
+import { AdjointCall } from './adjoint-call.js';
 
 /** The tolerances apply to the amplitude: tolerance·|amplitude| + absoluteTolerance. */
 export interface AmplitudeOptions extends SolverOptions, AdjointRunOptions {
@@ -21,7 +25,7 @@ export interface AmplitudeOptions extends SolverOptions, AdjointRunOptions {
   singularValueFloor?: number;
 }
 
-const oneShot = new OneShot<AmplitudeOptions, AmplitudeResult>({
+export const amplitudeCall = new AdjointCall<AmplitudeOptions, AmplitudeResult>({
   name: 'scatteringAmplitude',
   schema: {
     method: { type: 'choice', choices: routes, about: 'the route (auto)' },
@@ -47,7 +51,7 @@ export function scatteringAmplitude(
   g: VectorInput,
   options: AmplitudeOptions = {},
 ): AmplitudeResult {
-  return oneShot.run(A, b, g, options);
+  return amplitudeCall.run(A, b, g, options);
 }
 
 /** `scatteringAmplitude` off the event loop. The vectors are copied before it returns. */
@@ -57,5 +61,5 @@ export function scatteringAmplitudeAsync(
   g: VectorInput,
   options: AmplitudeOptions = {},
 ): Promise<AmplitudeResult> {
-  return oneShot.runAsync(A, b, g, options);
+  return amplitudeCall.runAsync(A, b, g, options);
 }

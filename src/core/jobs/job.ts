@@ -1,10 +1,10 @@
 // One asynchronous call, from its snapshot of the input to its result or its error.
-import { AbortError, hasCode, invalidArgument } from '../core/errors.js';
-import { checkInterrupt, type Interrupt, withInterrupt } from '../core/interrupt.js';
-import type { Task, TaskControl } from '../core/portable.js';
-import { Resource } from '../core/resource.js';
+import { AbortError, hasCode, invalidArgument } from '../errors.js';
+import { checkInterrupt, type Interrupt, withInterrupt } from '../interrupt.js';
+import { Resource } from '../resource.js';
 import { resourcesIn } from './parcel.js';
 import { snapshot } from './snapshot.js';
+import type { Task, TaskControl } from './task.js';
 
 type Ending = 'completed' | 'failed' | 'aborted';
 

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { Resource } from '../core/resource.js';
+import { Resource } from '../resource.js';
 import { isPlainObject } from './parcel.js';
 import { isStaged } from './staging.js';
 

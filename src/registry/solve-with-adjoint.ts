@@ -1,13 +1,13 @@
-import type { VectorInput } from '../../core/input.js';
-import type { SolverOptions } from '../../core/method.js';
-import type { Operator } from '../../core/operator.js';
-import { AutomaticPair } from './automatic.js';
-import { BicgDual } from './bicg-dual.js';
-import { Glsqr } from './glsqr.js';
-import { MinresAugmented } from './minres-augmented.js';
-import { OneShot } from './one-shot.js';
-import type { AdjointResult, AdjointRunOptions } from './pair.js';
-import { QmrDual } from './qmr-dual.js';
+import type { VectorInput } from '../core/input.js';
+import type { SolverOptions } from '../core/method.js';
+import type { Operator } from '../core/operator.js';
+import { AutomaticPair } from '../solvers/adjoint/automatic.js';
+import { BicgDual } from '../solvers/adjoint/bicg-dual.js';
+import { Glsqr } from '../solvers/adjoint/glsqr.js';
+import { MinresAugmented } from '../solvers/adjoint/minres-augmented.js';
+import type { AdjointResult, AdjointRunOptions } from '../solvers/adjoint/pair.js';
+import { QmrDual } from '../solvers/adjoint/qmr-dual.js';
+import { AdjointCall } from './adjoint-call.js';
 
 const solvers = {
   auto: AutomaticPair,
@@ -25,7 +25,7 @@ export interface AdjointOptions extends SolverOptions, AdjointRunOptions {
   method?: keyof typeof solvers;
 }
 
-const oneShot = new OneShot<AdjointOptions, AdjointResult>({
+export const adjointCall = new AdjointCall<AdjointOptions, AdjointResult>({
   name: 'solveWithAdjoint',
   schema: { method: { type: 'choice', choices: Object.keys(solvers), about: 'the method (auto)' } },
   *session({ A, pair, options: { method = 'auto', ...options } }, onIteration) {
@@ -45,7 +45,7 @@ export function solveWithAdjoint(
   g: VectorInput,
   options: AdjointOptions = {},
 ): AdjointResult {
-  return oneShot.run(A, b, g, options);
+  return adjointCall.run(A, b, g, options);
 }
 
 /** `solveWithAdjoint` off the event loop. The vectors are copied before it returns. */
@@ -55,5 +55,5 @@ export function solveWithAdjointAsync(
   g: VectorInput,
   options: AdjointOptions = {},
 ): Promise<AdjointResult> {
-  return oneShot.runAsync(A, b, g, options);
+  return adjointCall.runAsync(A, b, g, options);
 }

@@ -1,11 +1,12 @@
 // Admits jobs, decides where each runs, and keeps the waiting ones in order.
 import { AsyncResource } from 'node:async_hooks';
-import { SkewsolveError } from '../core/errors.js';
-import type { Task, TaskControl } from '../core/portable.js';
+import { SkewsolveError } from '../errors.js';
+import { availableCores } from '../settings.js';
 import { runCooperatively } from './cooperative.js';
 import { Job } from './job.js';
 import { pack } from './parcel.js';
 import { residentOf } from './residents.js';
+import type { Task, TaskControl } from './task.js';
 import { type Shipment, Threads } from './threads.js';
 
 export interface PoolCounters {
@@ -125,6 +126,13 @@ export class Scheduler {
       void this.threads.run(shipment);
     }
   }
+}
+
+let shared: Scheduler | undefined;
+
+/** Serves every asynchronous call that names no pool. Its queue has no bound. */
+export function defaultScheduler(): Scheduler {
+  return (shared ??= new Scheduler(availableCores(), Infinity));
 }
 
 function poolClosed(): SkewsolveError {

@@ -1,0 +1,93 @@
+// The classes that can be rebuilt on another thread: every method, and the parts listed here.
+import { type PortableClasses, portableId } from '../core/portable.js';
+import { NativePreconditioner } from '../core/preconditioner.js';
+import { VectorSpace } from '../core/vector-space.js';
+import { Workspace } from '../core/workspace.js';
+import { Analysis } from '../factorizations/analysis.js';
+import { Factorization } from '../factorizations/factorization.js';
+import { Refinement } from '../factorizations/refinement.js';
+import { BlockOperator } from '../matrix/block-operator.js';
+import { LowRankSum } from '../matrix/low-rank-sum.js';
+import { Adjoint, Combination, Product } from '../matrix/operators.js';
+import { CountedOperator, Parts } from '../matrix/parts.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import {
+  BlockDiagonalPreconditioner,
+  BlockTriangularPreconditioner,
+} from '../preconditioners/block/diagonal-and-triangular.js';
+import { EliminationInverse, SchurOperator } from '../preconditioners/block/elimination.js';
+import { AdjointPreconditioner } from '../preconditioners/composition/adjoint.js';
+import { InnerSolver } from '../preconditioners/composition/inner-solver.js';
+import { MultipleOfIdentity } from '../preconditioners/composition/multiple-of-identity.js';
+import { ProductPreconditioner } from '../preconditioners/composition/product.js';
+import { SumPreconditioner } from '../preconditioners/composition/sum.js';
+import { WoodburyPreconditioner } from '../preconditioners/composition/woodbury.js';
+import { IncompleteFactorization } from '../preconditioners/incomplete/factorization.js';
+import { Multigrid } from '../preconditioners/multigrid/amg.js';
+import { HssPreconditioner } from '../preconditioners/splitting/hss.js';
+import { InnerIteration } from '../preconditioners/splitting/inverses.js';
+import { Equivalent } from '../preconditioners/splitting/skew-symmetrizer.js';
+import { StaircaseForm } from '../preconditioners/splitting/staircase-form.js';
+import { Auto } from '../registry/auto.js';
+import { CatalogueBuilder } from '../registry/builder.js';
+import { solverClasses } from '../registry/catalogue.js';
+import { Blocks, PaddedBlock } from '../solvers/blocks.js';
+import { LeadingBlockOfInverse } from '../solvers/saddle-point/leading-block.js';
+import { Deflation, MrsInverse } from '../solvers/skew/mrs-deflation.js';
+import { Congruence } from '../solvers/symmetric-plus-skew/congruence.js';
+import { SpectralUpdate } from '../solvers/symmetric/spectral-update.js';
+
+const parts = [
+  Adjoint,
+  AdjointPreconditioner,
+  Analysis,
+  Auto,
+  BlockDiagonalPreconditioner,
+  BlockOperator,
+  BlockTriangularPreconditioner,
+  Blocks,
+  CatalogueBuilder,
+  Combination,
+  Congruence,
+  CountedOperator,
+  Deflation,
+  EliminationInverse,
+  Equivalent,
+  Factorization,
+  HssPreconditioner,
+  IncompleteFactorization,
+  InnerIteration,
+  InnerSolver,
+  LeadingBlockOfInverse,
+  LowRankSum,
+  MrsInverse,
+  Multigrid,
+  MultipleOfIdentity,
+  NativePreconditioner,
+  PaddedBlock,
+  Parts,
+  Product,
+  ProductPreconditioner,
+  Refinement,
+  SchurOperator,
+  SparseMatrix,
+  SpectralUpdate,
+  StaircaseForm,
+  SumPreconditioner,
+  VectorSpace,
+  WoodburyPreconditioner,
+  Workspace,
+];
+
+function byId(types: readonly { prototype: object }[]): PortableClasses {
+  const table = new Map<string, object>();
+  for (const { prototype } of types) {
+    const id = portableId(prototype);
+    if (id === undefined) continue;
+    if (table.has(id)) throw new Error(`Two portable classes have the id ${id}.`);
+    table.set(id, prototype);
+  }
+  return table;
+}
+
+export const portableClasses = byId([...solverClasses.values(), ...parts]);

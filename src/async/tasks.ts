@@ -1,0 +1,31 @@
+// Everything that a worker can be asked to do.
+import { readySolverTask } from '../core/jobs/solve-task.js';
+import type { Task } from '../core/jobs/task.js';
+import { amplitudeCall } from '../registry/scattering-amplitude.js';
+import { adjointCall } from '../registry/solve-with-adjoint.js';
+import { pairTask } from '../solvers/adjoint/adjoint-solver.js';
+import {
+  factorizeTask,
+  matrixTask,
+  preconditionerTask,
+  refactorTask,
+  solverTask,
+} from './building.js';
+import { setUpAndSolveTask } from './solving.js';
+
+const listed: Task<never, unknown>[] = [
+  amplitudeCall.task,
+  adjointCall.task,
+  factorizeTask,
+  matrixTask,
+  pairTask,
+  preconditionerTask,
+  readySolverTask,
+  refactorTask,
+  setUpAndSolveTask,
+  solverTask,
+];
+
+export const tasks: ReadonlyMap<string, Task<unknown, unknown>> = new Map(
+  listed.map((task) => [task.name, task]),
+);

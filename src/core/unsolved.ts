@@ -1,0 +1,32 @@
+// The results of a solve that was interrupted before it could start.
+import { BoundOperator } from './bound-operator.js';
+import { complete, drive } from './driver.js';
+import type { LinearOperator } from './operator.js';
+import { interruptedOutcome } from './progress.js';
+import type { Request } from './request.js';
+import type { SolveResult } from './result.js';
+import { Workspace } from './workspace.js';
+
+export function unsolvedResults(
+  A: LinearOperator,
+  method: string,
+  requests: readonly Request[],
+  setupMs = 0,
+): SolveResult[] {
+  const used = { method, preconditioner: 'none', setupMs };
+  return requests.map((request) => ({ ...unsolved(A, request), ...used }));
+}
+
+/** The verdict on the initial guess. */
+function unsolved(
+  A: LinearOperator,
+  request: Request,
+): Omit<SolveResult, 'method' | 'preconditioner' | 'setupMs'> {
+  const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
+  const steps = (): never => {
+    throw new Error('No step was allowed.');
+  };
+  const idle = { A: bound, M: undefined, workspace: new Workspace(), patience: 1, steps };
+  const verdict = complete(drive(idle, { ...request, maxIterations: 0 }));
+  return verdict.converged ? verdict : { ...verdict, ...interruptedOutcome() };
+}

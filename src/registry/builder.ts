@@ -1,0 +1,71 @@
+// The one Builder, which every public entry point passes down.
+import { SkewsolveError } from '../core/errors.js';
+import { solverSchema } from '../core/method.js';
+import { type LinearOperator, type Operator, together } from '../core/operator.js';
+import { checkOption } from '../core/options.js';
+import { portable } from '../core/portable.js';
+import type { Preconditioner } from '../core/preconditioner.js';
+import { type Builder, type Solver, withBuilder } from '../core/solver.js';
+import { Auto } from './auto.js';
+import {
+  preconditionerFactory,
+  type SolverClass,
+  solverClass,
+  solverClasses,
+} from './catalogue.js';
+
+/** It is a class so that it can go to a worker with the solvers that keep it. */
+export class CatalogueBuilder implements Builder {
+  static {
+    portable(this, 'CatalogueBuilder');
+  }
+
+  createSolver(A: Operator, options: { method?: string }): Solver {
+    return together(A, options, () => {
+      checkOption('options', options, { type: 'object' });
+      const { method = 'auto', ...rest } = options;
+      if (method === 'auto') refuseMethodOptions(rest);
+      return new (method === 'auto' ? Auto : solverClass(method))(A, withBuilder(rest, this));
+    });
+  }
+
+  buildPreconditioner(id: string, A: LinearOperator, settings: object): Preconditioner {
+    const factory = preconditionerFactory(id);
+    return A.buildPreconditioner((part) => factory(part, withBuilder({ ...settings }, this)));
+  }
+}
+
+export const builder = new CatalogueBuilder();
+
+/** A method's class or a preconditioner's function as users get it: it supplies the builder. */
+export function supplied<Maker extends SolverClass | ((A: Operator) => Preconditioner)>(
+  maker: Maker,
+): Maker {
+  // Options that are no object go through as they are, for the maker to refuse.
+  const complete = ([A, options = {}]: unknown[]): unknown[] =>
+    typeof options === 'object' && options !== null && !Array.isArray(options)
+      ? [A, withBuilder(options, builder)]
+      : [A, options];
+  const result = new Proxy(maker, {
+    apply: (target, self, given) => Reflect.apply(target, self, complete(given)) as unknown,
+    construct: (target, given, derived) =>
+      Reflect.construct(target, complete(given), derived) as object,
+  });
+  // So that `solver.constructor` is the class that users know.
+  if ('prototype' in maker) Object.assign(maker.prototype as object, { constructor: result });
+  return result;
+}
+
+/** The nearest option of 'auto' would be a poor hint for one that another method has. */
+function refuseMethodOptions(options: object): void {
+  for (const [name, value] of Object.entries(options)) {
+    if (value === undefined || Object.hasOwn(solverSchema, name)) continue;
+    const owners = [...solverClasses].filter(([, { definition }]) =>
+      Object.hasOwn(definition.options, name),
+    );
+    if (owners.length === 0 || Object.hasOwn(Auto.definition.options, name)) continue;
+    const ids = owners.map(([id]) => `'${id}'`).join(', ');
+    const message = `Unknown 'auto' option '${name}'. Set method to one that has it: ${ids}.`;
+    throw new SkewsolveError('ERR_UNKNOWN_OPTION', message);
+  }
+}
