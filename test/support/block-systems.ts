@@ -1,7 +1,7 @@
 import { EigenvalueDecomposition, Matrix } from 'ml-matrix';
 import type { SolveResult, SparseMatrix } from 'skewsolve';
 import { expect } from 'vitest';
-import { blockOf } from '../../bench/figures/saddle-point.js';
+import { blockOf } from '../../bench/papers/saddle-point.js';
 import { residual, toDense } from './reference.js';
 
 export const dense = (A: SparseMatrix) => new Matrix(toDense(A));

@@ -10,7 +10,7 @@ export function randomStream(seed: number) {
 }
 
 export function randomVector(length: number, seed = 1) {
-  return Float64Array.from({ length }, randomStream(seed));
+  return new Float64Array(length).map(randomStream(seed));
 }
 
 export interface RandomMatrixOptions extends MatrixOptions {

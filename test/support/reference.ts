@@ -9,13 +9,18 @@ export const toComplex = (x: Numbers) =>
   Float64Array.from({ length: 2 * x.length }, (_, k) => (k % 2 === 0 ? x[k / 2] : 0));
 
 export function norm(x: Numbers) {
-  const largest = Array.from(x).reduce((most, value) => Math.max(most, Math.abs(value)), 0);
+  let [largest, sum] = [0, 0];
+  for (let k = 0; k < x.length; k++) largest = Math.max(largest, Math.abs(x[k]));
   if (largest === 0) return 0;
-  return largest * Math.sqrt(Array.from(x).reduce((sum, value) => sum + (value / largest) ** 2, 0));
+  for (let k = 0; k < x.length; k++) sum += (x[k] / largest) ** 2;
+  return largest * Math.sqrt(sum);
 }
 
-export const subtract = (x: Numbers, y: Numbers) =>
-  Float64Array.from(x, (value, i) => value - y[i]);
+export function subtract(x: Numbers, y: Numbers) {
+  const difference = new Float64Array(x);
+  for (let k = 0; k < x.length; k++) difference[k] -= y[k];
+  return difference;
+}
 
 /** ‖x − expected‖/‖expected‖, or ‖x‖ if `expected` is zero. */
 export function relativeError(x: Numbers, expected: Numbers) {
@@ -35,7 +40,7 @@ export function dot(x: Numbers, y: Numbers, field: Field = 'real'): Pair {
 
 /** y + a·x. */
 export function addScaled(y: Numbers, [re, im]: Pair, x: Numbers) {
-  return Float64Array.from(y, (value, k) => {
+  return new Float64Array(y).map((value, k) => {
     const crossed = im === 0 ? 0 : k % 2 === 0 ? -im * x[k + 1] : im * x[k - 1];
     return value + re * x[k] + crossed;
   });
