@@ -40,7 +40,9 @@ const layerRules = layers.slice(0, -1).map((layer, position) => ({
 }));
 
 export default defineConfig(
-  { ignores: ['build*/', 'dist/', 'out/', 'prebuilds/', '.cache/', '**/*.cjs', '*.js'] },
+  {
+    ignores: ['build*/', 'dist/', 'out/', 'prebuilds/', '.cache/', 'coverage/', '**/*.cjs', '*.js'],
+  },
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
   {

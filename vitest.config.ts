@@ -7,6 +7,9 @@ export default defineConfig({
     exclude: ['test/mpi/**'],
     setupFiles: ['test/support/setup.ts'],
     server: { deps: { external: [/\/(dist|out)\//] } },
+    tags: [
+      { name: 'long', description: 'Left out of `npm test`, and run by `npm run test:long`.' },
+    ],
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },

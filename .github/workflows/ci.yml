@@ -83,6 +83,22 @@ jobs:
       - run: npm ci --ignore-scripts
       - run: npm run ${{ matrix.script }}
 
+  # The jobs above run every test, the long ones included. This one adds MPI and counts the lines.
+  coverage:
+    runs-on: ubuntu-24.04
+    steps:
+      - uses: actions/checkout@v4
+      - uses: actions/setup-node@v4
+        with:
+          node-version: 20
+      - run: sudo apt-get update && sudo apt-get install -y libopenmpi-dev openmpi-bin
+      - run: npm ci --ignore-scripts
+      - run: npm run coverage
+      - uses: actions/upload-artifact@v4
+        with:
+          name: coverage
+          path: coverage
+
   package:
     needs: [desktop, linux]
     runs-on: ubuntu-24.04

@@ -160,9 +160,12 @@ test('process.exit() ends a process whose workers are busy', async () => {
 });
 
 describe('memory', () => {
-  test('levels off over thousands of one-shot solves that never yield', async () => {
-    const { printed } = await runModule(
-      `import { gallery, runtimeInfo, solve } from 'skewsolve';
+  test(
+    'levels off over thousands of one-shot solves that never yield',
+    { tags: 'long' },
+    async () => {
+      const { printed } = await runModule(
+        `import { gallery, runtimeInfo, solve } from 'skewsolve';
       const { A, b } = gallery.poisson(16, 2);
       const sample = () => ({ rss: process.memoryUsage.rss(), native: runtimeInfo().memoryInUse });
       const run = (count) => {
@@ -170,12 +173,13 @@ describe('memory', () => {
         return sample();
       };
       console.log(JSON.stringify([run(1500), run(2000)]));`,
-    );
-    const [warm, later] = printed;
-    expect(later.native).toBe(warm.native);
-    // Kept factors would add more than 60 MB.
-    expect(later.rss - warm.rss).toBeLessThan(25e6);
-  });
+      );
+      const [warm, later] = printed;
+      expect(later.native).toBe(warm.native);
+      // Kept factors would add more than 60 MB.
+      expect(later.rss - warm.rss).toBeLessThan(25e6);
+    },
+  );
 
   test('built on one thread and used on others is freed at once by dispose()', async () => {
     const large = gallery.poisson(100, 2);
@@ -186,9 +190,12 @@ describe('memory', () => {
     expect(held - runtimeInfo().memoryInUse).toBeGreaterThan(4 * fill!);
   });
 
-  test('levels off when factors from workers are dropped, or left to the collector', async () => {
-    const { printed } = await runModule(
-      `import { gallery, runtimeInfo, SolverPool } from 'skewsolve';
+  test(
+    'levels off when factors from workers are dropped, or left to the collector',
+    { tags: 'long' },
+    async () => {
+      const { printed } = await runModule(
+        `import { gallery, runtimeInfo, SolverPool } from 'skewsolve';
       const { A, b } = gallery.poisson(40, 2);
       const pool = new SolverPool({ size: 1 });
       const bytes = (await pool.factorize(A)).bytes;
@@ -202,10 +209,11 @@ describe('memory', () => {
         return { rss: process.memoryUsage.rss(), native: runtimeInfo().memoryInUse };
       };
       console.log(JSON.stringify([bytes, await run(100), await run(200)]));`,
-      ['--expose-gc'],
-    );
-    const [bytes, warm, later] = printed;
-    expect(later.native - warm.native).toBeLessThan(2 * bytes);
-    expect(later.rss - warm.rss).toBeLessThan(150 * bytes);
-  });
+        ['--expose-gc'],
+      );
+      const [bytes, warm, later] = printed;
+      expect(later.native - warm.native).toBeLessThan(2 * bytes);
+      expect(later.rss - warm.rss).toBeLessThan(150 * bytes);
+    },
+  );
 });
