@@ -1,6 +1,6 @@
-// Szyld and Vogel (2001), on flexible QMR: its figures beside ours. See docs/papers/fqmr.md.
-import { type FqmrOptions, gallery, type Problem, solve } from 'skewsolve';
-import { checkedSolve } from '../support/krylov.js';
+// Szyld and Vogel (2001): flexible QMR. See docs/papers/fqmr.md.
+import { type FqmrOptions, gallery, type Problem } from 'skewsolve';
+import { checkedSolve, solve } from '../support/as-published.js';
 import type { Context, Row, Suite } from '../support/suite.js';
 
 const problems = { I: [-100, 10], II: [10, 1000] } as const;

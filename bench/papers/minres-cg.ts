@@ -1,12 +1,40 @@
-// Manguoglu and Mehrmann (2019), A Robust Iterative Scheme for Symmetric Indefinite Systems: its
-// figures beside ours. docs/papers/minres-cg.md discusses them.
-import { gallery, solve, type SolveOptions, type SparseMatrix } from 'skewsolve';
+// Manguoglu and Mehrmann (2019): MINRES-CG. The paper has no generated problem, so the reference
+// counts on shifted Laplacians come from an independent implementation in NumPy. See
+// docs/papers/minres-cg.md.
+import { gallery, type SolveOptions, type SparseMatrix } from 'skewsolve';
 import { type Eigenpairs, negativeEigenpairs } from 'skewsolve/tools';
-import { forms, laplacianRows } from '../figures/minres-cg.js';
-import { publicMatrix } from '../figures/public-matrix.js';
+import { solve } from '../support/as-published.js';
+import { publicMatrix } from '../support/public-matrix.js';
 import type { Cell, Row, Suite } from '../support/suite.js';
 
-const command = (only: string): string => `npm run bench -- papers/minres-cg --only ${only}`;
+/** The negative eigenpairs of gallery.shiftedLaplacian, in closed form. */
+export function laplacianEigenpairs(m: number, shift: number): Eigenpairs {
+  const angle = Math.PI / (m + 1);
+  const modes = Array.from({ length: m }, (_, i) => ({
+    value: (2 * (m + 1) * Math.sin(((i + 1) * angle) / 2)) ** 2,
+    at: (point: number) => Math.sqrt(2 / (m + 1)) * Math.sin((i + 1) * (point + 1) * angle),
+  }));
+  const pairs = modes
+    .flatMap((p) => modes.map((q) => ({ value: p.value + q.value - shift, p, q })))
+    .filter(({ value }) => value < 0)
+    .sort((one, other) => one.value - other.value);
+  return {
+    values: Float64Array.from(pairs, ({ value }) => value),
+    vectors: pairs.map(({ p, q }) =>
+      Float64Array.from({ length: m * m }, (_, k) => p.at(Math.floor(k / m)) * q.at(k % m)),
+    ),
+  };
+}
+
+/** The inner steps to 1e-5 with ILU(0): in the paper's form, corrected, and by one CG. */
+export const laplacianRows = [
+  { m: 32, shift: 100, negative: 6, expected: [137, 95, 30] },
+  { m: 32, shift: 400, negative: 28, expected: [184, 106, 33] },
+  { m: 32, shift: 1000, negative: 75, expected: [449, 359, 116] },
+  { m: 64, shift: 400, negative: 26, expected: [279, 236, 66] },
+];
+
+export const forms = [{ corrected: false }, { corrected: true }, { scheme: 'single' }] as const;
 
 /** The steps to 1e-5, as outer / inner for the nested scheme. */
 function steps(A: SparseMatrix, options: SolveOptions): Cell {
@@ -33,7 +61,7 @@ function paperTable(A: SparseMatrix, eigenpairs: Eigenpairs): Row[] {
   return [
     { Figure: 'negative eigenvalues', Paper: 54, Ours: eigenpairs.values.length },
     ...cases.map(([Figure, Paper, options]) => ({ Figure, Paper, Ours: steps(A, options) })),
-  ].map((row) => ({ ...row, Command: command('bcsstm10') }));
+  ].map((row) => ({ ...row, '--only': 'bcsstm10' }));
 }
 
 function whenItPays(name: string, A: SparseMatrix): Row[] {

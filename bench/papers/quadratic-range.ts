@@ -1,20 +1,84 @@
-// Frommer, Jacob, Kahl, Wyss and Zwaan (2019), Krylov Type Methods Exploiting the Quadratic
-// Numerical Range: its claims beside our figures. docs/papers/quadratic-range.md discusses them.
-import { gallery } from 'skewsolve';
-import { publicMatrix } from '../figures/public-matrix.js';
-import {
-  cyclesToConverge,
-  multigrid,
-  multigridRows,
-  residualAfter,
-  residualRows,
-  restart,
-  type Variant,
-  variants,
-} from '../figures/quadratic-range.js';
+// Frommer, Jacob, Kahl, Wyss and Zwaan (2019): the quadratic numerical range. The paper gives plots
+// only, so `expected` comes from an independent implementation in NumPy. See
+// docs/papers/quadratic-range.md.
+import { createSolver, gallery, type SolveOptions, type SolveResult } from 'skewsolve';
+import { solve } from '../support/as-published.js';
+import { publicMatrix } from '../support/public-matrix.js';
 import type { Cell, Row, Suite } from '../support/suite.js';
 
-const command = (only: string): string => `npm run bench -- papers/quadratic-range --only ${only}`;
+export const restart = 50;
+
+export const variants = ['fom', 'gmres', 'qfom', 'qqgmres, plain', 'qqgmres', 'qgmres'] as const;
+export type Variant = (typeof variants)[number];
+
+export function optionsOf(variant: Variant, split: number): SolveOptions {
+  if (variant === 'fom' || variant === 'gmres') return { method: variant, restart };
+  if (variant === 'qqgmres, plain')
+    return { method: 'qqgmres', interpolate: false, split, restart };
+  return { method: variant, split, restart };
+}
+
+/** The relative residual after this many steps. Each cycle is a solve, so that none ends early. */
+export function residualAfter(
+  { A, b, split }: gallery.BlockProblem,
+  variant: Variant,
+  steps: number,
+): number {
+  using solver = createSolver(A, { ...optionsOf(variant, split), tolerance: 0 });
+  const x = new Float64Array(b.length);
+  let residual = 1;
+  for (let left = steps; left > 0; left -= restart) {
+    const maxIterations = Math.min(left, restart);
+    residual = solver.solve(b, { x0: x, out: x, maxIterations }).relativeResidual;
+  }
+  return residual;
+}
+
+export function cyclesToConverge({ A, b, split }: gallery.BlockProblem, variant: Variant): number {
+  const { converged, iterations } = solve(A, b, optionsOf(variant, split));
+  return converged ? Math.ceil(iterations / restart) : Infinity;
+}
+
+/** `expected` follows the order of `variants`. */
+// prettier-ignore
+export const residualRows = [
+  { name: 'hain-lust(63), 10 steps', problem: () => gallery.hainLust(63), steps: 10,
+    expected: [9.339207e-2, 4.521046e-2, 9.197181e-2, 4.2728e-2, 4.186665e-2, 4.180512e-2] },
+  { name: 'schwinger(32, −0.1), 10 steps', problem: () => gallery.schwinger(32, -0.1), steps: 10,
+    expected: [0.4429341, 0.2136436, 0.4835294, 0.214485, 0.2084216, 0.2083326] },
+  { name: 'hain-lust(1023), 50 cycles', problem: () => gallery.hainLust(1023), steps: 2500,
+    expected: [1.71e-3, 1.5e-4, 1.25e-3, 1.12e-4, 1.13e-4, 1.14e-4] },
+  { name: 'hain-lust(1023), 100 cycles', problem: () => gallery.hainLust(1023), steps: 5000,
+    expected: [1.53e-3, 1.34e-4, 6.71e-4, 5.5e-5, 5.94e-5, 5.99e-5] },
+  { name: 'schwinger(32, −0.22), 40 cycles', problem: () => gallery.schwinger(32, -0.22), steps: 2000,
+    expected: [5.8e-2, 7.3e-4, 1.8, 8.0e-4, 7.2e-4, 7.1e-4] },
+];
+
+/** The cycles to 1e-8 on schwinger(32, −0.1). */
+export const schwingerCycles = [22, 19, 14, 19, 18, 18];
+
+/** V-cycles to 1e-12 on the Hain-Lüst problem, with each level discretized anew down to N = 7. */
+export function multigrid(
+  N: number,
+  smoother: 'qfom' | 'gmres',
+  smoothingSteps: number,
+  maxIterations = 60,
+): SolveResult {
+  const { A, b, split } = gallery.hainLust(N);
+  const levels = [];
+  for (let size = N >> 1; size >= 7; size >>= 1) levels.push({ matrix: gallery.hainLust(size).A });
+  const settings = { split, levels, smoother, smoothingSteps, maxIterations };
+  return solve(A, b, { method: 'qfom-multigrid', tolerance: 1e-12, ...settings });
+}
+
+/** The V-cycles with one and with two smoothing steps. */
+export const multigridRows = [
+  { N: 63, expected: [47, 41] },
+  { N: 255, expected: [38, 33] },
+  { N: 1023, expected: [29, 20] },
+  { N: 4095, expected: [19, 14] },
+  { N: 16383, expected: [17, 12] },
+];
 
 const paper: Record<string, string> = {
   'hain-lust(1023), 100 cycles': 'Figure 5.1: only the quadratic methods keep improving',
@@ -23,7 +87,7 @@ const paper: Record<string, string> = {
 
 function rowOf(name: string, claim: Cell, figure: (variant: Variant) => Cell): Row {
   const figures = Object.fromEntries(variants.map((variant) => [variant, figure(variant)]));
-  return { Problem: name, Paper: claim, ...figures, Command: command(name.split(/[(,]/)[0]) };
+  return { Problem: name, Paper: claim, ...figures, '--only': name.split(/[(,]/)[0] };
 }
 
 export const run: Suite = async (context) => {
@@ -57,7 +121,7 @@ export const run: Suite = async (context) => {
       'QFOM(1) cycles': one.iterations,
       'QFOM(2) cycles': two.iterations,
       'GMRES(1) residual after 40': multigrid(N, 'gmres', 1, 40).relativeResidual,
-      Command: command('multigrid'),
+      '--only': 'multigrid',
     };
   });
   context.table('Frommer et al.: V-cycles to 1e-12 on the Hain-Lüst problem', cycles);

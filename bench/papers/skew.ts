@@ -1,5 +1,5 @@
-// Lau (2009), Numerical Solution of Skew-Symmetric Linear Systems: its figures beside ours, and
-// the settings that do solve its problem. docs/papers/skew.md discusses them.
+// Lau (2009): skew-symmetric systems, and the settings that do solve its problem. See
+// docs/papers/skew.md.
 import {
   gallery,
   type IncompleteFactorization,
@@ -7,9 +7,9 @@ import {
   skewIldl,
   skewIldl0,
   type SkewIldlSettings,
-  solve,
   type SolveOptions,
 } from 'skewsolve';
+import { solve } from '../support/as-published.js';
 import { trueResidual } from '../support/measure.js';
 import type { Context, Row, Suite } from '../support/suite.js';
 

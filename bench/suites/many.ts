@@ -11,7 +11,7 @@ import {
   type SolveResult,
   type SparseMatrix,
 } from 'skewsolve';
-import { manyMethods, shareLimits, solveNamed, totalProducts } from '../figures/multiple-rhs.js';
+import { manyMethods, shareLimits, solveNamed, totalProducts } from '../papers/multiple-rhs.js';
 import { fastest, trueResidual } from '../support/measure.js';
 import { randomVector } from '../support/problems.js';
 import type { Context, Row, Suite } from '../support/suite.js';

@@ -14,8 +14,8 @@ import {
   writeVector,
 } from 'skewsolve';
 import { expect, it } from 'vitest';
-import { amplitudeRoutes, pairMethods } from '../../bench/figures/adjoint.js';
-import { manyMethods } from '../../bench/figures/multiple-rhs.js';
+import { amplitudeRoutes, pairMethods } from '../../bench/papers/adjoint.js';
+import { manyMethods } from '../../bench/papers/multiple-rhs.js';
 import { scratchFolder } from '../io/support.js';
 
 const main = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));

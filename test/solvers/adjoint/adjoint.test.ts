@@ -11,8 +11,9 @@ import {
   SparseMatrix,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { adjointCases, pairMethods } from '../../../bench/figures/adjoint.js';
-import { roundings } from '../../../bench/figures/experiment.js';
+import { adjointCases, pairMethods } from '../../../bench/papers/adjoint.js';
+import { asPublished } from '../../../bench/support/as-published.js';
+import { roundings } from '../../../bench/support/experiment.js';
 import { median } from '../../../bench/support/measure.js';
 import {
   expectNear,
@@ -201,7 +202,7 @@ describe("the figures for Stoll's examples", () => {
     const { A, b, g } = problem();
     for (const [k, method] of pairMethods.entries()) {
       const counts = roundings(b, 7).map((c) => {
-        const result = solveWithAdjoint(A, c, g, { method, preconditioner });
+        const result = solveWithAdjoint(A, c, g, { ...asPublished, method, preconditioner });
         expect(result.converged).toBe(true);
         expectHonest(A, c, g, result);
         return result.forward.iterations;

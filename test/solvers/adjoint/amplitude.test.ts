@@ -7,7 +7,7 @@ import {
   SparseMatrix,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { adjointCases, amplitudeRoutes, settlingStep } from '../../../bench/figures/adjoint.js';
+import { adjointCases, amplitudeRoutes, settlingStep } from '../../../bench/papers/adjoint.js';
 import { expectNear, fields, smallSystem, unitVector } from '../../support/general-systems.js';
 import { matrixFree, scaledMatrix } from '../../support/matrices.js';
 import { dot, multiply, relativeError, solveDense, subtract } from '../../support/reference.js';

@@ -1,6 +1,7 @@
-import { Fqmr, type FqmrOptions, gallery, Qmr, solve } from 'skewsolve';
+import { Fqmr, type FqmrOptions, gallery, Qmr } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { roundings } from '../../../bench/figures/experiment.js';
+import { asPublished, solve } from '../../../bench/support/as-published.js';
+import { roundings } from '../../../bench/support/experiment.js';
 import { ones } from '../../../bench/support/krylov.js';
 import { median } from '../../../bench/support/measure.js';
 import {
@@ -92,6 +93,7 @@ describe('the figures of Szyld and Vogel', () => {
     for (const { A, b } of problems) {
       for (const innerPreconditioner of ['none', 'ilu0'] as const) {
         using solver = new Fqmr(A, {
+          ...asPublished,
           tolerance,
           maxIterations: most,
           innerPreconditioner,
@@ -162,7 +164,7 @@ describe('the figures of Szyld and Vogel', () => {
   // Not fqmr: rounding alone moves the three-term form's count between about 130 and 170.
   it("qmr with ILU(0) on problem II has the median count of SciPy's, the same recurrence", () => {
     const { A, b } = problems[1];
-    using solver = new Qmr(A, { tolerance, preconditioner: 'ilu0' });
+    using solver = new Qmr(A, { ...asPublished, tolerance, preconditioner: 'ilu0' });
     expectNear(median(roundings(b, 33).map((c) => solver.solve(c).iterations)), 123, 6);
   });
 
@@ -182,7 +184,12 @@ describe('the figures of Szyld and Vogel', () => {
 it('does not let rounding stall its three-term recurrences', () => {
   // With one α for both sides, about one of these in fifty never converges.
   const { A, b } = gallery.radialConvection(32, 10, 1000);
-  using solver = new Fqmr(A, { preconditioner: 'ilu0', tolerance, maxIterations: 3000 });
+  using solver = new Fqmr(A, {
+    ...asPublished,
+    preconditioner: 'ilu0',
+    tolerance,
+    maxIterations: 3000,
+  });
   for (let k = 0; k < 100; k++) {
     const disturbed = b.map((value, i) => value * (1 + 1e-15 * Math.sin(i * k)));
     expect(solver.solve(disturbed).status).toBe('converged');

@@ -1,6 +1,7 @@
-import { gallery, solve, SparseMatrix } from 'skewsolve';
+import { gallery, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { innerTolerances, yunTables } from '../../../bench/figures/gcr.js';
+import { innerTolerances, yunTables } from '../../../bench/papers/gcr.js';
+import { solve } from '../../../bench/support/as-published.js';
 import { lowerTriangle, ones } from '../../../bench/support/krylov.js';
 import {
   cyclicShift,

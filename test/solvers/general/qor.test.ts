@@ -3,7 +3,7 @@ import { qorCycle } from '#internal/solvers/general/qor-cycle.js';
 import { abs, conj, div, im, re, sub } from '#internal/core/scalar.js';
 import { gallery, solve, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { afterSteps, qor } from '../../../bench/figures/qor.js';
+import { afterSteps, qor } from '../../../bench/papers/qor.js';
 import { mapEntries } from '../../../bench/support/krylov.js';
 import {
   fields,

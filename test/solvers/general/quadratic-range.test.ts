@@ -13,7 +13,7 @@ import {
   schwingerCycles,
   type Variant,
   variants,
-} from '../../../bench/figures/quadratic-range.js';
+} from '../../../bench/papers/quadratic-range.js';
 import { expectRefusal, expectSolved, expectWithin } from '../../support/block-systems.js';
 import { matrixFree, randomMatrix, randomVector } from '../../support/matrices.js';
 import {
@@ -186,7 +186,7 @@ describe('the figures', () => {
     }
   });
 
-  it.each(variants)('hain-lust(1023), 100 cycles of %s', (variant) => {
+  it.each(variants)('hain-lust(1023), 100 cycles of %s', { tags: 'long' }, (variant) => {
     const { problem, steps, expected } = residualRows[3];
     expectWithin(
       residualAfter(problem(), variant, steps),
@@ -195,7 +195,7 @@ describe('the figures', () => {
     );
   });
 
-  it.each(variants)('schwinger(32, −0.1), cycles of %s', (variant) => {
+  it.each(variants)('schwinger(32, −0.1), cycles of %s', { tags: 'long' }, (variant) => {
     const cycles = cyclesToConverge(gallery.schwinger(32, -0.1), variant);
     expect(Math.abs(cycles - schwingerCycles[variants.indexOf(variant)])).toBeLessThanOrEqual(1);
   });

@@ -1,6 +1,7 @@
-import { factorize, gallery, solve, type SolveOptions, symmetricPart } from 'skewsolve';
+import { factorize, gallery, type SolveOptions, symmetricPart } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { counts } from '../../../bench/figures/semi-conjugate.js';
+import { counts } from '../../../bench/papers/semi-conjugate.js';
+import { solve } from '../../../bench/support/as-published.js';
 import { lowerTriangle } from '../../../bench/support/krylov.js';
 import {
   expectNear,

@@ -21,7 +21,7 @@ import {
   shareLimits,
   solveNamed,
   totalProducts,
-} from '../../../bench/figures/multiple-rhs.js';
+} from '../../../bench/papers/multiple-rhs.js';
 import {
   cyclicShift,
   expectNear,
@@ -145,7 +145,7 @@ describe('products', () => {
     ['H25', 850],
     ['C25', 3420],
     ['C7', 954],
-  ])('%s stays within its shares of %d', (name, baseline) => {
+  ])('%s stays within its shares of %d', { tags: 'long' }, (name, baseline) => {
     const alone = solveNamed(name, 'qmr').products;
     expectNear(alone, baseline, 0.02 * baseline);
     for (const method of methods) {
@@ -155,7 +155,7 @@ describe('products', () => {
     }
   });
 
-  it('H35 has more columns than rank, and costs little more than H25', () => {
+  it('H35 has more columns than rank, and costs little more than H25', { tags: 'long' }, () => {
     expectNear(solveNamed('H35', 'qmr').products, 1190, 0.02 * 1190);
     for (const method of methods) {
       const { A, columns, results, products } = solveNamed('H35', method);

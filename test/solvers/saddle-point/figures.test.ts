@@ -9,7 +9,7 @@ import {
   stokesCases,
   stokesRunner,
   tinyCases,
-} from '../../../bench/figures/saddle-point.js';
+} from '../../../bench/papers/saddle-point.js';
 import { blocksOf, expectSolved, expectWithin } from '../../support/block-systems.js';
 import { norm, residual } from '../../support/reference.js';
 
@@ -47,7 +47,7 @@ describe('three steps on the tiny problem', () => {
 describe('the steps on Stokes flow', () => {
   const problems = [step, channel].map((problem) => ({ problem, run: stokesRunner(problem) }));
 
-  it.each(stokesCases)('$example: $name takes $expected', (which) => {
+  it.each(stokesCases)('$example: $name takes $expected', { tags: 'long' }, (which) => {
     for (const [k, { problem, run }] of problems.entries()) {
       const result = run(which);
       expectSolved(problem, result, 1e-6);
@@ -118,7 +118,7 @@ describe('the steps on quadratic programs', () => {
   });
 });
 
-describe('auto', () => {
+describe('auto', { tags: 'long' }, () => {
   it('factors a small saddle-point matrix, and iterates on blocks where that is too costly', () => {
     expect(planSolve(channel.A).method).toBe('ldl');
     const large = gallery.stokesChannel(170);

@@ -13,7 +13,7 @@ import {
   sumOf,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { denseMatrix } from '../../../bench/figures/saddle-point.js';
+import { denseMatrix } from '../../../bench/papers/saddle-point.js';
 import { blocksOf, expectRefusal, expectSolved } from '../../support/block-systems.js';
 import { matrixFree, randomMatrix, randomVector } from '../../support/matrices.js';
 import { toDense } from '../../support/reference.js';

@@ -13,7 +13,7 @@ import {
   SparseMatrix,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { denseMatrix, tinyCases } from '../../../bench/figures/saddle-point.js';
+import { denseMatrix, tinyCases } from '../../../bench/papers/saddle-point.js';
 import { blocksOf, dense, eigenvalues, expectWithin } from '../../support/block-systems.js';
 import { relativeError } from '../../support/reference.js';
 

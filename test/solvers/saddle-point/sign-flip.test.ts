@@ -20,7 +20,7 @@ import {
   paperResiduals,
   variant,
   withRichardson,
-} from '../../../bench/figures/sign-flip.js';
+} from '../../../bench/papers/sign-flip.js';
 import {
   blocksOf,
   dense,

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { gallery, innerSolver, Cg, skewPart, solve, SparseMatrix, sumOf } from 'skewsolve';
 import { dhIndex, dhMidpoint, staircaseForm } from 'skewsolve/tools';
 import { describe, expect, it } from 'vitest';
-import { hiddenLadder, skewRadius, systemOf } from '../../../bench/figures/dissipative.js';
+import { hiddenLadder, skewRadius, systemOf } from '../../../bench/papers/dissipative.js';
 import { randomVector } from '../../support/matrices.js';
 import {
   dot,

@@ -10,7 +10,7 @@ import {
 } from 'skewsolve';
 import { filteredLanczos, lanczosExtremes } from 'skewsolve/tools';
 import { describe, expect, it } from 'vitest';
-import { negatedCavity, velocityBlock } from '../../../bench/figures/hss.js';
+import { negatedCavity, velocityBlock } from '../../../bench/papers/hss.js';
 import { randomVector } from '../../support/matrices.js';
 import {
   addScaled,

@@ -1,7 +1,7 @@
 import { factorize, gallery, MinresCg, type MinresCgOptions, solve, SparseMatrix } from 'skewsolve';
 import { negativeEigenpairs } from 'skewsolve/tools';
 import { describe, expect, it } from 'vitest';
-import { forms, laplacianEigenpairs, laplacianRows } from '../../../bench/figures/minres-cg.js';
+import { forms, laplacianEigenpairs, laplacianRows } from '../../../bench/papers/minres-cg.js';
 import { expectRefusal, expectSolved, expectWithin } from '../../support/block-systems.js';
 import { matrixFree, randomMatrix, randomVector } from '../../support/matrices.js';
 import { addScaled, dot, multiply, norm, relativeError } from '../../support/reference.js';

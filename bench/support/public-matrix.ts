@@ -1,7 +1,7 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
 import { readMatrix, type SparseMatrix } from 'skewsolve';
-import type { Context } from '../support/suite.js';
+import type { Context } from './suite.js';
 
 /** A matrix of the SuiteSparse collection from --matrices, if it is wanted and there. */
 export async function publicMatrix(

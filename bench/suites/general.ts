@@ -1,4 +1,4 @@
-// The methods of docs/flexible-methods.md against GMRES(30), on one convection-diffusion problem.
+// The methods of docs/solvers/general.md against GMRES(30), on one convection-diffusion problem.
 import { createSolver, gallery, type MethodOptions } from 'skewsolve';
 import { cpuSeconds, stepsOrFailure } from '../support/krylov.js';
 import type { Row, Suite } from '../support/suite.js';

@@ -1,8 +1,7 @@
 // A paper's experiments, for the benchmark that prints them and the tests that hold them.
-import { existsSync } from 'node:fs';
-import { join } from 'node:path';
-import { readMatrix, type Solver, type SolveResult, type SparseMatrix } from 'skewsolve';
-import type { Context, Row } from '../support/suite.js';
+import type { Solver, SolveResult, SparseMatrix } from 'skewsolve';
+import { publicMatrix } from './public-matrix.js';
+import type { Context, Row } from './suite.js';
 
 type Value = number | string;
 
@@ -82,7 +81,6 @@ const shown = (value: Value | undefined): Value | undefined =>
 
 export async function printExperiments(
   context: Context,
-  paper: string,
   title: string,
   experiments: Experiment[],
 ): Promise<void> {
@@ -90,23 +88,18 @@ export async function printExperiments(
   for (const experiment of experiments) {
     const { name, slow = false } = experiment;
     if (!context.wants(name) || (slow && context.quick)) continue;
-    let command = `npm run bench -- papers/${paper} --only ${name}`;
-    let figures: Figure[] = [{ what: 'needs --matrices', ours: '–' }];
+    let figures: Figure[] = [];
     if ('file' in experiment) {
-      command += ' --matrices DIR';
-      const path = ['.mtx.gz', '.mtx']
-        .map((ending) => join(context.matrices ?? '', experiment.file + ending))
-        .find((candidate) => context.matrices !== undefined && existsSync(candidate));
-      using A = path === undefined ? undefined : await readMatrix(path);
+      using A = await publicMatrix(context, experiment.file);
       if (A) figures = experiment.run(A);
     } else {
       figures = experiment.run();
     }
-    for (const [k, { what, paper: printed, reference, ours, agrees }] of figures.entries()) {
+    for (const [k, { what, paper, reference, ours, agrees }] of figures.entries()) {
       if (agrees === false)
         context.fail(`${name}, ${what}: ${ours}, against ${reference ?? 'a bound'}.`);
-      const values = { paper: shown(printed), NumPy: shown(reference), ours: shown(ours) };
-      rows.push({ figure: what, ...values, command: k === 0 ? `\`${command}\`` : 'the same' });
+      const values = { paper: shown(paper), NumPy: shown(reference), ours: shown(ours) };
+      rows.push({ '--only': k === 0 ? name : '', figure: what, ...values });
     }
   }
   context.table(title, rows);
