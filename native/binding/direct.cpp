@@ -4,7 +4,7 @@
 #include "binding/arguments.hpp"
 #include "binding/matrix_handles.hpp"
 #include "factor/condition.hpp"
-#include "factor/multifrontal/factorization.hpp"
+#include "factor/multifrontal/stability.hpp"
 
 namespace skewsolve::binding {
 namespace {
@@ -45,20 +45,24 @@ Napi::Value describeAnalysis(const Arguments& args) {
 
 /// factorize(matrix, analysis, threshold, partial)
 Napi::Value factorize(const Arguments& args) {
-  const multifrontal::PivotSettings pivoting{args[2].number(), args[3].flag()};
+  using multifrontal::Search;
+  const multifrontal::PivotSettings pivoting{args[2].number(),
+                                             args[3].flag() ? Search::bunch : Search::threshold};
   if (!(pivoting.threshold > 0 && pivoting.threshold <= 1)) {
     fail(code::invalidArgument, "The pivot threshold must be above 0 and at most 1.");
   }
-  return wrap(args.env(), multifrontal::factorize(args[0].shared<const Matrix>(),
-                                                  args[1].shared<const Analysis>(), pivoting));
-}
-
-Napi::Value describeFactorization(const Arguments& args) {
-  const multifrontal::Summary& summary = args[0].object<const Factorization>().summary();
-  return record(args, {{"fill", summary.fill},
-                       {"rank", summary.rank},
-                       {"negative", summary.negative},
-                       {"delays", summary.delays}});
+  const auto [factorization, attempts] = multifrontal::factorize(
+      args[0].shared<const Matrix>(), args[1].shared<const Analysis>(), pivoting);
+  const multifrontal::Summary& summary = factorization->summary();
+  Napi::Object result = record(
+      args, {{"fill", summary.fill},
+             {"rank", summary.rank},
+             {"negative", summary.negative},
+             {"delays", summary.delays},
+             {"attempts", attempts},
+             {"instability", factorization->isStable() ? 0 : factorization->backwardError()}});
+  result.Set("handle", wrap(args.env(), factorization));
+  return result;
 }
 
 Napi::Value signedLog(const Arguments& args, const multifrontal::SignedLog& value) {
@@ -71,6 +75,14 @@ Napi::Value pfaffian(const Arguments& args) {
     fail(code::structure, "Only a skew factorization gives a Pfaffian.");
   }
   return signedLog(args, factorization.pfaffian());
+}
+
+/// determinantError(matrix, factorization)
+Napi::Value determinantError(const Arguments& args) {
+  const auto& a = args[0].object<const Matrix>();
+  const auto& factorization = args[1].object<const Factorization>();
+  requireInverseOf(a, factorization);
+  return args.number(factorization.determinantError(a));
 }
 
 Napi::Value explicitFactors(const Arguments& args) {
@@ -89,7 +101,6 @@ const Exports exports{
     {"analyzeFactorization", analyze},
     {"describeAnalysis", describeAnalysis},
     {"factorize", factorize},
-    {"describeFactorization", describeFactorization},
     {"analysisOf",
      [](const Arguments& args) {
        return wrap(args.env(), args[0].object<const Factorization>().analysis());
@@ -98,6 +109,7 @@ const Exports exports{
      [](const Arguments& args) {
        return signedLog(args, args[0].object<const Factorization>().determinant());
      }},
+    {"determinantError", determinantError},
     {"pfaffianOf", pfaffian},
     {"explicitFactors", explicitFactors},
     {"absoluteFactorization",

@@ -49,11 +49,15 @@ double estimateNorm(const LinearMap& map) {
 
 }  // namespace
 
-double estimateCondition(const Matrix& a, const LinearMap& inverse) {
+void requireInverseOf(const Matrix& a, const LinearMap& inverse) {
   if (a.rows() != a.cols() || inverse.rows() != a.rows() || inverse.cols() != a.rows() ||
       inverse.field() != a.field()) {
     fail(code::sizeMismatch, "The inverse does not have the order and the field of the matrix.");
   }
+}
+
+double estimateCondition(const Matrix& a, const LinearMap& inverse) {
+  requireInverseOf(a, inverse);
   if (a.rows() == 0) return 1;
   return withScalar(a.field(), [&](auto zero) {
     using T = decltype(zero);

@@ -3,7 +3,7 @@
 
 #include "base/interrupt.hpp"
 #include "factor/incomplete/factorizations.hpp"
-#include "factor/multifrontal/factorization.hpp"
+#include "factor/multifrontal/stability.hpp"
 #include "factor/multigrid/multigrid.hpp"
 #include "kernels/dense_scatter.hpp"
 #include "kernels/dense_update.hpp"
@@ -74,7 +74,7 @@ void checkFactorization(Index m, multifrontal::Method method, Symmetry symmetry,
     const auto analysis = multifrontal::analyze(matrix, {method});
     std::vector<T> x(a.rows);
     multifrontal::factorize(matrix, analysis, {0.1})
-        ->apply(Operation::plain, doubles(b.data()), doubles(x.data()));
+        .factorization->apply(Operation::plain, doubles(b.data()), doubles(x.data()));
     expectClose(plainProduct(a, x), b, 1e3 * std::sqrt(plainDot(x, x).re), "A·x");
   });
 }
@@ -136,7 +136,7 @@ const Test shared("threads that share factors get the same bits", [] {
   checkShared(multigrid::Multigrid(definite, {0.25, 1, 100, 1, {}}));
   const auto analysis = multifrontal::analyze(
       definite, {multifrontal::Method::cholesky, multifrontal::Ordering::dissection});
-  checkShared(*multifrontal::factorize(definite, analysis, {}));
+  checkShared(*multifrontal::factorize(definite, analysis, {}).factorization);
 });
 
 }  // namespace

@@ -13,6 +13,7 @@ import {
   directKernels,
   type DirectMethod,
   type FactorOrdering,
+  type NativeFactorization,
   type NativeSignedLog,
 } from '../native/direct.js';
 import { Analysis, analyze, directMethodFor } from './analysis.js';
@@ -23,6 +24,8 @@ import { Refinement } from './refinement.js';
 export interface SignedLog {
   sign: Scalar;
   logAbs: number;
+  /** Present if A is so badly conditioned that rounding errors may have spoiled the value. */
+  warning?: string;
 }
 
 /** How many eigenvalues have each sign. */
@@ -49,11 +52,15 @@ interface Settings extends SkewLdlSettings {
   isMethodChosen?: boolean;
 }
 
-const strictThreshold = 0.5;
+/** A determinant with a larger relative error comes with a warning. */
+const doubtfulError = 1e-3;
 
 const keptSolvers = new WeakMap<Factorization, { plain?: Refinement; adjoint?: Refinement }>();
 
-/** A complete factorization. As a preconditioner it applies A⁻¹ once, without refinement. */
+/**
+ * A complete factorization, whose stability was checked when it was made. As a preconditioner it
+ * applies A⁻¹ once, without refinement.
+ */
 export class Factorization extends NativePreconditioner {
   static {
     portable(this, 'Factorization');
@@ -70,8 +77,11 @@ export class Factorization extends NativePreconditioner {
   readonly analysis: Analysis;
   /** @internal How often a pivot had to wait for a later block. */
   readonly delays: number;
+  /** @internal How many ways of pivoting were tried before one was stable. */
+  readonly attempts: number;
   private readonly A: SparseMatrix;
   private readonly settings: Settings;
+  private determinantError: number | undefined;
 
   /** @internal The analysis stays the caller's, and may be that of another matrix. */
   constructor(A: SparseMatrix, analysis: Analysis, settings: Settings = {}) {
@@ -79,8 +89,8 @@ export class Factorization extends NativePreconditioner {
     const { ordering, pivoting, pivotThreshold, isMethodChosen } = settings;
     const threshold = thresholdOf(analysis, settings);
     const partial = pivoting === 'partial';
-    const handle = directKernels.factorize(A.handle, analysis.handle, threshold, partial);
-    const { fill, rank, negative, delays } = directKernels.describeFactorization(handle);
+    const made = directKernels.factorize(A.handle, analysis.handle, threshold, partial);
+    const { handle, fill, rank, negative } = made;
     const { rows: size, field } = A;
     const hasInertia = method === 'cholesky' || (method === 'ldl' && A.has('hermitian'));
     super(handle, {
@@ -91,14 +101,15 @@ export class Factorization extends NativePreconditioner {
       fixed: true,
       symmetric: A.has('hermitian'),
       definite: hasInertia && rank === size && negative === 0,
-      warning: rank < size ? `The factored matrix has rank ${rank} and order ${size}.` : undefined,
+      warning: warningOf(made, size),
     });
     this.method = method;
     this.rank = rank;
     this.inertia = hasInertia
       ? { positive: rank - negative, negative, zero: size - rank }
       : undefined;
-    this.delays = delays;
+    this.delays = made.delays;
+    this.attempts = made.attempts;
     this.analysis = this.own(new Analysis(directKernels.analysisOf(handle), method));
     this.ordering = this.analysis.ordering;
     this.A = this.hold(A);
@@ -108,14 +119,14 @@ export class Factorization extends NativePreconditioner {
   get logDeterminant(): SignedLog {
     this.assertLive();
     const determinant = directKernels.determinantOf(this.handle);
-    return signedLog(determinant, this.field === 'real' || this.A.has('hermitian'));
+    return this.signedLog(determinant, this.field === 'real' || this.A.has('hermitian'));
   }
 
   /** For 'skew-ldl'. Its square is the determinant. */
   get pfaffian(): SignedLog | undefined {
     this.assertLive();
     if (this.method !== 'skew-ldl') return undefined;
-    return signedLog(directKernels.pfaffianOf(this.handle), this.field === 'real');
+    return this.signedLog(directKernels.pfaffianOf(this.handle), this.field === 'real');
   }
 
   /** Solves A·x = b, refining x until the true residual meets the tolerance. */
@@ -215,18 +226,21 @@ export class Factorization extends NativePreconditioner {
     return { ...orders, L, D, U };
   }
 
-  /** @internal The same with careful pivoting, unless it has that already. */
-  stricter(): Factorization | undefined {
-    const { A, analysis, settings } = this;
-    const careful =
-      this.method === 'cholesky' || thresholdOf(analysis, settings) >= strictThreshold;
-    if (careful) return undefined;
-    return new Factorization(A, analysis, { ...settings, pivotThreshold: strictThreshold });
-  }
-
   /** @internal */
   matrixNorm(): number {
     return normsOf(this.A).one;
+  }
+
+  private signedLog({ re, im, logAbs }: NativeSignedLog, isReal: boolean): SignedLog {
+    const value = { sign: isReal ? Math.sign(re) : complex(re, im), logAbs };
+    if (this.rank < this.rows) return value;
+    this.determinantError ??= directKernels.determinantError(this.A.handle, this.handle);
+    if (this.determinantError <= doubtfulError) return value;
+    const harm =
+      this.determinantError < 0.25
+        ? `change this value by about ${Number((100 * this.determinantError).toPrecision(1))}%`
+        : 'make this value meaningless, even in its sign';
+    return { ...value, warning: `A is so badly conditioned that rounding errors may ${harm}.` };
   }
 
   private unsplit(): Factorization {
@@ -252,6 +266,12 @@ function thresholdOf({ method, ordering }: Analysis, settings: SkewLdlSettings):
   );
 }
 
-function signedLog({ re, im, logAbs }: NativeSignedLog, isReal: boolean): SignedLog {
-  return { sign: isReal ? Math.sign(re) : complex(re, im), logAbs };
+function warningOf({ instability, rank }: NativeFactorization, order: number): string | undefined {
+  if (instability > 0) {
+    return (
+      'The entries grew under every way of pivoting that fits in the memory budget, which leaves a ' +
+      `backward error of ${instability.toExponential(0)} in all that is read from the factors.`
+    );
+  }
+  return rank < order ? `The factored matrix has rank ${rank} and order ${order}.` : undefined;
 }

@@ -1,6 +1,5 @@
 // Solving with a complete factorization: x += F⁻¹·(b − Ax), until the true residual is small.
 import { drive, type Session } from '../core/driver.js';
-import { hasCode } from '../core/errors.js';
 import { portable } from '../core/portable.js';
 import type { Request } from '../core/request.js';
 import { type Outcome, singular, type SolveResult } from '../core/result.js';
@@ -75,23 +74,13 @@ export class Refinement extends IterativeSolver {
     const { factors } = this;
     if (!factors || this.refusal) return this.refusal;
     const known = run.iterations === 0 ? solved : undefined;
-    let norm = yield* this.refine(run, factors, run.residualNorm, known);
+    const norm = yield* this.refine(run, factors, run.residualNorm, known);
     const bNorm = run.space.norm(run.b);
     if (factors.rank < factors.rows && norm > roundingLevel * bNorm) {
       const reason = `its numerical rank is ${factors.rank} and its order ${factors.rows}`;
       return singularBecause(factors.method, reason);
     }
-    const outcome = (): Outcome => (norm < 1e-3 * bNorm ? stalled : unrepresentable);
-    if (norm <= roundingLevel * (factors.matrixNorm() * run.space.norm(run.x) + bNorm))
-      return outcome();
-    // The pivots that kept the factors sparse may have been too small.
-    const stricter = tryStricter(factors);
-    try {
-      if (stricter) norm = yield* this.refine(run, stricter, norm);
-    } finally {
-      stricter?.dispose();
-    }
-    return outcome();
+    return norm < 1e-3 * bNorm ? stalled : unrepresentable;
   }
 
   /** Goes on while each step halves the residual, and takes no step that raises it. */
@@ -143,15 +132,5 @@ export class Refinement extends IterativeSolver {
       }
     }
     return results;
-  }
-}
-
-function tryStricter(factors: Factorization): Factorization | undefined {
-  try {
-    return factors.stricter();
-  } catch (error) {
-    if (hasCode(error, 'ERR_MEMORY_BUDGET') || hasCode(error, 'ERR_FACTORIZATION'))
-      return undefined;
-    throw error;
   }
 }

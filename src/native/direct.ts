@@ -22,11 +22,15 @@ export interface AnalysisReport {
   structuralRank: number;
 }
 
-export interface FactorizationReport {
+export interface NativeFactorization {
+  handle: Handle;
   fill: number;
   rank: number;
   negative: number;
   delays: number;
+  attempts: number;
+  /** The backward error of a solve if no way of pivoting made it small, and otherwise 0. */
+  instability: number;
 }
 
 /** (re + i·im)·exp(logAbs). */
@@ -39,11 +43,14 @@ export interface NativeSignedLog {
 interface DirectBindings {
   analyzeFactorization(A: Handle, settings: AnalysisSettings): Handle;
   describeAnalysis(analysis: Handle): AnalysisReport;
-  /** Analyses A afresh, with the same settings, if the analysis has no place for some entry. */
-  factorize(A: Handle, analysis: Handle, threshold: number, partial: boolean): Handle;
-  describeFactorization(factorization: Handle): FactorizationReport;
+  /**
+   * Analyses A afresh if the analysis has no place for some entry, and pivots more strictly than
+   * asked if the factors would be unstable.
+   */
+  factorize(A: Handle, analysis: Handle, threshold: number, partial: boolean): NativeFactorization;
   analysisOf(factorization: Handle): Handle;
   determinantOf(factorization: Handle): NativeSignedLog;
+  determinantError(A: Handle, factorization: Handle): number;
   pfaffianOf(factorization: Handle): NativeSignedLog;
   explicitFactors(factorization: Handle): {
     rowOrder: Int32Array;

@@ -197,7 +197,7 @@ describe('pivoting', () => {
     }
   });
 
-  it('turns to stricter pivoting when refinement fails', () => {
+  it('turns to stricter pivoting when the entries grow', () => {
     // With the diagonal as pivots, the last column grows ninefold at every step.
     const rows = Array.from({ length: 40 }, (_, i) =>
       Array.from({ length: 40 }, (_, j) => (i === j || j === 39 ? 1 : j < i ? -8 : 0)),
@@ -205,8 +205,7 @@ describe('pivoting', () => {
     const A = SparseMatrix.fromDense(rows);
     const b = vectorFor(A);
     const F = factorize(A, { method: 'lu', ordering: 'natural' });
-    expect(residual(A, F.apply(b), b)).toBeGreaterThan(1);
-    expect(residual(A, F.solve(b).x, b)).toBeLessThan(1e-8);
+    expect(residual(A, F.apply(b), b)).toBeLessThan(1e-12);
   });
 });
 

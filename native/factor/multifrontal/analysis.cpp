@@ -160,8 +160,10 @@ void analyzeEntries(Analysis& analysis, Csr<T> a) {
     analysis.form = Form::general;
   }
   // A sparse order needs the matched pivots even if their scaling is not wanted.
-  analysis.plan = planPivots(a, analysis.form, dense ? settings.balance() : Balance::matching);
-  if (!dense && !settings.scale) {
+  const bool pivotsOnly = !dense && !settings.scale;
+  analysis.plan = planPivots(a, analysis.form, pivotsOnly ? Balance::matching : settings.balance());
+  if (pivotsOnly) {
+    analysis.plan.dependsOnUnits = false;
     analysis.plan.scaling = planPivots(a, analysis.form, Balance::uniform).scaling;
   }
   discard(a.value);

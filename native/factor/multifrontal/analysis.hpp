@@ -22,9 +22,12 @@ struct AnalysisSettings {
   bool split = true;
   /// An analysis that predicts more flops stops at the prediction.
   double flopLimit = std::numeric_limits<double>::infinity();
+  /// Replaces the usual balance, where that has proved poor.
+  std::optional<Balance> rebalance = std::nullopt;
 
   Balance balance() const {
     if (!scale) return Balance::uniform;
+    if (rebalance) return *rebalance;
     return ordering == Ordering::dense ? Balance::maxNorm : Balance::matching;
   }
 };
@@ -69,6 +72,13 @@ Form formOf(Method method, const Matrix& a);
 
 std::shared_ptr<const Analysis> analyze(const std::shared_ptr<const Matrix>& a,
                                         const AnalysisSettings& settings);
+
+/// The same without a limit on the flops.
+inline std::shared_ptr<const Analysis> analyzeFully(const std::shared_ptr<const Matrix>& a,
+                                                    AnalysisSettings settings) {
+  settings.flopLimit = std::numeric_limits<double>::infinity();
+  return analyze(a, settings);
+}
 
 /// Whether the fronts and blocks have a place for every entry of the matrix to be factored.
 bool covers(const Analysis& analysis, const Pattern& a);

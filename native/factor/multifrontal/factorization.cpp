@@ -1,6 +1,7 @@
 #include "factor/multifrontal/factorization.hpp"
 
 #include "base/error.hpp"
+#include "factor/multifrontal/probes.hpp"
 #include "factor/multifrontal/rank.hpp"
 #include "factor/multifrontal/substitution.hpp"
 #include "parallel/thread_pool.hpp"
@@ -12,6 +13,16 @@ namespace {
 /// How many right-hand sides share one pass over the factors.
 constexpr Index vectorsPerPass = 8;
 
+constexpr double epsilon = std::numeric_limits<double>::epsilon();
+constexpr double halfTheDigits = 0x1p-26;
+
+/// Rounding errors add up with the order, and reach several ε even in a small matrix.
+double roundingLevel(Index order) { return (order + 64.0) * epsilon; }
+
+/// Threshold pivoting gives up a few digits to keep the factors sparse, and refinement regains
+/// them.
+double toleratedError(Index order) { return 128 * roundingLevel(order); }
+
 template <class T>
 class FactorizationOf final : public Factorization {
  public:
@@ -22,6 +33,12 @@ class FactorizationOf final : public Factorization {
 
   const std::shared_ptr<const Analysis>& analysis() const override { return factors_.analysis; }
   const Summary& summary() const override { return summary_; }
+  double backwardError() const override { return backwardError_; }
+  double determinantError(const Matrix& a) const override {
+    // Where no pivot subtracts anything, as in a triangular matrix, the pivots are entries of A.
+    const bool exact = analysis()->form == Form::general && factors_.growth() == 0;
+    return exact ? 0 : rateUnder(a, 4 * epsilon);
+  }
   SignedLog determinant() const override { return singular() ? zero : determinantOf(factors_); }
   SignedLog pfaffian() const override { return singular() ? zero : pfaffianOf(factors_); }
 
@@ -65,14 +82,33 @@ class FactorizationOf final : public Factorization {
     for (int task = 0; task < tasks; ++task) run(task);
   }
 
+  std::optional<Balance> betterBalance(const Matrix& a) const override {
+    if (!factors_.dependsOnUnits) return std::nullopt;
+    if (summary_.rank < analysis()->structuralRank()) return Balance::unitFreeMatching;
+    // A matching's scales can rise by a factor with each row of a band. An error that is small in
+    // those units may be huge in the caller's.
+    const std::optional<Scaling> given = scalingOfRowsAlone(a.toCsr<T>());
+    if (!given || multifrontal::backwardError<T>(a, *this, *given) <= halfTheDigits)
+      return std::nullopt;
+    return Balance::mildMatching;
+  }
+
+  /// The error is about ε times the growth, so a solve is spent only if that is within a wide
+  /// margin.
+  void measureStability(const Matrix& a) {
+    if (128 * epsilon * factors_.growth() <= toleratedError(rows())) return;
+    backwardError_ = multifrontal::backwardError<T>(a, *this, scalingOf(factors_));
+  }
+
   /// A pivot is judged in one scaling of A, and may look negligible only because of that scaling.
+  /// The rank is full after all if thousands of rounding errors in each entry cannot lower it.
   void reviewRank(const Matrix& a) {
     if (!singular()) return;
     bool invertible = true;
     factors_.forEachPivot([&](const Pivot<T>& pivot, Index /*row*/, Index /*column*/) {
       if (pivot.mate == 0 && pivot.diagonal == T(0)) invertible = false;
     });
-    if (!invertible || !isClearlyNonsingular(a.toCsr<T>(), *this)) return;
+    if (!invertible || rateUnder(a, 8192 * epsilon) > 0.25) return;
     for (const Front<T>& front : factors_.fronts) {
       for (Index k = 0; k < front.eliminated; ++k) front.pivots[k].negligible = false;
     }
@@ -90,6 +126,9 @@ class FactorizationOf final : public Factorization {
   static constexpr SignedLog zero{0, -std::numeric_limits<double>::infinity()};
 
   bool singular() const { return summary_.rank < rows(); }
+  double rateUnder(const Matrix& a, double change) const {
+    return refinementRate(a.toCsr<T>(), *this, scalingOf(factors_).columnScale, change);
+  }
   const Labelling& labelling(Factor factor) const {
     return factor == Factor::left ? factors_.rows : factors_.columns;
   }
@@ -147,6 +186,7 @@ class FactorizationOf final : public Factorization {
 
   Factors<T> factors_;
   Summary summary_;
+  double backwardError_ = 0;
 };
 
 class AbsoluteForm final : public LinearMap {
@@ -208,13 +248,11 @@ Arrowheads<T> arrange(const Csr<T> a, Factors<T>& factors) {
 
 PivotRule ruleFor(const Analysis& analysis, const PivotSettings& pivoting) {
   const Form form = analysis.form;
-  // A symmetric matrix may have no pivot at all that passes a threshold above one half.
-  const bool symmetric = form == Form::hermitian || form == Form::symmetric;
-  const double threshold = std::min(pivoting.threshold, symmetric ? 0.5 : 1);
-  const double loyalty = form == Form::skew && threshold == 1 ? 0 : 0.1;
-  // Rounding errors add up with the order, and reach several ε even in a small matrix.
-  const double negligible = (analysis.order + 64.0) * std::numeric_limits<double>::epsilon();
-  return {form, threshold, loyalty, pivoting.partial && form == Form::skew, negligible};
+  const double threshold = std::min(pivoting.threshold, highestThreshold(form));
+  double loyalty = form == Form::skew && threshold == 1 ? 0 : 0.1;
+  // Only the largest entry of a column is sure to pass the test of its row in the end.
+  if (form == Form::general && pivoting.search == Search::rook) loyalty = 1;
+  return {form, threshold, loyalty, pivoting.search, roundingLevel(analysis.order)};
 }
 
 /// Null if the analysis does not serve.
@@ -238,10 +276,12 @@ std::shared_ptr<const Factorization> tryFactorize(const std::shared_ptr<const Ma
     return nullptr;
   }
 
-  Scaling rescaled;
-  if (!fresh) rescaled = planPivots(*a, analysis->form, analysis->settings.balance()).scaling;
-  const Scaling& scaling = fresh ? analysis->plan.scaling : rescaled;
+  PivotPlan replanned;
+  if (!fresh) replanned = planPivots(*a, analysis->form, analysis->settings.balance());
+  const PivotPlan& plan = fresh ? analysis->plan : replanned;
+  const Scaling& scaling = plan.scaling;
   Factors<T> factors;
+  factors.dependsOnUnits = plan.dependsOnUnits;
   factors.analysis = analysis;
   factors.rows = labellingOf(analysis->rowOrder, scaling.rowScale, sides ? &sides->rows : nullptr);
   factors.columns =
@@ -249,20 +289,22 @@ std::shared_ptr<const Factorization> tryFactorize(const std::shared_ptr<const Ma
   const Arrowheads<T> entries = arrange(std::move(*a), factors);
   static_cast<FactoredFronts<T>&>(factors) =
       factorFronts(analysis->tree, entries, ruleFor(*analysis, pivoting));
-  markRoundingErrors(analysis->tree, factors.fronts);
+  markRoundingErrors(analysis->tree, factors);
   auto result = std::make_shared<FactorizationOf<T>>(std::move(factors));
   if (analysis->structuralRank() == analysis->order) result->reviewRank(*matrix);
+  result->measureStability(*matrix);
   return result;
 }
 
 }  // namespace
 
-std::shared_ptr<const Factorization> factorize(const std::shared_ptr<const Matrix>& a,
-                                               std::shared_ptr<const Analysis> analysis,
-                                               const PivotSettings& pivoting) {
+bool Factorization::isStable() const { return backwardError() <= toleratedError(rows()); }
+
+std::shared_ptr<const Factorization> factorizeOnce(const std::shared_ptr<const Matrix>& a,
+                                                   std::shared_ptr<const Analysis> analysis,
+                                                   const PivotSettings& pivoting) {
   AnalysisSettings settings = analysis->settings;
-  settings.flopLimit = std::numeric_limits<double>::infinity();
-  for (;; analysis = analyze(a, settings)) {
+  for (;; analysis = analyzeFully(a, settings)) {
     auto result = withScalar(
         a->field(), [&](auto zero) { return tryFactorize<decltype(zero)>(a, analysis, pivoting); });
     if (!result) continue;

@@ -7,8 +7,7 @@ namespace skewsolve::multifrontal {
 
 struct PivotSettings {
   double threshold = 0.01;
-  /// Bunch's partial pivoting, for a dense skew factorization.
-  bool partial = false;
+  Search search = Search::threshold;
 };
 
 /// As a map it is A⁻¹. For a singular A it leaves out the zero pivots.
@@ -20,6 +19,15 @@ class Factorization : public LinearMap, public HasEntryPositions {
 
   virtual const std::shared_ptr<const Analysis>& analysis() const = 0;
   virtual const Summary& summary() const = 0;
+  /// Another balance that is worth a try, if the scaling may have done harm. A must be the matrix
+  /// that was factored.
+  virtual std::optional<Balance> betterBalance(const Matrix& a) const = 0;
+  /// Of one solve, in the scaled matrix. It is 0 if too little grew to make it worth measuring.
+  virtual double backwardError() const = 0;
+  bool isStable() const;
+  /// An estimate of the relative error that rounding has left in the determinant of A, which must
+  /// be the matrix that was factored. It takes from one solve to six.
+  virtual double determinantError(const Matrix& a) const = 0;
   virtual SignedLog determinant() const = 0;
   virtual SignedLog pfaffian() const = 0;
   virtual ExplicitFactors explicitFactors() const = 0;
@@ -30,9 +38,9 @@ class Factorization : public LinearMap, public HasEntryPositions {
 /// Uses the analysis, which may be of another matrix, if it has a place for each entry of A, and
 /// otherwise analyses A with the same settings. Throws code::factorization if Cholesky meets an
 /// indefinite matrix or the entries overflow.
-std::shared_ptr<const Factorization> factorize(const std::shared_ptr<const Matrix>& a,
-                                               std::shared_ptr<const Analysis> analysis,
-                                               const PivotSettings& pivoting);
+std::shared_ptr<const Factorization> factorizeOnce(const std::shared_ptr<const Matrix>& a,
+                                                   std::shared_ptr<const Analysis> analysis,
+                                                   const PivotSettings& pivoting);
 
 /// The inverse of L·|D|·L*, as a map of its own.
 std::shared_ptr<const LinearMap> absoluteForm(std::shared_ptr<const Factorization> factorization);

@@ -12,19 +12,31 @@ T pairDeterminant(const Pivot<T>& first) {
   return first.diagonal * second.diagonal - first.coupling * second.coupling;
 }
 
-void multiplyBy(SignedLog& product, Complex factor) {
-  const double size = magnitude(factor);
-  product.sign *= factor / size;
-  product.logAbs += std::log(size);
-}
-
-/// Applies the sign of a permutation, and takes the rounding errors out of the modulus of the sign.
-void finish(SignedLog& product, Permutation order) {
-  for (Index i = 0; i < static_cast<Index>(order.size()); ++i) {
-    for (; order[i] != i; product.sign = -product.sign) std::swap(order[i], order[order[i]]);
+/// mantissa·2^exponent, which neither overflows nor adds up the errors of n logarithms.
+class LongProduct {
+ public:
+  void multiplyBy(Complex factor) {
+    mantissa_ *= factor;
+    int shift = 0;
+    std::frexp(largestPart(mantissa_), &shift);
+    mantissa_ = {std::ldexp(mantissa_.re, -shift), std::ldexp(mantissa_.im, -shift)};
+    exponent_ += shift;
   }
-  product.sign /= magnitude(product.sign);
-}
+  void divideByPowerOfTwo(double scale) { exponent_ -= std::ilogb(scale); }
+  void multiplyBySignOf(Permutation order) {
+    for (Index i = 0; i < static_cast<Index>(order.size()); ++i) {
+      for (; order[i] != i; mantissa_ = -mantissa_) std::swap(order[i], order[order[i]]);
+    }
+  }
+  SignedLog value() const {
+    const double size = magnitude(mantissa_);
+    return {mantissa_ / size, std::log(size) + static_cast<double>(exponent_) * std::log(2.0)};
+  }
+
+ private:
+  Complex mantissa_ = 1;
+  Size exponent_ = 0;
+};
 
 /// The rows of A in the order of elimination, or its columns. A bipartite pivot has one of each.
 template <class T>
@@ -108,12 +120,28 @@ Csr<T> pivotMatrix(const Factors<T>& factors) {
 }  // namespace
 
 template <class T>
+Scaling scalingOf(const Factors<T>& factors) {
+  const Index n = factors.analysis->order;
+  Scaling scaling{Array<double>(n), Array<double>(n)};
+  const auto spread = [](const Labelling& from, Array<double>& to) {
+    for (std::size_t k = 0; k < from.index.size(); ++k) to[from.index[k]] = from.scale[k];
+  };
+  spread(factors.rows, scaling.rowScale);
+  spread(factors.columns, scaling.columnScale);
+  if (factors.analysis->sides) {
+    spread(factors.columns, scaling.rowScale);
+    spread(factors.rows, scaling.columnScale);
+  }
+  return scaling;
+}
+
+template <class T>
 Summary summarize(const Factors<T>& factors) {
   const Analysis& analysis = *factors.analysis;
   Summary summary;
   summary.fill = Size{analysis.order} + factors.coupling.entries();
   for (const FrontStorage<T>& storage : factors.storage) {
-    summary.fill += storage.nonzeros;
+    summary.fill += storage.tally.nonzeros;
     summary.delays += storage.delays;
   }
   factors.forEachPivot([&](const Pivot<T>& pivot, Index /*row*/, Index /*column*/) {
@@ -131,37 +159,34 @@ Summary summarize(const Factors<T>& factors) {
 
 template <class T>
 SignedLog determinantOf(const Factors<T>& factors) {
-  SignedLog product;
   if (factors.analysis->settings.method == Method::skewLdl) {
     const SignedLog root = pfaffianOf(factors);
     return {root.sign * root.sign, 2 * root.logAbs};
   }
-  Size exponent = 0;
+  LongProduct product;
   factors.forEachPivot([&](const Pivot<T>& pivot, Index row, Index column) {
-    if (pivot.mate == 0) multiplyBy(product, pivot.diagonal);
-    if (pivot.mate > 0) multiplyBy(product, pairDeterminant(pivot));
-    exponent -= std::ilogb(factors.rows.scale[row]) + std::ilogb(factors.columns.scale[column]);
+    if (pivot.mate == 0) product.multiplyBy(pivot.diagonal);
+    if (pivot.mate > 0) product.multiplyBy(pairDeterminant(pivot));
+    product.divideByPowerOfTwo(factors.rows.scale[row]);
+    product.divideByPowerOfTwo(factors.columns.scale[column]);
   });
-  product.logAbs += static_cast<double>(exponent) * std::log(2.0);
-  finish(product, eliminationOrder(factors, false));
-  finish(product, eliminationOrder(factors, true));
-  return product;
+  product.multiplyBySignOf(eliminationOrder(factors, false));
+  product.multiplyBySignOf(eliminationOrder(factors, true));
+  return product.value();
 }
 
 /// Pf(P·A·Pᵀ) = det P·Pf A, and the Pfaffian of D is the product of its entries above the diagonal.
 template <class T>
 SignedLog pfaffianOf(const Factors<T>& factors) {
   const bool bipartite = factors.analysis->sides.has_value();
-  SignedLog product;
-  Size exponent = 0;
+  LongProduct product;
   factors.forEachPivot([&](const Pivot<T>& pivot, Index row, Index column) {
-    if (pivot.mate >= 0) multiplyBy(product, bipartite ? pivot.diagonal : pivot.coupling);
-    exponent -= std::ilogb(factors.rows.scale[row]);
-    if (bipartite) exponent -= std::ilogb(factors.columns.scale[column]);
+    if (pivot.mate >= 0) product.multiplyBy(bipartite ? pivot.diagonal : pivot.coupling);
+    product.divideByPowerOfTwo(factors.rows.scale[row]);
+    if (bipartite) product.divideByPowerOfTwo(factors.columns.scale[column]);
   });
-  product.logAbs += static_cast<double>(exponent) * std::log(2.0);
-  finish(product, eliminationOrder(factors, false));
-  return product;
+  product.multiplyBySignOf(eliminationOrder(factors, false));
+  return product.value();
 }
 
 template <class T>
@@ -201,6 +226,8 @@ ExplicitFactors explicitFactorsOf(const Factors<T>& factors) {
   return result;
 }
 
+template Scaling scalingOf(const Factors<double>&);
+template Scaling scalingOf(const Factors<Complex>&);
 template Summary summarize(const Factors<double>&);
 template Summary summarize(const Factors<Complex>&);
 template SignedLog determinantOf(const Factors<double>&);

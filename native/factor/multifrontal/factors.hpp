@@ -22,6 +22,8 @@ struct Factors : FactoredFronts<T> {
   Labelling columns;
   /// The entries outside the diagonal blocks, if there are several.
   Csr<T> coupling;
+  /// As in the PivotPlan that gave the scales.
+  bool dependsOnUnits = false;
 
   /// Calls body(pivot, row label, column label) in the order of elimination. A 2×2 pivot comes
   /// twice, and its other row is at &pivot + pivot.mate.
@@ -60,6 +62,10 @@ struct ExplicitFactors {
   std::shared_ptr<const Matrix> pivots;
   std::shared_ptr<const Matrix> upper;
 };
+
+/// In the numbering of A.
+template <class T>
+Scaling scalingOf(const Factors<T>& factors);
 
 template <class T>
 Summary summarize(const Factors<T>& factors);

@@ -14,6 +14,8 @@ namespace {
 constexpr double vanishing = std::numeric_limits<double>::epsilon() / 1024;
 /// How often a front that can delay its candidates goes through them.
 constexpr int sweepsBeforeDelay = 3;
+/// A column within this factor of being negligible may be nothing but rounding errors.
+constexpr double doubtful = 256;
 
 template <class T>
 class PivotSearch {
@@ -27,8 +29,23 @@ class PivotSearch {
         a_{work_.data()},
         b_{work_.data() + front.order()} {}
 
-  Size run() {
-    // A candidate that fails goes to the back, and gets another chance if others succeed.
+  Tally run() {
+    // Rounding errors that have grown a little must not be taken for pivots while better ones
+    // remain.
+    leastColumn_ = doubtful * rule_.negligible;
+    sweepCandidates();
+    if (isRoot_ && rule_.form == Form::general) {
+      leastColumn_ = rule_.negligible;
+      sweepCandidates();
+    }
+    while (isRoot_ && front_.eliminated < front_.candidates) takeNegligibleColumn();
+    panel_.closeBlock();
+    return panel_.tally();
+  }
+
+ private:
+  /// A candidate that fails goes to the back, and gets another chance if others succeed.
+  void sweepCandidates() {
     for (int sweep = 0; isRoot_ || sweep < sweepsBeforeDelay; ++sweep) {
       const Index before = front_.eliminated;
       for (Index end = front_.candidates; front_.eliminated < end;) {
@@ -38,12 +55,8 @@ class PivotSearch {
       }
       if (front_.eliminated == before || front_.eliminated == front_.candidates) break;
     }
-    while (isRoot_ && front_.eliminated < front_.candidates) takeNegligibleColumn();
-    panel_.closeBlock();
-    return panel_.nonzeros();
   }
 
- private:
   bool tryNext() {
     fetch(front_.eliminated, a_);
     if (rule_.form == Form::definite) return takePositive(), true;
@@ -53,8 +66,7 @@ class PivotSearch {
   void fetch(Index index, Column<T>& column) const {
     panel_.fetch(index, column);
     if (rule_.form != Form::definite && !(isFinite(column.largest) && isFinite(column.diagonal))) {
-      fail(code::factorization,
-           "The entries overflowed during the elimination. Raise pivotThreshold.");
+      fail(code::factorization, "The entries overflowed during the elimination.");
     }
   }
 
@@ -85,10 +97,14 @@ class PivotSearch {
 
   /// A negligible column waits for the root: taking it earlier would use up a row that may matter.
   bool tryRow() {
-    if (sizeOf(a_) <= rule_.negligible) return false;
+    if (sizeOf(a_) <= leastColumn_) return false;
     if (!isStable(a_) || largestPart(a_.diagonal) < rule_.loyalty * a_.largestCandidate) {
       if (a_.largestCandidate < rule_.threshold * a_.largest) return false;
       bringLargestToDiagonal();
+    }
+    if (rule_.search == Search::rook &&
+        largestPart(a_.diagonal) < rule_.threshold * panel_.largestInNextRow(b_.entry)) {
+      return false;
     }
     panel_.takeSingle(a_);
     return true;
@@ -125,7 +141,8 @@ class PivotSearch {
       fetch(partner, b_);
       const bool single = isStable(b_);
       if (single && largestPart(b_.diagonal) >= reached) return panel_.takeSingle(b_), true;
-      if ((moved && rule_.partial) || isStablePair()) return panel_.takePair(a_, b_), true;
+      if ((moved && rule_.search == Search::bunch) || isStablePair())
+        return panel_.takePair(a_, b_), true;
       if (single) return panel_.takeSingle(b_), true;
 
       if (b_.largestCandidate > a_.largestCandidate) std::swap(a_, b_);
@@ -164,6 +181,8 @@ class PivotSearch {
   Front<T>& front_;
   const PivotRule& rule_;
   bool isRoot_;
+  /// In the general form, a column with no larger entry waits.
+  double leastColumn_ = 0;
   Panel<T> panel_;
   Scratch<T> work_;
   Column<T> a_;
@@ -173,11 +192,11 @@ class PivotSearch {
 }  // namespace
 
 template <class T>
-Size eliminate(Front<T>& front, const PivotRule& rule) {
+Tally eliminate(Front<T>& front, const PivotRule& rule) {
   return PivotSearch<T>(front, rule).run();
 }
 
-template Size eliminate(Front<double>&, const PivotRule&);
-template Size eliminate(Front<Complex>&, const PivotRule&);
+template Tally eliminate(Front<double>&, const PivotRule&);
+template Tally eliminate(Front<Complex>&, const PivotRule&);
 
 }  // namespace skewsolve::multifrontal

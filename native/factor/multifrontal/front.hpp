@@ -24,14 +24,27 @@ inline Mirror mirrorOf(Form form) {
   return {form == Form::skew, form == Form::definite || form == Form::hermitian};
 }
 
+/// A symmetric matrix may have no pivot at all that passes a threshold above one half.
+inline double highestThreshold(Form form) {
+  return form == Form::hermitian || form == Form::symmetric ? 0.5 : 1;
+}
+
+enum class Search {
+  /// The threshold bounds L.
+  threshold,
+  /// In the general form it bounds R too. In the others R mirrors L, so it always does.
+  rook,
+  /// In the skew form: take the largest entry of the next two columns, which does not bound L.
+  bunch,
+};
+
 struct PivotRule {
   Form form;
   /// No entry of L may exceed 1/threshold.
   double threshold;
   /// The planned pivot is tried if it is at least this share of the best in its column.
   double loyalty;
-  /// For skew matrices: take the largest entry of the next two columns, which does not bound L.
-  bool partial;
+  Search search;
   /// A column with no larger entry counts as zero in the rank. The matrix is scaled to about 1.
   double negligible;
 };
@@ -55,9 +68,22 @@ struct Front {
   Index order() const { return lower.rows; }
 };
 
+/// What an elimination put in L and R.
+struct Tally {
+  Size nonzeros = 0;
+  /// The largest term |l|·|d|·|r| that a pivot subtracts from an entry; rounding errors are in
+  /// proportion to it. It is not measured in the definite form, where nothing grows.
+  double growth = 0;
+
+  void add(const Tally& other) {
+    nonzeros += other.nonzeros;
+    growth = std::max(growth, other.growth);
+  }
+};
+
 /// Eliminates as many candidates as is stable, which is all of them if the front has no other
-/// rows, and updates the rest. Returns the number of nonzeros that it put in L and R.
+/// rows, and updates the rest.
 template <class T>
-Size eliminate(Front<T>& front, const PivotRule& rule);
+Tally eliminate(Front<T>& front, const PivotRule& rule);
 
 }  // namespace skewsolve::multifrontal

@@ -81,7 +81,7 @@ class TaskRunner {
                                                   : stack.data() + stackOffset[f] * sides_;
       allocate(f);
       assembleCandidates(f);
-      storage_.nonzeros += eliminate(fronts_[f], rule_);
+      storage_.tally.add(eliminate(fronts_[f], rule_));
       formContribution(f);
       passOnDelayed(f);
     }

@@ -40,7 +40,7 @@ struct FrontStorage {
   Arena<T> upper;
   Arena<Pivot<T>> pivots;
   Arena<Index> labels;
-  Size nonzeros = 0;
+  Tally tally;
   Size delays = 0;
 
   Size bytes() const { return lower.bytes() + upper.bytes() + pivots.bytes() + labels.bytes(); }
@@ -50,6 +50,12 @@ template <class T>
 struct FactoredFronts {
   Array<Front<T>> fronts;
   std::vector<FrontStorage<T>> storage;
+
+  double growth() const {
+    Tally total;
+    for (const FrontStorage<T>& part : storage) total.add(part.tally);
+    return total.growth;
+  }
 };
 
 /// The scaled matrix by labels, each entry filed under the smaller of its two. Rows are unsorted.

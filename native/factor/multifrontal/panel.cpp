@@ -50,6 +50,17 @@ void Panel<T>::fetch(Index index, Column<T>& column) const {
 }
 
 template <class T>
+double Panel<T>::largestInNextRow(T* work) const {
+  const Index k = front_.eliminated;
+  const T* row = front_.upper.column(k);
+  std::copy(row + k + 1, row + front_.order(), work + k + 1);
+  withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
+    applyOpenBlock<decltype(lanes)::value>(work, front_.upper, front_.lower, k, k + 1);
+  });
+  return largestPart(work, k + 1, front_.order());
+}
+
+template <class T>
 void Panel<T>::swapRows(Index i, Index j) {
   std::swap(front_.rowLabel[i], front_.rowLabel[j]);
   for (Index k = 0; k < front_.order(); ++k) std::swap(entry(i, k), entry(j, k));
@@ -86,14 +97,19 @@ void Panel<T>::takeSingle(Column<T>& column, bool negligible) {
   withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
     const T inverse = T(1) / column.diagonal;
     const auto divide = [&](T* to, const T* from) SKEWSOLVE_KERNEL {
-      nonzeros_ += writeColumn(to, k + 1, front_.order(),
-                               [=](Size i) SKEWSOLVE_KERNEL { return from[i] * inverse; });
+      tally_.nonzeros += writeColumn(to, k + 1, front_.order(),
+                                     [=](Size i) SKEWSOLVE_KERNEL { return from[i] * inverse; });
     };
     divide(front_.lower.column(k), column.entry);
-    if (form_ != Form::general) return;
-    T* row = front_.upper.column(k);
-    applyOpenBlock<decltype(lanes)::value>(row, front_.upper, front_.lower, k, k + 1);
-    divide(row, row);
+    if (form_ == Form::definite) return;
+    double inRow = column.largest;
+    if (form_ == Form::general) {
+      T* row = front_.upper.column(k);
+      applyOpenBlock<decltype(lanes)::value>(row, front_.upper, front_.lower, k, k + 1);
+      inRow = largestPart(row, k + 1, front_.order());
+      divide(row, row);
+    }
+    noteGrowth(column.largest * largestPart(inverse) * inRow);
   });
   advance(1);
 }
@@ -120,11 +136,16 @@ void Panel<T>::takePair(Column<T>& first, Column<T>& second) {
   front_.lower.column(k)[k + 1] = 0;
   withSimd([&](auto /*lanes*/) SKEWSOLVE_KERNEL {
     const auto combine = [&](Index j, T ofA, T ofB) SKEWSOLVE_KERNEL {
-      nonzeros_ += writeColumn(front_.lower.column(j), k + 2, front_.order(),
-                               [=](Size i) SKEWSOLVE_KERNEL { return a[i] * ofA + b[i] * ofB; });
+      tally_.nonzeros +=
+          writeColumn(front_.lower.column(j), k + 2, front_.order(),
+                      [=](Size i) SKEWSOLVE_KERNEL { return a[i] * ofA + b[i] * ofB; });
     };
     combine(k, second.diagonal * inverse, -below * inverse);
     combine(k + 1, -above * inverse, first.diagonal * inverse);
+    for (const Index j : {k, k + 1}) {
+      noteGrowth(largestPart(front_.lower.column(j), k + 2, front_.order()) *
+                 (j == k ? first : second).largest);
+    }
   });
   advance(2);
 }
@@ -137,6 +158,11 @@ void Panel<T>::takeZero(Index index) {
   std::fill_n(front_.lower.column(k) + k, front_.order() - k, T(0));
   std::fill_n(front_.upper.column(k) + k, front_.order() - k, T(0));
   advance(1);
+}
+
+template <class T>
+void Panel<T>::noteGrowth(double term) {
+  tally_.growth = std::max(tally_.growth, term);
 }
 
 template <class T>

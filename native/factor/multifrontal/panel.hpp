@@ -28,9 +28,11 @@ class Panel {
  public:
   Panel(Front<T>& front, Form form) : front_(front), form_(form), mirror_(mirrorOf(form)) {}
 
-  Size nonzeros() const { return nonzeros_; }
+  const Tally& tally() const { return tally_; }
 
   void fetch(Index index, Column<T>& column) const;
+  /// The largest part right of the diagonal in the next row. `work` has room for the row.
+  double largestInNextRow(T* work) const;
 
   /// Interchanges two candidates that are not yet eliminated: their rows, or rows and columns.
   void swapRows(Index i, Index j);
@@ -59,13 +61,14 @@ class Panel {
   template <int W>
   SKEWSOLVE_INLINE void applyOpenBlock(T* y, Trapezoid<T> left, Trapezoid<T> right, Index index,
                                        Index begin) const;
+  void noteGrowth(double term);
   void advance(Index count);
 
   Front<T>& front_;
   Form form_;
   Mirror mirror_;
   Index blockStart_ = 0;
-  Size nonzeros_ = 0;
+  Tally tally_;
 };
 
 }  // namespace skewsolve::multifrontal

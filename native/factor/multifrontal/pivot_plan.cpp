@@ -4,6 +4,7 @@
 
 #include "ordering/matching.hpp"
 #include "ordering/pairing.hpp"
+#include "ordering/unit_free.hpp"
 #include "sparse/algebra.hpp"
 
 namespace skewsolve::multifrontal {
@@ -12,6 +13,8 @@ namespace {
 /// The diagonal is good enough if, scaled to 1, no other entry exceeds this. Keeping it saves the
 /// matching, and the symmetry of the pattern.
 constexpr double toleratedOffDiagonal = 10;
+/// Scales within this ratio of each other cannot make a sound pivot look like a rounding error.
+constexpr double harmlessSpread = 0x1p12;
 
 void roundToPowersOfTwo(Array<double>& scales) {
   constexpr std::uint64_t exponentBits = std::uint64_t{0x7FF} << 52;
@@ -53,6 +56,19 @@ bool isTolerable(const Csr<T>& a, const Array<double>& scale) {
   return true;
 }
 
+bool liesFarApart(const Scaling& scaling) {
+  const auto isWide = [](const Array<double>& scales) {
+    const auto [least, largest] = std::minmax_element(scales.begin(), scales.end());
+    return !scales.empty() && *largest > harmlessSpread * *least;
+  };
+  return isWide(scaling.rowScale) || isWide(scaling.columnScale);
+}
+
+template <class T>
+Scaling maxNormScaling(const Csr<T>& a, Form form) {
+  return form == Form::general ? ruizScaling(a) : Scaling{symmetricRuizScaling(a), {}};
+}
+
 /// Leaves the column scales empty if they are those of the rows.
 template <class T>
 void choose(const Csr<T>& a, Form form, Balance balance, PivotPlan& plan) {
@@ -63,8 +79,12 @@ void choose(const Csr<T>& a, Form form, Balance balance, PivotPlan& plan) {
     if (form == Form::definite || (full && isTolerable(a, scale))) return;
   }
   if (balance == Balance::maxNorm) {
-    plan.scaling = form == Form::general ? ruizScaling(a) : Scaling{symmetricRuizScaling(a), {}};
-  } else if (form == Form::general) {
+    plan.scaling = maxNormScaling(a, form);
+    // Where the scales lie far apart, each line may owe its 1 to the same few lines.
+    if (!liesFarApart(plan.scaling)) return;
+    plan.scaling = {};
+  }
+  if (form == Form::general) {
     Matching matching = maximumProductMatching(a);
     plan.mate = std::move(matching.columnOfRow);
     plan.structuralRank = matching.matched;
@@ -75,6 +95,23 @@ void choose(const Csr<T>& a, Form form, Balance balance, PivotPlan& plan) {
     plan.structuralRank = pairing.matched;
     scale = std::move(pairing.scale);
   }
+  if (balance == Balance::mildMatching) plan.scaling = maxNormScaling(a, form);
+  plan.dependsOnUnits = liesFarApart(plan.scaling);
+}
+
+template <class T>
+void chooseUnitFree(Csr<T> a, Form form, PivotPlan& plan) {
+  const Scaling start = unitFreeScaling(a, form != Form::general);
+  scale(a, start.rowScale, start.columnScale);
+  plan.scaling = {};
+  choose(a, form, Balance::matching, plan);
+  auto& [rowScale, columnScale] = plan.scaling;
+  if (columnScale.empty()) columnScale = rowScale;
+  for (Index i = 0; i < a.rows; ++i) {
+    rowScale[i] *= start.rowScale[i];
+    columnScale[i] *= start.columnScale[i];
+  }
+  plan.dependsOnUnits = false;
 }
 
 /// A dense row, such as a constraint on the mean, collects a sum over everything eliminated so far.
@@ -98,14 +135,33 @@ void shrinkDenseRows(const Csr<T>& a, bool symmetric, Scaling& scaling) {
 }  // namespace
 
 template <class T>
+std::optional<Scaling> scalingOfRowsAlone(const Csr<T>& a) {
+  Scaling scaling{Array<double>(a.rows), Array<double>(a.cols, 1)};
+  Array<double> inColumn(a.cols);
+  for (Index i = 0; i < a.rows; ++i) {
+    const double scale = 1 / largestPart(a.value.data(), a.start[i], a.start[i + 1]);
+    if (!std::isnormal(scale)) return std::nullopt;
+    scaling.rowScale[i] = scale;
+    for (Index at = a.start[i]; at < a.start[i + 1]; ++at) {
+      inColumn[a.column[at]] = std::max(inColumn[a.column[at]], largestPart(a.value[at]) * scale);
+    }
+  }
+  const auto isSmall = [](double largest) { return largest * harmlessSpread < 1; };
+  if (std::any_of(inColumn.begin(), inColumn.end(), isSmall)) return std::nullopt;
+  return scaling;
+}
+
+template <class T>
 PivotPlan planPivots(const Csr<T>& a, Form form, Balance balance) {
   PivotPlan plan;
   plan.mate.resize(a.rows);
   std::iota(plan.mate.begin(), plan.mate.end(), 0);
   plan.structuralRank = a.rows;
   choose(a, form, balance, plan);
+  if (plan.dependsOnUnits && balance == Balance::unitFreeMatching) chooseUnitFree(a, form, plan);
   if (plan.scaling.columnScale.empty()) plan.scaling.columnScale = plan.scaling.rowScale;
-  if (balance == Balance::matching && form != Form::definite) {
+  const bool matched = balance != Balance::uniform && balance != Balance::maxNorm;
+  if (matched && form != Form::definite) {
     shrinkDenseRows(a, form != Form::general, plan.scaling);
   }
   roundToPowersOfTwo(plan.scaling.rowScale);
@@ -113,6 +169,8 @@ PivotPlan planPivots(const Csr<T>& a, Form form, Balance balance) {
   return plan;
 }
 
+template std::optional<Scaling> scalingOfRowsAlone(const Csr<double>&);
+template std::optional<Scaling> scalingOfRowsAlone(const Csr<Complex>&);
 template PivotPlan planPivots(const Csr<double>&, Form, Balance);
 template PivotPlan planPivots(const Csr<Complex>&, Form, Balance);
 

@@ -1,26 +1,15 @@
 #include "factor/multifrontal/rank.hpp"
 
-#include <random>
-
-#include "base/interrupt.hpp"
+#include "factor/multifrontal/probes.hpp"
 #include "factor/multifrontal/substitution.hpp"
 
 namespace skewsolve::multifrontal {
 namespace {
 
 /// Both are relative to the scaled matrix, whose entries are about 1.
-constexpr double smallPivot = 0x1p-26;
+constexpr double smallPivot = 0x1p-17;
 constexpr double roundingError = 32 * std::numeric_limits<double>::epsilon();
 constexpr Index probes = 4;
-
-/// Reproducible numbers in (−½, ½).
-class Noise {
- public:
-  double operator()() { return static_cast<double>(random_()) * 0x1p-31 - 0.5; }
-
- private:
-  std::minstd_rand random_;  // NOLINT(bugprone-random-generator-seed): results must repeat
-};
 
 template <class T>
 bool isSuspect(const Pivot<T>& pivot) {
@@ -52,7 +41,9 @@ Array<double> inverseRowNorms(const AssemblyTree& tree, const Array<Front<T>>& f
 }  // namespace
 
 template <class T>
-void markRoundingErrors(const AssemblyTree& tree, Array<Front<T>>& fronts) {
+void markRoundingErrors(const AssemblyTree& tree, FactoredFronts<T>& factors) {
+  const Array<Front<T>>& fronts = factors.fronts;
+  const double error = roundingError * std::max(1.0, factors.growth());
   Array<double> left;
   Array<double> right;
   for (const Front<T>& front : fronts) {
@@ -61,53 +52,18 @@ void markRoundingErrors(const AssemblyTree& tree, Array<Front<T>>& fronts) {
       if (pivot.mate < 0 || !isSuspect(pivot)) continue;
       if (left.empty()) {
         left = inverseRowNorms(tree, fronts, Factor::left);
-        right = inverseRowNorms(tree, fronts, Factor::right);
+        const bool mirrored = front.lower.data == front.upper.data;
+        right = mirrored ? left : inverseRowNorms(tree, fronts, Factor::right);
       }
       const Index last = k + pivot.mate;
       const double size = magnitude(pivot.mate == 0 ? pivot.diagonal : pivot.coupling);
       pivot.negligible = front.pivots[last].negligible =
-          size <= roundingError * left[front.rowLabel[k]] * right[front.columnLabel[last]];
+          size <= error * left[front.rowLabel[k]] * right[front.columnLabel[last]];
     }
   }
 }
 
-template <class T>
-bool isClearlyNonsingular(const Csr<T>& a, const LinearMap& inverse) {
-  constexpr double change = 0x1p-39;
-  // The first steps may raise the error for no other reason than the scaling.
-  constexpr int steps = 6;
-  constexpr int unjudged = 2;
-  Noise noise;
-  Array<T> error(a.rows);
-  Array<T> image(a.rows);
-  Array<T> correction(a.rows);
-  for (T& entry : error) entry = noise();
-  for (int step = 0; step < steps; ++step) {
-    checkInterrupt();
-    for (Index i = 0; i < a.rows; ++i) {
-      image[i] = 0;
-      for (Index at = a.start[i]; at < a.start[i + 1]; ++at) {
-        image[i] += a.value[at] * error[a.column[at]] * (1 + change * noise());
-      }
-    }
-    inverse.apply(Operation::plain, reinterpret_cast<const double*>(image.data()),
-                  reinterpret_cast<double*>(correction.data()));
-    double largest = 0;
-    for (Index i = 0; i < a.rows; ++i) {
-      error[i] -= correction[i];
-      if (!isFinite(error[i])) return false;
-      largest = std::max(largest, largestPart(error[i]));
-    }
-    if (largest == 0) return true;
-    if (step >= unjudged && largest > 0.25) return false;
-    for (T& entry : error) entry /= largest;
-  }
-  return true;
-}
-
-template bool isClearlyNonsingular(const Csr<double>&, const LinearMap&);
-template bool isClearlyNonsingular(const Csr<Complex>&, const LinearMap&);
-template void markRoundingErrors(const AssemblyTree&, Array<Front<double>>&);
-template void markRoundingErrors(const AssemblyTree&, Array<Front<Complex>>&);
+template void markRoundingErrors(const AssemblyTree&, FactoredFronts<double>&);
+template void markRoundingErrors(const AssemblyTree&, FactoredFronts<Complex>&);
 
 }  // namespace skewsolve::multifrontal

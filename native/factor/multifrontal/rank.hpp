@@ -1,7 +1,6 @@
 // Telling small pivots from magnified rounding errors.
 #pragma once
 
-#include "base/linear_map.hpp"
 #include "factor/multifrontal/numeric.hpp"
 
 namespace skewsolve::multifrontal {
@@ -10,12 +9,6 @@ namespace skewsolve::multifrontal {
 /// k is lᵀ·A·r, for the rows l and r of L⁻¹ and R⁻¹, so it feels such an error ‖l‖·‖r‖ times over.
 /// That costs a few solves, but only if there is a small pivot.
 template <class T>
-void markRoundingErrors(const AssemblyTree& tree, Array<Front<T>>& fronts);
-
-/// Whether A stays nonsingular when each entry changes by thousands of rounding errors of its own
-/// size, which no scaling of A affects. It does if refinement with `inverse` still converges under
-/// such changes, for a null vector would stay in the error for ever.
-template <class T>
-bool isClearlyNonsingular(const Csr<T>& a, const LinearMap& inverse);
+void markRoundingErrors(const AssemblyTree& tree, FactoredFronts<T>& factors);
 
 }  // namespace skewsolve::multifrontal
