@@ -6,6 +6,18 @@
 namespace skewsolve::binding {
 namespace {
 
+constexpr const char* fromOneHint =
+    " The indices seem to count from 1, but must count from 0: subtract 1 from every index and "
+    "pointer.";
+
+/// Whether all are whole numbers from 1 to `limit`.
+template <class T>
+bool countsFromOne(View<T> indices, Size limit) {
+  return std::all_of(indices.begin(), indices.end(), [&](T index) {
+    return index >= 1 && index <= limit && index == std::floor(index);
+  });
+}
+
 /// Copies an Int32Array or a Float64Array of whole numbers below `limit`.
 RawArray<Index> checkedIndices(const Input& given, const char* name, Size limit) {
   const auto copy = [&](auto view) {
@@ -14,7 +26,8 @@ RawArray<Index> checkedIndices(const Input& given, const char* name, Size limit)
       const auto index = view[k];
       if (!(index >= 0 && index < limit) || (indices[k] = static_cast<Index>(index)) != index) {
         fail(code::badIndex, name, "[", k, "] is ", index,
-             "; expected a whole number that is at least 0 and less than ", limit, ".");
+             "; expected a whole number that is at least 0 and less than ", limit, ".",
+             countsFromOne(view, limit) ? fromOneHint : "");
       }
     }
     return indices;
@@ -32,7 +45,10 @@ RawArray<Index> expandPointers(const Input& given, const char* name, Index lines
     fail(code::sizeMismatch, name, " has length ", start.size(), "; expected ", Size{lines} + 1,
          ".");
   }
-  if (start[0] != 0) fail(code::badIndex, name, "[0] is ", start[0], "; expected 0.");
+  if (start[0] != 0) {
+    fail(code::badIndex, name, "[0] is ", start[0], "; expected 0.",
+         start[0] == 1 ? fromOneHint : "");
+  }
   for (Index i = 0; i < lines; ++i) {
     if (start[i + 1] >= start[i]) continue;
     fail(code::badIndex, name, "[", i + 1, "] is ", start[i + 1], "; expected at least ", start[i],

@@ -2,6 +2,7 @@
 import { type Command, Option } from 'commander';
 import { invalidArgument } from '../core/errors.js';
 import { checkOption, type OptionRule, type OptionSchema } from '../core/options.js';
+import { hintFor } from '../core/spelling.js';
 
 /** What commander collected, by camel-case name. */
 export type Flags = Record<string, unknown>;
@@ -99,5 +100,22 @@ export function inFlagTerms(message: string, command: Command): string {
     .replace(/(?<=^|\s)[a-z]+[A-Z]\w*(?=[\s,;]|\.(\s|$))/g, (name) =>
       isFlag(name) ? flagOf(name) : name,
     )
+    .replace(/structure: (?=')/, (words) => (isFlag('structure') ? '--structure ' : words))
     .replace('setMemoryBudget()', '--memory-budget');
+}
+
+/** Adds what may have been meant to commander's complaint about an unknown flag or command. */
+export function withHint(complaint: string, command: Command): string {
+  const match = /^error: unknown (option|command) '([^'=]*)/.exec(complaint);
+  if (!match) return complaint;
+  const [, kind, typed] = match;
+  const namesOf = (options: readonly Option[]): string[] =>
+    kind === 'command'
+      ? command.commands.map((known) => known.name())
+      : options.flatMap(({ long }) => long ?? []);
+  // The settings of all methods are too many to list.
+  const listed = namesOf(command.createHelp().visibleOptions(command));
+  const known = [...namesOf(command.options), ...listed];
+  return `${complaint.trimEnd()}. ${hintFor(typed, known, { quote: '', listed })}
+`;
 }

@@ -4,7 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { AbortError, SkewsolveError } from '../core/errors.js';
 import { adjointCommand } from './adjoint.js';
 import { compareCommand } from './compare.js';
-import { inFlagTerms } from './flags.js';
+import { inFlagTerms, withHint } from './flags.js';
 import { galleryCommand } from './gallery.js';
 import { infoCommand } from './info.js';
 import { methodsCommand } from './methods.js';
@@ -22,11 +22,17 @@ Examples:
 
 Exit status: 0 converged, 1 not converged, 2 bad input.`;
 
-const program = new Command('skewsolve')
+const program: Command = new Command('skewsolve')
   .description('Solves sparse linear systems.')
   .version(version)
   .addHelpText('after', epilogue)
   .showHelpAfterError('Add --help for usage.')
+  .showSuggestionAfterError(false)
+  .configureOutput({
+    outputError(text, write) {
+      write(withHint(text, running));
+    },
+  })
   .exitOverride();
 for (const command of [
   solveCommand,

@@ -1,14 +1,17 @@
 import { interruptible } from './interrupt.js';
-import { checkSquare } from './method.js';
+import { checkNotOneTriangle, checkSquare } from './method.js';
 import { asOperator, type LinearOperator, type Operator } from './operator.js';
 import { checkOptions, type OptionSchema } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
 import { checkSignal, controlSchema, splitOptions } from './request.js';
 import { type Builder, builderIn } from './solver.js';
+import type { Structure } from './structure.js';
 
 export interface PreconditionerDefinition<Settings = Record<string, unknown>> {
   readonly id: string;
   readonly summary: string;
+  /** A must have one of these. Absent: any matrix. */
+  readonly structures?: readonly Structure[];
   readonly options: OptionSchema<Settings>;
 }
 
@@ -54,6 +57,8 @@ export function definePreconditioner<Settings extends object, Built extends Prec
     withinLimits(`'${definition.id}'`, options, definition.options, (settings: Settings) => {
       const operator = asOperator(A);
       checkSquare(`'${definition.id}'`, operator);
+      const { id, structures } = definition;
+      if (structures) checkNotOneTriangle(`The matrix of '${id}'`, operator, structures);
       return build(operator, settings, () => builderIn(options));
     });
   return Object.assign(factory, { definition });

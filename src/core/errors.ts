@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { runtime } from '../native/runtime.js';
 import type { SolveResult } from './result.js';
+import { hintFor } from './spelling.js';
 
 export type ErrorCode =
   | 'ERR_INVALID_ARGUMENT'
@@ -70,26 +71,8 @@ export function invalidArgument(name: string, value: unknown, expected: string):
   return new SkewsolveError('ERR_INVALID_ARGUMENT', message);
 }
 
-/** An error for a name that is not among `known`, which suggests the nearest. */
+/** An error for a name that is not among `known`. */
 export function unknownName(what: string, name: unknown, known: readonly string[]): SkewsolveError {
-  const typed = String(name).slice(0, 60).toLowerCase();
-  const distance = (candidate: string): number =>
-    candidate.toLowerCase().startsWith(typed) ? 0.5 : editDistance(typed, candidate.toLowerCase());
-  const nearest = known.toSorted((a, b) => distance(a) - distance(b)).at(0);
-  const hint = nearest === undefined ? 'There are none.' : `Did you mean '${nearest}'?`;
+  const hint = hintFor(String(name), known);
   return new SkewsolveError('ERR_UNKNOWN_OPTION', `Unknown ${what} ${describe(name)}. ${hint}`);
-}
-
-/** Levenshtein's distance. */
-function editDistance(a: string, b: string): number {
-  let previous = Array.from({ length: b.length + 1 }, (_, j) => j);
-  for (let i = 1; i <= a.length; i++) {
-    const row = [i];
-    for (let j = 1; j <= b.length; j++) {
-      const substitution = previous[j - 1] + (a[i - 1] === b[j - 1] ? 0 : 1);
-      row[j] = Math.min(substitution, previous[j] + 1, row[j - 1] + 1);
-    }
-    previous = row;
-  }
-  return previous[b.length];
 }

@@ -4,7 +4,7 @@ import type { LinearOperator } from './operator.js';
 import type { OptionSchema } from './options.js';
 import type { Preconditioner, PreconditionerInput } from './preconditioner.js';
 import { type ControlOptions, controlSchema } from './request.js';
-import type { Structure } from './structure.js';
+import { realName, type Structure } from './structure.js';
 
 /** The options that every method takes. */
 export interface SolverOptions extends ControlOptions {
@@ -67,7 +67,8 @@ export function checkOperatorFits(definition: MethodDefinition, A: LinearOperato
     const names = structures.map((name) => (A.field === 'real' ? realName(name) : name));
     refuse(
       `a ${[...new Set(names)].join(' or ')} matrix, but A is ${A.structure}`,
-      "Entries are compared exactly. Use 'auto', or symmetricPart or skewPart to remove rounding.",
+      A.adviceOnTriangle(structures) ??
+        "Entries are compared exactly. Use 'auto', or symmetricPart or skewPart to remove rounding.",
     );
   }
   if (definition.needsEntries && !('nnz' in A)) {
@@ -77,10 +78,6 @@ export function checkOperatorFits(definition: MethodDefinition, A: LinearOperato
     const otherwise = A.rows === A.cols ? ", or use 'gmres'" : '';
     refuse('products with the adjoint', `Give A a multiplyAdjoint${otherwise}.`);
   }
-}
-
-function realName(name: Structure): Structure {
-  return name === 'hermitian' ? 'symmetric' : name === 'skew-hermitian' ? 'skew' : name;
 }
 
 export function checkPreconditionerFits(
@@ -105,4 +102,15 @@ export function checkSquare(user: string, A: LinearOperator): void {
   if (A.rows === A.cols) return;
   const message = `${user} needs a square matrix, but A is ${A.rows}×${A.cols}.`;
   throw new SkewsolveError('ERR_STRUCTURE', message);
+}
+
+/** Names the likely cause, ahead of a plainer refusal of a matrix that lacks these structures. */
+export function checkNotOneTriangle(
+  name: string,
+  A: LinearOperator,
+  wanted: readonly Structure[],
+): void {
+  const advice = wanted.some((name) => A.has(name)) ? undefined : A.adviceOnTriangle(wanted);
+  if (advice === undefined) return;
+  throw new SkewsolveError('ERR_STRUCTURE', `${name} lacks the symmetry that is needed. ${advice}`);
 }

@@ -93,6 +93,11 @@ export abstract class LinearOperator extends LinearMap implements Operator {
     return Infinity;
   }
 
+  /** @internal What to tell a caller who may have given one triangle of a matrix with such a structure. */
+  adviceOnTriangle(_wanted: readonly Structure[]): string | undefined {
+    return undefined;
+  }
+
   /** @internal Does the product in one pass and leaves its sums in the registers, if it can. */
   applyFused(_product: FusedProduct): boolean {
     return false;

@@ -43,3 +43,8 @@ const namingOrder: Record<Field, readonly Structure[]> = {
 export function nameOfStructure(field: Field, set: StructureSet): Structure {
   return namingOrder[field].find((name) => (set & bitOf(name)) !== 0) ?? 'general';
 }
+
+/** What a real matrix with this structure is called. */
+export function realName(name: Structure): Structure {
+  return name === 'hermitian' ? 'symmetric' : name === 'skew-hermitian' ? 'skew' : name;
+}

@@ -6,7 +6,7 @@ import { type FusedProduct, LinearOperator, sizeRule } from '../core/operator.js
 import { checkOption, checkOptions, type Constraint, type OptionSchema } from '../core/options.js';
 import { portable } from '../core/portable.js';
 import { type Field, widthOf } from '../core/scalar.js';
-import { structures } from '../core/structure.js';
+import { type Structure, structures } from '../core/structure.js';
 import { setCoefficient, type Vector } from '../core/vector-space.js';
 import type { Handle } from '../native/addon.js';
 import { type Layout, matrixKernels, type NativeMatrix } from '../native/matrix.js';
@@ -20,6 +20,7 @@ import {
   type TripletInput,
   tripletsOfDense,
 } from './input-forms.js';
+import { declarationAdvice, sidesOf } from './one-triangle.js';
 
 const optionSchema: OptionSchema<MatrixOptions> = {
   field: fieldRule,
@@ -123,6 +124,12 @@ export class SparseMatrix extends LinearOperator {
       if (hasCode(error, 'ERR_MEMORY_BUDGET')) return Infinity;
       throw error;
     }
+  }
+
+  /** @internal */
+  override adviceOnTriangle(wanted: readonly Structure[]): string | undefined {
+    const { lower, upper } = sidesOf(this.toCsr());
+    return lower === upper ? undefined : declarationAdvice(this, wanted);
   }
 
   /** @internal */

@@ -8,6 +8,7 @@ import { commonField, type Field, widthOf } from '../core/scalar.js';
 import { bitOf, type StructureSet } from '../core/structure.js';
 import { type Vector, VectorSpace } from '../core/vector-space.js';
 import { addMatrices, joinMatrices, sliceMatrix, zeroMatrix } from '../matrix/algebra.js';
+import { sidesOf } from '../matrix/one-triangle.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { registers, Slot } from '../native/vectors.js';
 import { gains, Halo } from './halo.js';
@@ -126,6 +127,18 @@ export class DistributedMatrix extends LinearOperator {
   /** @internal */
   override space(field: Field, side: 'rows' | 'cols' = 'rows'): VectorSpace {
     return new DistributedSpace(this.partitions[side], field);
+  }
+
+  /** @internal A rank's rows are not square, so it cannot mirror them. */
+  override adviceOnTriangle(): string | undefined {
+    using own = this.ownRows();
+    const { lower, upper } = sidesOf(own.toCsr(), this.rowRange.begin);
+    const space = this.space('real');
+    if (space.isTrueAnywhere(lower) === space.isTrueAnywhere(upper)) return undefined;
+    return (
+      'It holds only one triangle. If that stands for the whole, each rank must give its rows in ' +
+      'full, or read a file that declares the symmetry.'
+    );
   }
 
   /** @internal */

@@ -3,7 +3,7 @@ import type {
   PreconditionerDefinition,
   PreconditionerFactory,
 } from '../core/define-preconditioner.js';
-import { unknownName } from '../core/errors.js';
+import { SkewsolveError, unknownName } from '../core/errors.js';
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import type { Operator } from '../core/operator.js';
 import type { Solver } from '../core/solver.js';
@@ -158,7 +158,11 @@ export function solverClass(id: string): SolverClass {
   const found = solverClasses.get(id);
   if (found) return found;
   const meant = otherNames.get(id);
-  throw unknownName('method', id, meant ? [meant] : ['auto', ...solverClasses.keys()]);
+  if (meant === undefined) throw unknownName('method', id, ['auto', ...solverClasses.keys()]);
+  throw new SkewsolveError(
+    'ERR_UNKNOWN_OPTION',
+    `Unknown method '${id}'. Did you mean '${meant}'?`,
+  );
 }
 
 export function preconditionerFactory(id: string): AnyFactory {

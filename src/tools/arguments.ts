@@ -1,6 +1,6 @@
 // Checks and conversions that these tools share.
 import { SkewsolveError } from '../core/errors.js';
-import { checkSquare } from '../core/method.js';
+import { checkNotOneTriangle, checkSquare } from '../core/method.js';
 import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
 import { type Field, widthOf, writeScalar } from '../core/scalar.js';
 import type { Columns } from '../dense/lu.js';
@@ -26,6 +26,7 @@ export function hamiltonianParts(
     }
     const probes = new Probes(operator);
     if (probes.areSymmetric(probes.images(operator), name === 'J' ? -1 : 1)) return operator;
+    checkNotOneTriangle(name, operator, [name === 'J' ? 'skew-hermitian' : 'hermitian']);
     const expected = name === 'J' ? 'skew-Hermitian' : 'Hermitian';
     throw new SkewsolveError('ERR_STRUCTURE', `${user} needs ${name} to be ${expected}.`);
   });

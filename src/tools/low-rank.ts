@@ -6,7 +6,7 @@ import { type ApplyOptions, fieldRule } from '../core/linear-map.js';
 import type { Operator } from '../core/operator.js';
 import { checkOption, checkOptions } from '../core/options.js';
 import { im, re, type Scalar, widthOf } from '../core/scalar.js';
-import { type Vector, VectorSpace } from '../core/vector-space.js';
+import { VectorSpace } from '../core/vector-space.js';
 import { solveDense } from '../dense/lu.js';
 import { runtime } from '../native/runtime.js';
 import { checkDenseLimit } from '../preconditioners/splitting/staircase-form.js';

@@ -1,6 +1,7 @@
 // min ½x*Hx − c*x subject to Bx = d, through its optimality conditions [H B*; B 0]·(x, λ) = (c, d).
 import { SkewsolveError } from '../core/errors.js';
 import { checkedVector, type VectorInput } from '../core/input.js';
+import { checkNotOneTriangle } from '../core/method.js';
 import { checkOption, checkOptions } from '../core/options.js';
 import type { SolveResult } from '../core/result.js';
 import { commonField, widthOf } from '../core/scalar.js';
@@ -40,6 +41,7 @@ export function optimalitySystem(program: QuadraticProgram): {
     matrix.assertLive();
     return matrix;
   });
+  checkNotOneTriangle('hessian', H, ['hermitian']);
   if (!H.has('hermitian')) {
     throw new SkewsolveError('ERR_STRUCTURE', `hessian is ${H.structure}; expected symmetric.`);
   }

@@ -196,9 +196,13 @@ it.each<[string, RegExp]>([
   ['solve A.csv --out ./A.csv', /overwritten/],
   ['solve --gallery iso:2 --rhs A.csv', /A.csv is 2 × 3; the matrix needs 8 rows/],
   ['solve --tolerence 1', /Did you mean --tolerance/],
+  ['solve --tol 1', /Did you mean --tolerance\?/],
+  ['solve --mass 1', /Valid names are .*--method/],
+  ['solve U.csv --method cholesky', /one triangle.* --structure 'symmetric'/],
 ])("'%s' is bad input, with no stack trace", async (words, message) => {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'A.csv'), '1,1,2.5\n2,2,4\n');
+  writeFileSync(join(cwd, 'U.csv'), '2 1\n0 2\n');
   const { status, stdout, stderr } = await run(words, [], { cwd });
   expect({ status, stdout }).toEqual({ status: 2, stdout: '' });
   expect(stderr).toMatch(message);

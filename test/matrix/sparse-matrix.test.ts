@@ -106,7 +106,7 @@ describe('construction', () => {
     [{ rowIndices: [0, 1] }, 'ERR_SIZE_MISMATCH', /rowIndices has length 2/],
     [{ rows: 2 ** 31 }, 'ERR_INVALID_ARGUMENT', /rows is 2147483648.*at most 2147483647/],
     [{ cols: undefined }, 'ERR_INVALID_ARGUMENT', /cols is undefined/],
-    [{ colIndices: [1] }, 'ERR_UNKNOWN_OPTION', /Did you mean '(column|row)Indices'/],
+    [{ colIndices: [1] }, 'ERR_UNKNOWN_OPTION', /Did you mean 'columnIndices'/],
     [
       { rowIndices: [0, 0], columnIndices: [1, 1], values: [1e308, 1e308] },
       'ERR_NOT_FINITE',

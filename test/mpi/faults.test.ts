@@ -19,6 +19,8 @@ describe('when one of three ranks differs', () => {
     ['tolerance', 'ERR_INVALID_ARGUMENT', /^The ranks .* different options/],
     ['guess', 'ERR_INVALID_ARGUMENT', /^The ranks .* different options/],
     ['columns', 'ERR_SIZE_MISMATCH', /^The rows of rank 1 have 2 columns; expected 3/],
+    ['fromOne', 'ERR_BAD_INDEX', /^Rank 1: .*seem to count from 1/],
+    ['triangle', 'ERR_STRUCTURE', /only one triangle.*its rows in full/],
     ['pivot', 'ERR_FACTORIZATION', /^Rank 1: .*rows 1000 to 1999 of A/],
     ['unfit', 'ERR_UNFIT_PRECONDITIONER', /symmetric, unlike 'schwarz\(ilu0\)'/],
     ['whole', 'ERR_UNSUPPORTED', /blockJacobi/],

@@ -18,6 +18,7 @@ export const absIldl = definePreconditioner<AbsIldlSettings, Preconditioner>(
   {
     id: 'abs-ildl',
     summary: "incomplete L|D|L*, which is definite and so suits 'minres'",
+    structures: ['hermitian'],
     options,
   },
   (A, settings) => {

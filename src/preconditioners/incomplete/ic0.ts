@@ -20,6 +20,7 @@ export const ic0 = definePreconditioner<Ic0Settings, IncompleteFactorization>(
   {
     id: 'ic0',
     summary: 'incomplete Cholesky on the pattern of a positive definite A',
+    structures: ['hermitian'],
     options: { shift: shiftRule },
   },
   (operator, { shift = 0 }) => {

@@ -32,6 +32,7 @@ export const ict = definePreconditioner<IctSettings, IncompleteFactorization>(
   {
     id: 'ict',
     summary: 'threshold incomplete Cholesky, for a positive definite A',
+    structures: ['hermitian'],
     options: {
       ...dropSchema(defaultTolerance, looseCapText),
       shift: shiftRule,

@@ -35,6 +35,7 @@ export const ildl = definePreconditioner<IldlSettings, IncompleteFactorization>(
   {
     id: 'ildl',
     summary: 'incomplete LDL* with 1×1 and 2×2 pivots, for a symmetric or Hermitian A',
+    structures: ['hermitian', 'symmetric'],
     options: {
       ...dropSchema(defaultTolerance),
       ...ldlSchema(defaults),

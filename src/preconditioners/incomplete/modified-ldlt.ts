@@ -23,6 +23,7 @@ export const modifiedLdlt = definePreconditioner<ModifiedLdltSettings, Incomplet
   {
     id: 'modified-ldlt',
     summary: 'complete LDL* of a symmetric or Hermitian A, made positive definite',
+    structures: ['hermitian'],
     options: {
       eigenvalueFloor: {
         type: 'number',

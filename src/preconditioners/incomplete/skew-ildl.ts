@@ -58,6 +58,7 @@ export const skewIldl = definePreconditioner<SkewIldlSettings, IncompleteFactori
   {
     id: 'skew-ildl',
     summary: 'incomplete LDLᵀ with 2×2 pivots, for a skew-symmetric A',
+    structures: ['skew'],
     options: {
       ...dropSchema(defaultTolerance),
       ...ldlSchema(defaults),

@@ -22,6 +22,7 @@ export const skewIldl0 = definePreconditioner<SkewIldl0Settings, IncompleteFacto
   {
     id: 'skew-ildl0',
     summary: 'incomplete LDLᵀ on the 2×2 block pattern of a skew-symmetric A',
+    structures: ['skew'],
     options: ldlSchema(defaults),
   },
   (operator, settings) => {

@@ -219,7 +219,8 @@ export class SaddleSetUp extends Resource {
     }
     if (S.has('hermitian') || S.structures === undefined) return this.entriesOf(S) ?? S;
     const message = `schurMatrix is ${S.structure}; expected a positive definite matrix.`;
-    throw new SkewsolveError('ERR_STRUCTURE', `${message} symmetricPart removes rounding.`);
+    const advice = S.adviceOnTriangle(['hermitian']) ?? 'symmetricPart removes rounding.';
+    throw new SkewsolveError('ERR_STRUCTURE', `${message} ${advice}`);
   }
 
   private defaultSchurMatrix(): LinearOperator {

@@ -38,7 +38,8 @@ export abstract class SaddlePointSolver extends IterativeSolver {
       const blocks = this.own(new Blocks(this.A, options.split, this.method));
       if (this.A.has('hermitian') || blocks.couplingSign() === 1) return blocks;
       const message = `'${this.method}' needs [A B*; B −C], but the off-diagonal blocks are not adjoints.`;
-      throw new SkewsolveError('ERR_STRUCTURE', `${message} Use 'sign-flip' or 'qqgmres'.`);
+      const advice = this.A.adviceOnTriangle(['hermitian']) ?? "Use 'sign-flip' or 'qqgmres'.";
+      throw new SkewsolveError('ERR_STRUCTURE', `${message} ${advice}`);
     });
   }
 

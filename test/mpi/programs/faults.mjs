@@ -18,6 +18,15 @@ const cases = {
   tolerance: () => solve(A, b, { method, tolerance: odd ? 1e-3 : 1e-8 }),
   guess: () => solve(A, b, { method, x0: onlyHere(b) }),
   columns: () => DistributedMatrix.fromRows(SparseMatrix.fromDense([odd ? [1, 2] : [1, 2, 3]])),
+  fromOne() {
+    const entry = { rowIndices: [odd ? 1 : 0], columnIndices: [odd ? 2 : rank], values: [1] };
+    const own = () => SparseMatrix.fromTriplets({ rows: 1, cols: 3, ...entry });
+    return together(() => DistributedMatrix.fromRows(own()));
+  },
+  triangle() {
+    const row = [0, 1, 2].map((j) => (j === rank ? 2 : Number(odd && j === 2)));
+    return solve(DistributedMatrix.fromRows(SparseMatrix.fromDense([row])), [1], { method });
+  },
   pivot: () => solve(line(3000, 1000).A, b, { method: 'gmres', preconditioner: 'ilu0' }),
   unfit: () => solve(A, b, { method, preconditioner: schwarz(A) }),
   whole: () => ilu0(A),
