@@ -36,7 +36,7 @@ export function skewRadius(A: SparseMatrix): number {
     S.multiplyAdjoint(inverse.apply(S.multiply(x)));
   const normal = { rows: A.rows, cols: A.cols, structure: 'symmetric', multiply } as const;
   return Math.sqrt(
-    lanczosExtremes(normal, { preconditioner: inverse, maxSteps: 80, tolerance: 0 }).largest,
+    lanczosExtremes(normal, { preconditioner: inverse, maxIterations: 80, tolerance: 0 }).largest,
   );
 }
 
@@ -145,7 +145,7 @@ function oseen(): Figure[] {
     const reduced = submatrix(A, [split, A.rows], [0, split]).multiply(factorize(first.A).apply(first.b));
     const absoluteTolerance = 1e-12 * Math.hypot(...reduced);
     const second = pair.flatMap((schurMethod) => {
-      using solver = createSolver(A, { method: 'dissipative-schur', schurMethod });
+      using solver = createSolver(A, { method: 'dissipative-schur', outerMethod: schurMethod });
       const level = absoluteTolerance / Math.hypot(...b);
       const result = solver.solve(b, { tolerance: 0, onIteration: (info) => info.relativeResidual >= level });
       return [

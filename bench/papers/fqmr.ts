@@ -12,8 +12,8 @@ const tables: [problem: 'I' | 'II', inner: string, options: FqmrOptions, paper: 
   ['II', 'QMR', {}, '10/122, 4/149, 3/171, 2/204, 2/230, 2/248'],
   ['I', 'QMR + ILU(0)', ilu0, 'only 1e-4, 43/36, 30/38, 35/40, 13/37, 11/39'],
   ['II', 'QMR + ILU(0)', ilu0, 'only 1e-3, 8/36, 3/59, 2/78, 2/103, 2/123'],
-  ['I', 'CGNE', { inner: 'cgne' }, '10/636, 10/729, 8/775, 7/729, 2/565, 2/669'],
-  ['II', 'CGNE', { inner: 'cgne' }, '15/512, 4/209, 3/289, 2/278, 2/423, 2/441'],
+  ['I', 'CGNE', { innerMethod: 'cgne' }, '10/636, 10/729, 8/775, 7/729, 2/565, 2/669'],
+  ['II', 'CGNE', { innerMethod: 'cgne' }, '15/512, 4/209, 3/289, 2/278, 2/423, 2/441'],
 ];
 
 const forms: Record<string, FqmrOptions> = {

@@ -25,12 +25,12 @@ export function tinyCases(): { name: string; options: SolveOptions; expected: nu
   const identity = factorize(denseMatrix(17, (i, j) => Number(i === j)));
   const primal = { primalPreconditioner: A0, primalScale: 1 };
   const both = { ...primal, schurPreconditioner: S0, schurScale: 1 };
-  const cg = { driver: 'h-cg' } as const;
+  const cg = { outerMethod: 'h-cg' } as const;
   // prettier-ignore
   const cases: [string, SolveOptions, number][] = [
     ['', { method: 'block-diagonal', ...both }, 2.2496581],
     ['', { method: 'bramble-pasciak', ...both }, 0.66978884],
-    [', sqmr', { method: 'bramble-pasciak', ...both, driver: 'sqmr' }, 0.79672512],
+    [', sqmr', { method: 'bramble-pasciak', ...both, outerMethod: 'sqmr' }, 0.79672512],
     ['', { method: 'bramble-pasciak-plus', ...both }, 3.5435921],
     [', α = 2/3', { method: 'bp-combination', ...both, ...cg, alpha: 2 / 3 }, 1.0282851],
     [', 5·A0, 0.2·S0', { method: 'schoberl-zulehner', ...both, primalScale: 5, schurScale: 0.2 }, 3.2452114],
@@ -60,8 +60,8 @@ export interface StokesCase {
 }
 
 const unscaled = { primalScale: 1, schurScale: 1 } as const;
-const unguarded = { ...unscaled, driver: 'h-cg', onIndefinite: 'continue' } as const;
-const qmr = { ...unscaled, driver: 'sqmr' } as const;
+const unguarded = { ...unscaled, outerMethod: 'h-cg', onIndefinite: 'continue' } as const;
+const qmr = { ...unscaled, outerMethod: 'sqmr' } as const;
 
 // prettier-ignore
 export const stokesCases: StokesCase[] = ([

@@ -101,7 +101,7 @@ function matrixFigures(name: string, A: SparseMatrix, known: Published): Figure[
     ...scale.toCsr().values.map(Math.log),
   ]);
   const [fine, coarse, undeflated] = [run({}), run({ dropTolerance: 0.1 }), run({ deflation: 0 })];
-  const tfqmr = run({ outer: 'tfqmr', maxIterations: 60 });
+  const tfqmr = run({ outerMethod: 'tfqmr', maxIterations: 60 });
   const shape = shapeOf(symmetrizer.product);
   const [found, printed] = [shape, known.shape[0]].map((text) => text.split(' / ').map(Number));
   const sameShape = found.every((value, k) => Math.abs(value - printed[k]) < 0.35);

@@ -1,3 +1,4 @@
+import { resolveAliases } from './aliases.js';
 import { interruptible } from './interrupt.js';
 import { checkNotOneTriangle, checkSquare } from './method.js';
 import { asOperator, type LinearOperator, type Operator } from './operator.js';
@@ -34,7 +35,7 @@ export function withinLimits<Settings, Built>(
   build: (settings: Settings) => Built,
 ): Built {
   checkOptions(options, owner, schema, buildSchema);
-  const [limits, settings] = splitOptions(options, buildSchema);
+  const [limits, settings] = splitOptions(resolveAliases(options), buildSchema);
   checkSignal(limits.signal);
   return interruptible(limits, () => build(settings as Settings));
 }

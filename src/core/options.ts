@@ -1,4 +1,5 @@
 // Rules that check options at run time, and from which the command line builds its flags and help.
+import { checkAlias, isAlias } from './aliases.js';
 import { invalidArgument, unknownName } from './errors.js';
 
 export type Constraint =
@@ -29,9 +30,14 @@ export function checkOptions(options: unknown, owner: string, ...schemas: Option
     const schema = schemas.find((candidate) => Object.hasOwn(candidate, name));
     if (schema === undefined) {
       const known = schemas.flatMap((candidate) => Object.keys(candidate));
-      throw unknownName(`${owner} option`, name, known);
+      throw unknownName(
+        `${owner} option`,
+        name,
+        known.filter((other) => !isAlias(other)),
+      );
     }
     checkOption(name, value, schema[name]);
+    if (isAlias(name)) checkAlias(name, options);
   }
 }
 

@@ -15,7 +15,7 @@ interface MultigridBindings {
   multigrid(
     A: Handle,
     strengthThreshold: number,
-    sweeps: number,
+    smoothingSteps: number,
     coarsestSize: number,
     blockSize: number,
     nearNullspace: readonly Float64Array[],

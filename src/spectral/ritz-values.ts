@@ -53,7 +53,7 @@ export interface ExtremesSettings {
   /** The relative error of each value, as far as rounding allows. Default: 0.01. */
   tolerance?: number;
   /** Default: 2000. */
-  maxSteps?: number;
+  maxIterations?: number;
   /**
    * 'paper' stops once neither value has moved by more than the tolerance in ten steps (Šípek and
    * Zítko 2004). That is sooner, but a value can rest far from the end. Default: 'safe'.
@@ -73,13 +73,13 @@ const chanceOfMiss = 1e-3;
 export function extremeEigenvalues(
   A: LinearOperator,
   M: Preconditioner | undefined,
-  { tolerance = 0.01, maxSteps = 2000, variant = 'safe' }: ExtremesSettings,
+  { tolerance = 0.01, maxIterations = 2000, variant = 'safe' }: ExtremesSettings,
 ): ExtremeEigenvalues {
   let [smallest, largest] = [NaN, NaN];
   for (const { T, steps, beta, norm } of projections(A, M)) {
     const rounding = 16 * Number.EPSILON * norm;
     const invariant = beta <= rounding;
-    if (!invariant && steps < maxSteps && steps % stepsBetweenChecks !== 0) continue;
+    if (!invariant && steps < maxIterations && steps % stepsBetweenChecks !== 0) continue;
 
     const isEnd = (value: number, before: number, outward: 1 | -1): boolean => {
       const margin = tolerance * Math.abs(value) + rounding;
@@ -89,7 +89,7 @@ export function extremeEigenvalues(
     const [low, high] = [tridiagonalEigenvalue(T, 0), tridiagonalEigenvalue(T, steps - 1)];
     const converged = invariant || (isEnd(low, smallest, -1) && isEnd(high, largest, 1));
     [smallest, largest] = [low, high];
-    if (converged || steps >= maxSteps) return { smallest, largest, steps, converged };
+    if (converged || steps >= maxIterations) return { smallest, largest, steps, converged };
   }
   return { smallest: NaN, largest: NaN, steps: 0, converged: false };
 }

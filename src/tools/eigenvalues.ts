@@ -1,4 +1,5 @@
 // Extreme eigenvalues of a Hermitian matrix (Šípek and Zítko 2004).
+import { withAlias } from '../core/aliases.js';
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { SkewsolveError } from '../core/errors.js';
 import type { Operator } from '../core/operator.js';
@@ -23,12 +24,14 @@ import { squareOperator } from './arguments.js';
 export interface LanczosExtremesOptions extends ExtremesSettings {
   /** Positive definite. The eigenvalues are then those of M⁻¹A. */
   preconditioner?: PreconditionerInput;
+  /** @deprecated Use `maxIterations`. */
+  maxSteps?: number;
 }
 
 const extremesSchema: OptionSchema<LanczosExtremesOptions> = {
   preconditioner: { type: 'preconditioner', about: 'a definite M, for the spectrum of M⁻¹A' },
   tolerance: { type: 'number', min: 0, about: 'relative error of each value (0.01)' },
-  maxSteps: { type: 'integer', min: 1, about: 'most steps (2000)' },
+  ...withAlias('maxSteps', { type: 'integer', min: 1, about: 'most steps (2000)' }),
   variant: filterSchema.variant,
 };
 

@@ -41,7 +41,7 @@ it.each<[string, SolveOptions]>([
   ['vpgcr --inner-restart 3', { method: 'vpgcr', innerRestart: 3 }],
   [
     'fqmr --inner cgne --inner-preconditioner ilu0 --restart 2',
-    { method: 'fqmr', inner: 'cgne', innerPreconditioner: 'ilu0', restart: 2 },
+    { method: 'fqmr', innerMethod: 'cgne', innerPreconditioner: 'ilu0', restart: 2 },
   ],
   ['fqmr --variant one-sided', { method: 'fqmr', variant: 'one-sided' }],
   [

@@ -84,7 +84,7 @@ describe('solve', () => {
       'solve --gallery poisson:12,2 -m gmres --restart 2 -p ssor --omega 1.3 --max-iterations 5 --json',
     );
     const { A, b } = gallery.poisson(12, 2);
-    const preconditioner = { kind: 'ssor', omega: 1.3 } as const;
+    const preconditioner = { kind: 'ssor', relaxation: 1.3 } as const;
     const expected = solve(A, b, { method: 'gmres', restart: 2, preconditioner, maxIterations: 5 });
     expect(status).toBe(1);
     expect(JSON.parse(stdout)).toMatchObject({
@@ -196,9 +196,13 @@ it.each<[string, RegExp]>([
   ['solve A.csv --out ./A.csv', /overwritten/],
   ['solve --gallery iso:2 --rhs A.csv', /A.csv is 2 × 3; the matrix needs 8 rows/],
   ['solve --tolerence 1', /Did you mean --tolerance/],
+  [
+    'solve --gallery poisson:3 -m cg -p ssor --omega 1 --relaxation 1.5',
+    /Both --relaxation and --omega/,
+  ],
   ['solve --tol 1', /Did you mean --tolerance\?/],
   ['solve --mass 1', /Valid names are .*--method/],
-  ['solve U.csv --method cholesky', /one triangle.* --structure 'symmetric'/],
+  ['solve U.csv --layout dense -m cholesky', /one triangle.* --structure 'symmetric'/],
 ])("'%s' is bad input, with no stack trace", async (words, message) => {
   const cwd = scratchFolder();
   writeFileSync(join(cwd, 'A.csv'), '1,1,2.5\n2,2,4\n');

@@ -119,7 +119,7 @@ describe.each(['real', 'complex'] as const)('on %s graph Laplacians', (field) =>
     const { smallest, largest, converged } = lanczosExtremes(A);
     expect(converged).toBe(true);
     expectValues([smallest, largest], [spectrum[0], spectrum[1199]], 0.01);
-    expect(lanczosExtremes(A, { maxSteps: 400 }).converged).toBe(false);
+    expect(lanczosExtremes(A, { maxIterations: 400 }).converged).toBe(false);
   });
 });
 
@@ -127,7 +127,7 @@ it('lanczosExtremes goes on where a Ritz value rests short of the end', () => {
   const A = diagonal(range(100).map((i) => 10 ** (-i / 16)));
   const least = 10 ** (-99 / 16);
   expect(lanczosExtremes(A, { variant: 'paper' }).smallest).toBeGreaterThan(1.05 * least);
-  expectValues([lanczosExtremes(A, { maxSteps: 5000 }).smallest], [least], 0.01);
+  expectValues([lanczosExtremes(A, { maxIterations: 5000 }).smallest], [least], 0.01);
 });
 
 it('does not trust the recurrence where products are inexact', () => {

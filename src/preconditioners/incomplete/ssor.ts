@@ -1,3 +1,4 @@
+import { withAlias } from '../../core/aliases.js';
 import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { invalidArgument } from '../../core/errors.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
@@ -6,6 +7,8 @@ import { IncompleteFactorization } from './factorization.js';
 
 export interface SsorSettings {
   /** The relaxation factor, between 0 and 2. The default, 1, is symmetric Gauss–Seidel. */
+  relaxation?: number;
+  /** @deprecated Use `relaxation`. */
   omega?: number;
 }
 
@@ -20,16 +23,22 @@ export const ssor = definePreconditioner<SsorSettings, IncompleteFactorization>(
   {
     id: 'ssor',
     summary: 'one forward and one backward sweep of successive over-relaxation',
-    options: { omega: { type: 'number', above: 0, about: 'the relaxation factor, below 2 (1)' } },
+    options: {
+      ...withAlias('omega', {
+        type: 'number',
+        above: 0,
+        about: 'the relaxation factor, below 2 (1)',
+      }),
+    },
   },
-  (operator, { omega = 1 }) => {
-    if (omega >= 2) throw invalidArgument('omega', omega, 'a number above 0 and below 2');
+  (operator, { relaxation: omega = 1 }) => {
+    if (omega >= 2) throw invalidArgument('relaxation', omega, 'a number above 0 and below 2');
     const A = requireEntries(operator, "'ssor'");
     return new IncompleteFactorization(incompleteKernels.ssor(A.handle, { omega }), {
       id: 'ssor',
       A,
       symmetric: A.has('hermitian'),
-      remedy: "Lower omega, or use 'ilut'.",
+      remedy: "Lower relaxation, or use 'ilut'.",
     });
   },
 );

@@ -1,4 +1,5 @@
 // Algebraic multigrid by smoothed aggregation (Vaněk, Mandel and Brezina 1996).
+import { withAlias } from '../../core/aliases.js';
 import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { invalidArgument } from '../../core/errors.js';
 import { checkedVector, type VectorInput } from '../../core/input.js';
@@ -15,6 +16,8 @@ export interface AmgSettings {
   /** A coupling is strong if it exceeds this share of the largest in its row. Default: 0.35. */
   strengthThreshold?: number;
   /** Smoothing steps before and after each coarse correction. Default: 2. */
+  smoothingSteps?: number;
+  /** @deprecated Use `smoothingSteps`. */
   sweeps?: number;
   /** A level of at most this order is solved exactly. Default: 100. */
   coarsestSize?: number;
@@ -68,7 +71,12 @@ export const amg = definePreconditioner<AmgSettings, Multigrid>(
         max: 0.99,
         about: "share of a row's largest coupling that counts as strong (0.35)",
       },
-      sweeps: { type: 'integer', min: 1, max: 8, about: 'smoothing steps on each side (2)' },
+      ...withAlias('sweeps', {
+        type: 'integer',
+        min: 1,
+        max: 8,
+        about: 'smoothing steps on each side (2)',
+      }),
       coarsestSize: {
         type: 'integer',
         min: 1,
@@ -81,14 +89,19 @@ export const amg = definePreconditioner<AmgSettings, Multigrid>(
   },
   (operator, settings) => {
     const A = requireEntries(operator, "'amg'");
-    const { strengthThreshold = 0.35, sweeps = 2, coarsestSize = 100, blockSize = 1 } = settings;
+    const {
+      strengthThreshold = 0.35,
+      smoothingSteps = 2,
+      coarsestSize = 100,
+      blockSize = 1,
+    } = settings;
     const vectors = checkedVectors(settings.nearNullspace ?? [], A);
     return new Multigrid(
       A,
       multigridKernels.multigrid(
         A.handle,
         strengthThreshold,
-        sweeps,
+        smoothingSteps,
         coarsestSize,
         blockSize,
         vectors,

@@ -1,3 +1,4 @@
+import { resolveAliases, withAlias } from '../../core/aliases.js';
 import type { Session } from '../../core/driver.js';
 import { SkewsolveError } from '../../core/errors.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
@@ -19,6 +20,8 @@ import { innerPreconditionerRule, usesInnerSolver } from './inner-options.js';
 /** A `preconditioner`, which may vary, takes the place of the inner solver. */
 export interface FqmrOptions extends SolverOptions {
   /** The id of the inner iterative method. Default: 'qmr', or 'gmres' if A has no adjoint. */
+  innerMethod?: string;
+  /** @deprecated Use `innerMethod`. */
   inner?: string;
   /** The relative residual of each inner solve. Default: 1e-4. */
   innerTolerance?: number;
@@ -48,7 +51,7 @@ export class Fqmr extends IterativeSolver {
     needsAdjoint: true,
     preconditioner: 'any',
     options: {
-      inner: { type: 'string', about: 'id of the inner method (qmr)' },
+      ...withAlias('inner', { type: 'string', about: 'id of the inner method (qmr)' }),
       innerTolerance: {
         type: 'number',
         above: 0,
@@ -115,11 +118,11 @@ export class Fqmr extends IterativeSolver {
   private buildInner(options: FqmrOptions): InnerSolver {
     const { A } = this;
     const {
-      inner: method = A.hasAdjoint ? 'qmr' : 'gmres',
+      innerMethod: method = A.hasAdjoint ? 'qmr' : 'gmres',
       innerTolerance: tolerance = 1e-4,
       innerMaxIterations: maxIterations = Math.min(3000, 5 * A.rows),
       allowUnsafePreconditioner,
-    } = options;
+    } = resolveAliases(options);
     const M = this.keepPreconditioner(options.innerPreconditioner, A, 'innerPreconditioner');
     Object.assign(this.innerFactors, { fill: M?.fill, warning: M?.warning });
     const common = { method, allowUnsafePreconditioner };

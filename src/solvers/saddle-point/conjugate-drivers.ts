@@ -119,7 +119,7 @@ export function* sqmr(parts: Parts, pair: Pair): Steps {
 
 const notDefinite = indefinite(
   'The inner product of this method is not positive definite: a scale is wrong, or the blocks are ' +
-    "not as it needs them. Leave the scales automatic, or use the driver 'sqmr'.",
+    "not as it needs them. Leave the scales automatic, or use outerMethod 'sqmr'.",
 );
 const vanished = breakdown(
   'The recurrence met a vanishing inner product; the matrix may be singular. Try other scales, or ' +

@@ -66,5 +66,5 @@ export function* hMinres(parts: Parts, pair: Pair): Steps {
 
 const notDefinite = indefinite(
   'The inner product of this method is not positive definite. Use definite inner preconditioners, ' +
-    "or the driver 'sqmr'.",
+    "or outerMethod 'sqmr'.",
 );

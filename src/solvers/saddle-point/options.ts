@@ -1,3 +1,4 @@
+import { withAlias } from '../../core/aliases.js';
 import type { SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import type { OptionSchema } from '../../core/options.js';
@@ -8,6 +9,8 @@ export type SaddleDriver = 'h-cg' | 'h-minres' | 'sqmr';
 
 export interface DriverOptions extends SplitOption {
   /** Default: 'h-cg' where the method can make it safe, and else 'h-minres' or 'sqmr'. */
+  outerMethod?: SaddleDriver;
+  /** @deprecated Use `outerMethod`. */
   driver?: SaddleDriver;
   /**
    * What 'h-cg' does when its inner product proves indefinite. 'rescale' widens the scales' margin
@@ -37,11 +40,11 @@ export interface SaddlePointOptions
 
 export const driverSchema: OptionSchema<DriverOptions> = {
   split: splitRule,
-  driver: {
+  ...withAlias('driver', {
     type: 'choice',
     choices: ['h-cg', 'h-minres', 'sqmr'],
     about: 'the Krylov method (h-cg where it is safe)',
-  },
+  }),
   onIndefinite: {
     type: 'choice',
     choices: ['rescale', 'stop', 'continue'],

@@ -107,7 +107,7 @@ export class SaddleSetUp extends Resource {
   /** False if a few Lanczos steps show that A is not positive definite. */
   seemsDefinite(): boolean {
     const M = this.diagonal(this.entriesOf(this.A) ?? this.A);
-    const trial = { maxSteps: 2 * trialSteps, variant: 'paper' } as const;
+    const trial = { maxIterations: 2 * trialSteps, variant: 'paper' } as const;
     return !(extremeEigenvalues(this.A, M, trial).smallest <= 0);
   }
 
@@ -165,7 +165,7 @@ export class SaddleSetUp extends Resource {
     if (this.options.allowUnsafePreconditioner) return undefined;
     if (!M.fixed) return 'fixed';
     if (!M.symmetric) return 'symmetric';
-    return M.definite || this.options.driver === 'sqmr' ? undefined : 'positive definite';
+    return M.definite || this.options.outerMethod === 'sqmr' ? undefined : 'positive definite';
   }
 
   /** The preconditioner `id` for X if that comes out definite, and else one that must. */
@@ -196,7 +196,7 @@ export class SaddleSetUp extends Resource {
     if (!(S instanceof SparseMatrix) || S.nnz <= S.rows) return this.diagonal(S);
     const complement = this.schurComplement(A0);
     const spread = (M: Preconditioner): number => {
-      const trial = { maxSteps: trialSteps, variant: 'paper' } as const;
+      const trial = { maxIterations: trialSteps, variant: 'paper' } as const;
       const { smallest, largest } = extremeEigenvalues(complement, M, trial);
       return smallest > 0 ? largest / smallest : Infinity;
     };

@@ -1,3 +1,4 @@
+import { resolveAliases } from '../../core/aliases.js';
 import { invalidArgument, SkewsolveError } from '../../core/errors.js';
 import type { MethodDefinition } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
@@ -44,8 +45,13 @@ export abstract class SaddlePointSolver extends IterativeSolver {
   }
 
   /** The Krylov method in use. */
-  get driver(): SaddleDriver {
+  get outerMethod(): SaddleDriver {
     return this.configuration.driver;
+  }
+
+  /** @deprecated Use `outerMethod`. */
+  get driver(): SaddleDriver {
+    return this.outerMethod;
   }
 
   /** The factors on A0 and S0 that each solve starts with. */
@@ -58,16 +64,17 @@ export abstract class SaddlePointSolver extends IterativeSolver {
 
   /** Each constructor calls this once. */
   protected configure(
-    options: SaddlePointOptions,
+    given: SaddlePointOptions,
     choose: (setUp: SaddleSetUp) => Configuration,
   ): void {
+    const options = resolveAliases(given);
     this.setUp(() => {
       using setUp = new SaddleSetUp(this.method, this.A, this.blocks, options);
       const chosen = choose(setUp);
-      const { driver = chosen.driver, primalScale, schurScale } = options;
+      const { outerMethod: driver = chosen.driver, primalScale, schurScale } = options;
       if (driver === 'h-cg' && chosen.againstCg !== undefined) {
         throw invalidArgument(
-          'driver',
+          'outerMethod',
           driver,
           `another for '${this.method}': ${chosen.againstCg}`,
         );

@@ -1,3 +1,4 @@
+import { resolveAliases, withAlias } from '../../core/aliases.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { LinearOperator, Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
@@ -38,6 +39,8 @@ export interface DissipativeSchurOptions extends SolverOptions {
    * 'rapoport' and 'widlund' form the Schur complement densely, up to order 1000; 'gmres' only
    * applies it. Default: 'rapoport' up to order 300, and 'gmres' beyond.
    */
+  outerMethod?: SchurMethod;
+  /** @deprecated Use `outerMethod`. */
   schurMethod?: SchurMethod;
 }
 
@@ -72,11 +75,11 @@ export class DissipativeSchur extends SplittingSolver<Reduction> {
     preconditioner: 'none',
     options: {
       split: leadingSplitRule,
-      schurMethod: {
+      ...withAlias('schurMethod', {
         type: 'choice',
         choices: schurMethods,
         about: 'for the Schur complement (rapoport up to order 300, then gmres)',
-      },
+      }),
     },
   } as const satisfies MethodDefinition<DissipativeSchurOptions>;
 
@@ -114,7 +117,8 @@ export class DissipativeSchur extends SplittingSolver<Reduction> {
 
   private reduce(A: SparseMatrix, options: DissipativeSchurOptions): Reduction {
     const split = splitOf(A, options.split);
-    const { schurMethod: method = A.rows - split <= 300 ? 'rapoport' : 'gmres' } = options;
+    const { outerMethod: method = A.rows - split <= 300 ? 'rapoport' : 'gmres' } =
+      resolveAliases(options);
     if (method !== 'gmres') {
       checkDenseLimit(`The Schur complement for '${method}'`, A.rows - split, "Use 'gmres'.");
     }

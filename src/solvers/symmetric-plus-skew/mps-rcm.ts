@@ -10,7 +10,13 @@ import { ilu0 } from '../../preconditioners/incomplete/ilu0.js';
 import { ilut } from '../../preconditioners/incomplete/ilut.js';
 import { Equivalent, matchAndScale } from '../../preconditioners/splitting/skew-symmetrizer.js';
 import { between, transformedSteps } from '../transformed.js';
-import { type OuterOptions, outerSchema, outerSettings, outerSteps } from './outer-method.js';
+import {
+  type OuterOptions,
+  outerSchema,
+  type OuterSettings,
+  outerSettings,
+  outerSteps,
+} from './outer-method.js';
 import { SplittingSolver } from './splitting-solver.js';
 
 export interface MpsRcmOptions extends SolverOptions, OuterOptions {
@@ -47,7 +53,7 @@ export class MpsRcm extends SplittingSolver<Baseline> {
     },
   } as const satisfies MethodDefinition<MpsRcmOptions>;
 
-  private readonly outer: Required<OuterOptions>;
+  private readonly outer: OuterSettings;
 
   constructor(A: Operator, options: MpsRcmOptions = {}) {
     super(MpsRcm.definition, A, options);

@@ -21,7 +21,13 @@ import {
 } from '../skew/mrs-deflation.js';
 import { between, transformedSteps } from '../transformed.js';
 import { Congruence, signedFactor } from './congruence.js';
-import { type OuterOptions, outerSchema, outerSettings, outerSteps } from './outer-method.js';
+import {
+  type OuterOptions,
+  outerSchema,
+  type OuterSettings,
+  outerSettings,
+  outerSteps,
+} from './outer-method.js';
 import { SplittingSolver } from './splitting-solver.js';
 
 export interface TwoLevelOptions
@@ -84,7 +90,7 @@ export class TwoLevel extends SplittingSolver<Levels> {
     },
   } as const satisfies MethodDefinition<TwoLevelOptions>;
 
-  private readonly outer: Required<OuterOptions>;
+  private readonly outer: OuterSettings;
 
   constructor(A: Operator, options: TwoLevelOptions = {}) {
     super(TwoLevel.definition, A, options);
@@ -111,7 +117,7 @@ export class TwoLevel extends SplittingSolver<Levels> {
 
   private build(A: SparseMatrix, options: TwoLevelOptions): Levels {
     const { dropTolerance = 1e-2, deflation: count = 20, maxRank = 300 } = options;
-    const { innerTolerance = this.outer.outer === 'tfqmr' ? 1e-10 : 1e-2 } = options;
+    const { innerTolerance = this.outer.outerMethod === 'tfqmr' ? 1e-10 : 1e-2 } = options;
     using matched = matchAndScale(A);
     const fitted = fitSymmetrizer(this.builder, matched.matrix, options);
     using S = fitted.S;

@@ -47,7 +47,7 @@ const kinds: [
 ][] = [
   ['jacobi', jacobi, 'general', 3, both],
   ['jacobi of a definite matrix', jacobi, 'hermitian', 8, both],
-  ['ssor', (A) => ssor(A, { omega: 1.3 }), 'general', 3, both],
+  ['ssor', (A) => ssor(A, { relaxation: 1.3 }), 'general', 3, both],
   ['ssor of a definite matrix', ssor, 'hermitian', 8, both],
   ['ilu0', ilu0, 'general', 3, both],
   ['ilu0 of a definite matrix', ilu0, 'hermitian', 8, both],
@@ -173,7 +173,9 @@ it.each([ilut, ildl])('keeps a dense constraint out of the pivots and in the fac
 
 it('names a bad setting', () => {
   const A = SparseMatrix.fromDense([[2]]);
-  expect(refusal(() => ssor(A, { omega: 2 }))).toMatch(/ERR_INVALID_ARGUMENT: omega is 2/);
+  expect(refusal(() => ssor(A, { relaxation: 2 }))).toMatch(
+    /ERR_INVALID_ARGUMENT: relaxation is 2/,
+  );
   expect(refusal(() => ilut(A, { dropTolerance: NaN }))).toMatch(/dropTolerance is NaN/);
   expect(refusal(() => ict(A, { fillCap: 1.5 }))).toMatch(/fillCap is 1.5/);
   expect(refusal(() => ildl(A, { eigenvalueFloor: 0.1 }))).toMatch(/unless absolute/);

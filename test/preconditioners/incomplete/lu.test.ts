@@ -48,7 +48,10 @@ describe.each(['real', 'complex'] as const)('on %s matrices', (field) => {
       i === j ? div([1 / (omega * (2 - omega)), 0], a[i][i]) : zero,
     );
     expect(
-      distance(factorsOf(ssor(A, { omega })).M, product(triangle(1), middle, triangle(-1))),
+      distance(
+        factorsOf(ssor(A, { relaxation: omega })).M,
+        product(triangle(1), middle, triangle(-1)),
+      ),
     ).toBeLessThan(1e-14);
   });
 

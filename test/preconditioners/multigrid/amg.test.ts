@@ -105,7 +105,7 @@ describe.each(Object.entries(examples))('amg on a %s matrix', (_, A) => {
   it.each([1, 2, 3])(
     'has the adjoint and the symmetry that it claims, with %i sweeps',
     (sweeps) => {
-      const M = amg(A, { sweeps });
+      const M = amg(A, { smoothingSteps: sweeps });
       const plain = dot(u, M.apply(v), A.field);
       expect(relativeError(dot(M.applyAdjoint(u), v, A.field), plain)).toBeLessThan(1e-11);
       expect(relativeError(dot(M.apply(u), v, A.field), plain) < 1e-11).toBe(M.symmetric);

@@ -133,7 +133,12 @@ describe('the figures of Szyld and Vogel', () => {
       multiply: counted(false),
       multiplyAdjoint: counted(true),
     };
-    const result = solve(operator, b, { method, tolerance, inner: 'cgne', innerTolerance: 1e-5 });
+    const result = solve(operator, b, {
+      method,
+      tolerance,
+      innerMethod: 'cgne',
+      innerTolerance: 1e-5,
+    });
     expect(result).toMatchObject({
       converged: true,
       iterations: 2,

@@ -63,7 +63,7 @@ describe('the steps on Stokes flow', () => {
     expect(spectrumEnd(A, ic0(A), 'smallest')).toMatchObject({ steps, positive: true });
     using solver = new BramblePasciak(problem.A, { schurMatrix: problem.pressureMass });
     expectWithin(solver.scales.primal, 0.8 * value, 1e-3);
-    expect(solver.driver).toBe('h-cg');
+    expect(solver.outerMethod).toBe('h-cg');
   });
 
   it("stop at a caller's wrong scale, or halve it when asked to", () => {

@@ -92,7 +92,7 @@ describe('with nothing but the matrix', () => {
     (method) => {
       const program = gallery.qpIndefinite(200);
       using solver = createSolver(program.A, { method, split: 200 } as SolveOptions);
-      expect(solver).toMatchObject({ driver: 'h-cg' });
+      expect(solver).toMatchObject({ outerMethod: 'h-cg' });
       expectSolved(program, solver.solve(program.b));
     },
   );
@@ -102,7 +102,7 @@ describe('with nothing but the matrix', () => {
     (method) => {
       const program = gallery.qpSemidefinite(-100, 200);
       using solver = createSolver(program.A, { method, split: 200 } as SolveOptions);
-      expect(solver).not.toMatchObject({ driver: 'h-cg' });
+      expect(solver).not.toMatchObject({ outerMethod: 'h-cg' });
       const result = solver.solve(program.b);
       expectSolved(program, result);
       expect(result.preconditioner).toMatch(/^modified-ldlt/);
@@ -153,10 +153,10 @@ describe('a saddle-point method refuses', () => {
     [{ method: 'bp-bs-combination', beta: 0 }, invalid, /beta/],
     [{ method: 'forsgren-gill-griffin', nu: 0 }, invalid, /nu/],
     [{ method: 'forsgren-gill-griffin' }, 'ERR_STRUCTURE', /definite C/],
-    [{ method: 'bp-like-minus', driver: 'h-cg' }, invalid, /below C/],
-    [{ method: 'bp-like-plus', driver: 'h-cg' }, invalid, /both signs/],
-    [{ method: 'bramble-pasciak-plus', driver: 'h-cg' }, invalid, /both signs/],
-    [{ method: 'block-diagonal', driver: 'h-cg' }, invalid, /both signs/],
+    [{ method: 'bp-like-minus', outerMethod: 'h-cg' }, invalid, /below C/],
+    [{ method: 'bp-like-plus', outerMethod: 'h-cg' }, invalid, /both signs/],
+    [{ method: 'bramble-pasciak-plus', outerMethod: 'h-cg' }, invalid, /both signs/],
+    [{ method: 'block-diagonal', outerMethod: 'h-cg' }, invalid, /both signs/],
     [{ method: 'block-diagonal', split: 0 }, invalid, /split/],
     [{ method: 'block-diagonal', split: flow.A.rows }, invalid, /split/],
     [{ method: 'block-diagonal', preconditioner: 'amg' }, unfit, /primalPreconditioner/],
@@ -171,7 +171,7 @@ describe('a saddle-point method refuses', () => {
 
   it('CG with a C0 that is not below C, and a semidefinite C where it must be definite', () => {
     expectRefusal(
-      attempt(tiny, { method: 'bp-like-minus', driver: 'h-cg', schurScale: 1 }),
+      attempt(tiny, { method: 'bp-like-minus', outerMethod: 'h-cg', schurScale: 1 }),
       invalid,
       /below C/,
     );
@@ -198,7 +198,7 @@ describe('the drivers report', () => {
     const result = attempt(tiny, {
       method: 'bramble-pasciak',
       primalScale: 50,
-      driver: 'h-minres',
+      outerMethod: 'h-minres',
     })();
     expect(result.status).toBe('indefinite');
   });
@@ -208,7 +208,7 @@ describe('the drivers report', () => {
       [1, 0],
       [0, -1],
     ]);
-    const result = solve(A, [1, 1], { method: 'block-diagonal', driver: 'sqmr' });
+    const result = solve(A, [1, 1], { method: 'block-diagonal', outerMethod: 'sqmr' });
     expect(result).toMatchObject({ status: 'breakdown', x: Float64Array.of(0, 0) });
   });
 });

@@ -89,8 +89,10 @@ describe('on the tiny problem', () => {
     const options = { method: 'liesen-parlett', gamma: 0.7 } as const;
     const { Z, W } = pairMatrices(tiny.A, options);
     expect(eigenvalues(W.mmul(inverse(Z)))[0]).toBeCloseTo(-0.244, 3);
-    expect(createSolver(tiny.A, options)).toMatchObject({ driver: 'sqmr' });
-    expect(createSolver(tiny.A, { method: 'liesen-parlett' })).toMatchObject({ driver: 'h-cg' });
+    expect(createSolver(tiny.A, options)).toMatchObject({ outerMethod: 'sqmr' });
+    expect(createSolver(tiny.A, { method: 'liesen-parlett' })).toMatchObject({
+      outerMethod: 'h-cg',
+    });
   });
 
   it.each(cases.map(({ options }) => options.method).filter((id, k, all) => all.indexOf(id) === k))(

@@ -106,7 +106,11 @@ describe('dissipative-schur', () => {
     (schurMethod) => {
       for (const { A } of [gallery.oseen(5, 0.1), gallery.crouzeixRaviartCavity(3)]) {
         const b = randomVector(A.rows);
-        const options = { method: 'dissipative-schur', schurMethod, tolerance: 1e-11 } as const;
+        const options = {
+          method: 'dissipative-schur',
+          outerMethod: schurMethod,
+          tolerance: 1e-11,
+        } as const;
         expect(relativeError(solve(A, b, options).x, solveDense(A, b))).toBeLessThan(1e-8);
         // Every iterate satisfies the first block row.
         const first = subtract(b, multiply(A, iterate(A, b, options, 2))).subarray(0, 40);
@@ -121,7 +125,7 @@ describe('dissipative-schur', () => {
     expect(residual(A, result.x, b)).toBeLessThan(1e-8);
     expect(result.fill).toBeLessThan(10 * A.nnz);
     expect(
-      codeOf(() => solve(A, b, { method: 'dissipative-schur', schurMethod: 'rapoport' })),
+      codeOf(() => solve(A, b, { method: 'dissipative-schur', outerMethod: 'rapoport' })),
     ).toBe('ERR_SIZE_LIMIT');
     expect(codeOf(() => solve(A, b, { method: 'staircase' }))).toBe('ERR_SIZE_LIMIT');
     // prettier-ignore

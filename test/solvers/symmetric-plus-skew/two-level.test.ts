@@ -212,7 +212,9 @@ describe('two-level and mps-rcm', () => {
       const hard = SparseMatrix.fromDense([...rows.slice(1), rows[0]]);
       const rhs = multiply(hard, randomVector(50));
       for (const outer of ['gmres', 'tfqmr'] as const)
-        expect(residual(hard, solve(hard, rhs, { method, outer }).x, rhs)).toBeLessThan(1e-8);
+        expect(
+          residual(hard, solve(hard, rhs, { method, outerMethod: outer }).x, rhs),
+        ).toBeLessThan(1e-8);
       expect(solve(diagonal(1, 0), [1, 1], { method }).message).toMatch(/structurally singular/);
     },
   );
