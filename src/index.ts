@@ -1,3 +1,6 @@
+// The main entry point. A name is public only if it is listed here; api/skewsolve.api.md records them.
+
+// Errors, options, results and the settings of the process.
 export { AbortError, type ErrorCode, SkewsolveError } from './core/errors.js';
 export type { VectorInput } from './core/input.js';
 export type { ApplyOptions, VectorFunction } from './core/linear-map.js';
@@ -24,8 +27,9 @@ export {
 export type { Solver } from './core/solver.js';
 export type { Structure } from './core/structure.js';
 
-export type { CscInput, Csr, CsrInput, MatrixOptions, TripletInput } from './matrix/input-forms.js';
+// Matrices and operators.
 export { type BlockOperator, blockOperator } from './matrix/block-operator.js';
+export type { CscInput, Csr, CsrInput, MatrixOptions, TripletInput } from './matrix/input-forms.js';
 export {
   adjointOf,
   productOf,
@@ -36,10 +40,28 @@ export {
   toSparseMatrix,
 } from './matrix/operators.js';
 export { SparseMatrix } from './matrix/sparse-matrix.js';
+export { type Mathjs, toMathjs } from './matrix/to-mathjs.js';
 
+// Solving by id.
+export { type Plan, planSolve } from './registry/auto-plan.js';
+export { preconditioners } from './registry/catalogue.js';
+export {
+  createSolver,
+  type MethodId,
+  type MethodOptions,
+  methods,
+  solve,
+  solveMany,
+  type SolveManyOptions,
+  type SolveOptions,
+} from './registry/solve.js';
+
+// Complete factorizations.
 export type { Factorization, Factors, Inertia, SignedLog } from './factorizations/factorization.js';
 export { factorize, type FactorizeOptions } from './factorizations/factorize.js';
 export type { DirectMethod, FactorOrdering } from './native/direct.js';
+
+// Preconditioners.
 export {
   blockDiagonalPreconditioner,
   blockTriangularPreconditioner,
@@ -89,14 +111,13 @@ export {
   spectralPreconditioner,
   type SpectralSettings,
 } from './preconditioners/splitting/spectral.js';
+export {
+  hermitianPartPreconditioner,
+  hssPreconditioner,
+  schurComplementPreconditioner,
+} from './registry/published.js';
 
-export type { CholeskyOptions } from './factorizations/cholesky.js';
-export type { LdlOptions } from './factorizations/ldl.js';
-export type { LuOptions } from './factorizations/lu.js';
-export type { SkewLdlOptions } from './factorizations/skew-ldl.js';
-export type { AdjointSolver } from './solvers/adjoint/adjoint-solver.js';
-export type { AmplitudeResult } from './solvers/adjoint/amplitude-driver.js';
-export type { AdjointResult, AdjointRunOptions } from './solvers/adjoint/pair.js';
+// Adjoint systems and scattering amplitudes.
 export {
   type AmplitudeOptions,
   scatteringAmplitude,
@@ -107,60 +128,56 @@ export {
   solveWithAdjoint,
   solveWithAdjointAsync,
 } from './registry/solve-with-adjoint.js';
-export type { FgmresOptions } from './solvers/general/fgmres.js';
-export type { FqmrOptions } from './solvers/general/fqmr.js';
-export type { GcrOptions } from './solvers/general/gcr.js';
-export type { GmresRichardsonOptions } from './solvers/general/gmres-richardson.js';
-export type { GmresOptions } from './solvers/general/gmres.js';
-export type { LongCycleOptions } from './solvers/general/long-cycle.js';
-export type { QorOptions } from './solvers/general/qor.js';
-export type { QqgmresOptions } from './solvers/general/quadratic-range/methods.js';
-export type {
-  QfomLevel,
-  QfomMultigridOptions,
-} from './solvers/general/quadratic-range/multigrid.js';
-export type { QuadraticOptions } from './solvers/general/quadratic-range/solver.js';
-export type { RichardsonOptions } from './solvers/general/richardson.js';
-export type { ScgOptions } from './solvers/general/scg.js';
-export type { TwoSidedOptions } from './solvers/general/shadow.js';
-export type { SwiOptions } from './solvers/general/swi.js';
-export type { VpgcrOptions } from './solvers/general/vpgcr.js';
-export type { WindowOptions } from './solvers/general/window.js';
-export type { AugmentedLeastSquaresOptions } from './solvers/least-squares/augmented-least-squares.js';
-export type { LsqrOptions } from './solvers/least-squares/lsqr.js';
-export type { BlockQmrSeedOptions } from './solvers/many/block-qmr-seed.js';
-export type { BlockQmrOptions } from './solvers/many/block-round.js';
-export type { ManyOptions } from './solvers/many/many-solver.js';
-export type { SaddleDriver, SaddlePointOptions } from './solvers/saddle-point/options.js';
-export type { BpCombinationOptions } from './solvers/saddle-point/pairs/bramble-pasciak.js';
-export type {
-  BpBsCombinationOptions,
-  LiesenParlettOptions,
-} from './solvers/saddle-point/pairs/liesen-parlett.js';
-export type { ForsgrenGillGriffinOptions } from './solvers/saddle-point/pairs/penalty.js';
-export type { SaddleReformulationOptions } from './solvers/saddle-point/pairs/reformulation.js';
-export type { BpSzCombinationOptions } from './solvers/saddle-point/pairs/schoberl-zulehner.js';
-export type { SignFlipOptions } from './solvers/saddle-point/sign-flip.js';
-export type { MrsOptions } from './solvers/skew/mrs.js';
-export type { DissipativeSchurOptions } from './solvers/symmetric-plus-skew/dissipative-schur.js';
-export type { DissipativeOptions } from './solvers/symmetric-plus-skew/dissipative-solver.js';
-export type { FlexibleShortOptions } from './solvers/symmetric-plus-skew/flexible-short.js';
-export type { HssOptions } from './solvers/symmetric-plus-skew/hss.js';
-export type { MpsRcmOptions } from './solvers/symmetric-plus-skew/mps-rcm.js';
-export type { PgmresOptions } from './solvers/symmetric-plus-skew/pgmres.js';
-export type { SchurComplementOptions } from './solvers/symmetric-plus-skew/schur-complement.js';
-export type { SplitMrsOptions } from './solvers/symmetric-plus-skew/split-mrs.js';
-export type { SqdMrsOptions } from './solvers/symmetric-plus-skew/sqd-mrs.js';
-export type { StaircaseOptions } from './solvers/symmetric-plus-skew/staircase.js';
-export type {
-  TwoLevelOptions,
-  TwoLevelStatistics,
-} from './solvers/symmetric-plus-skew/two-level.js';
-export type { MinresCgOptions } from './solvers/symmetric/minres-cg.js';
+export type { AdjointSolver } from './solvers/adjoint/adjoint-solver.js';
+export type { AmplitudeResult } from './solvers/adjoint/amplitude-driver.js';
+export type { AdjointResult, AdjointRunOptions } from './solvers/adjoint/pair.js';
+
+// Off the event loop.
+export type { MatrixInput, PreconditionerSettings } from './async/building.js';
 export {
-  hermitianPartPreconditioner,
-  hssPreconditioner,
-  schurComplementPreconditioner,
+  createMatrixAsync,
+  createPreconditionerAsync,
+  createSolverAsync,
+  factorizeAsync,
+  refactorAsync,
+  solveAsync,
+  solveBatchAsync,
+  solveManyAsync,
+} from './async/default-pool.js';
+export { type PoolOptions, SolverPool } from './async/pool.js';
+export type { BatchSystem } from './async/solving.js';
+export { receive, share, type Shareable, type Ticket } from './async/tickets.js';
+export type { SolveEvent } from './core/diagnostics.js';
+export type { PoolCounters } from './core/jobs/scheduler.js';
+
+// Files and plots.
+export {
+  type ConvergencePlotOptions,
+  type ConvergenceSeries,
+  plotConvergence,
+} from './io/convergence-plot.js';
+export type { FileDestination } from './io/destination.js';
+export { readMatrix, type ReadOptions, readVector, readVectors, type Vectors } from './io/read.js';
+export type { FileSource } from './io/source.js';
+export { plotSparsity, type SparsityPlotOptions } from './io/sparsity-plot.js';
+export {
+  writeMatrix,
+  type WriteMatrixOptions,
+  type WriteOptions,
+  writeVector,
+  type WriteVectorOptions,
+} from './io/write.js';
+
+// Generated problems.
+export type { Problem } from './gallery/assembly/builder.js';
+export * as gallery from './gallery/index.js';
+
+// Each method as a class, and its options. A method needs neither to be usable by its id.
+export type { CholeskyOptions } from './factorizations/cholesky.js';
+export type { LdlOptions } from './factorizations/ldl.js';
+export type { LuOptions } from './factorizations/lu.js';
+export type { SkewLdlOptions } from './factorizations/skew-ldl.js';
+export {
   AugmentedLeastSquares,
   Bicg,
   BicgDual,
@@ -230,22 +247,53 @@ export {
   Vpgcr,
   Widlund,
 } from './registry/published.js';
-
-export { type Plan, planSolve } from './registry/auto-plan.js';
-export { preconditioners } from './registry/catalogue.js';
-export {
-  createSolver,
-  type MethodId,
-  type MethodOptions,
-  methods,
-  solve,
-  solveMany,
-  type SolveManyOptions,
-  type SolveOptions,
-} from './registry/solve.js';
-
-export * from './async/index.js';
-export * from './io/index.js';
-
-export type { Problem } from './gallery/assembly/builder.js';
-export * as gallery from './gallery/index.js';
+export type { FgmresOptions } from './solvers/general/fgmres.js';
+export type { FqmrOptions } from './solvers/general/fqmr.js';
+export type { GcrOptions } from './solvers/general/gcr.js';
+export type { GmresRichardsonOptions } from './solvers/general/gmres-richardson.js';
+export type { GmresOptions } from './solvers/general/gmres.js';
+export type { LongCycleOptions } from './solvers/general/long-cycle.js';
+export type { QorOptions } from './solvers/general/qor.js';
+export type { QqgmresOptions } from './solvers/general/quadratic-range/methods.js';
+export type {
+  QfomLevel,
+  QfomMultigridOptions,
+} from './solvers/general/quadratic-range/multigrid.js';
+export type { QuadraticOptions } from './solvers/general/quadratic-range/solver.js';
+export type { RichardsonOptions } from './solvers/general/richardson.js';
+export type { ScgOptions } from './solvers/general/scg.js';
+export type { TwoSidedOptions } from './solvers/general/shadow.js';
+export type { SwiOptions } from './solvers/general/swi.js';
+export type { VpgcrOptions } from './solvers/general/vpgcr.js';
+export type { WindowOptions } from './solvers/general/window.js';
+export type { AugmentedLeastSquaresOptions } from './solvers/least-squares/augmented-least-squares.js';
+export type { LsqrOptions } from './solvers/least-squares/lsqr.js';
+export type { BlockQmrSeedOptions } from './solvers/many/block-qmr-seed.js';
+export type { BlockQmrOptions } from './solvers/many/block-round.js';
+export type { ManyOptions } from './solvers/many/many-solver.js';
+export type { SaddleDriver, SaddlePointOptions } from './solvers/saddle-point/options.js';
+export type { BpCombinationOptions } from './solvers/saddle-point/pairs/bramble-pasciak.js';
+export type {
+  BpBsCombinationOptions,
+  LiesenParlettOptions,
+} from './solvers/saddle-point/pairs/liesen-parlett.js';
+export type { ForsgrenGillGriffinOptions } from './solvers/saddle-point/pairs/penalty.js';
+export type { SaddleReformulationOptions } from './solvers/saddle-point/pairs/reformulation.js';
+export type { BpSzCombinationOptions } from './solvers/saddle-point/pairs/schoberl-zulehner.js';
+export type { SignFlipOptions } from './solvers/saddle-point/sign-flip.js';
+export type { MrsOptions } from './solvers/skew/mrs.js';
+export type { DissipativeSchurOptions } from './solvers/symmetric-plus-skew/dissipative-schur.js';
+export type { DissipativeOptions } from './solvers/symmetric-plus-skew/dissipative-solver.js';
+export type { FlexibleShortOptions } from './solvers/symmetric-plus-skew/flexible-short.js';
+export type { HssOptions } from './solvers/symmetric-plus-skew/hss.js';
+export type { MpsRcmOptions } from './solvers/symmetric-plus-skew/mps-rcm.js';
+export type { PgmresOptions } from './solvers/symmetric-plus-skew/pgmres.js';
+export type { SchurComplementOptions } from './solvers/symmetric-plus-skew/schur-complement.js';
+export type { SplitMrsOptions } from './solvers/symmetric-plus-skew/split-mrs.js';
+export type { SqdMrsOptions } from './solvers/symmetric-plus-skew/sqd-mrs.js';
+export type { StaircaseOptions } from './solvers/symmetric-plus-skew/staircase.js';
+export type {
+  TwoLevelOptions,
+  TwoLevelStatistics,
+} from './solvers/symmetric-plus-skew/two-level.js';
+export type { MinresCgOptions } from './solvers/symmetric/minres-cg.js';

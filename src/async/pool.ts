@@ -1,3 +1,4 @@
+import { inspect, type InspectOptions } from 'node:util';
 import type { BuildOptions } from '../core/define-preconditioner.js';
 import type { VectorInput } from '../core/input.js';
 import { type PoolCounters, Scheduler } from '../core/jobs/scheduler.js';
@@ -8,6 +9,7 @@ import type { ManyRunOptions, RunOptions } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { availableCores } from '../core/settings.js';
 import type { Solver } from '../core/solver.js';
+import { summarize } from '../core/summary.js';
 import type { Factorization } from '../factorizations/factorization.js';
 import type { FactorizeOptions } from '../factorizations/factorize.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
@@ -125,5 +127,12 @@ export class SolverPool implements AsyncDisposable {
 
   [Symbol.asyncDispose](): Promise<void> {
     return this.close();
+  }
+
+  /** @internal */
+  [inspect.custom](depth: number | null, options: InspectOptions): string {
+    const { workers, running, queued } = this.counters;
+    const facts = { size: this.size, maxQueue: this.maxQueue, workers, running, queued };
+    return summarize('SolverPool', facts, depth, options);
   }
 }

@@ -1,5 +1,5 @@
 // Solves on a worker, so that this thread can show progress and hear Ctrl-C.
-import { solveManyAsync } from '../async/index.js';
+import { solveManyAsync } from '../async/default-pool.js';
 import { AbortError } from '../core/errors.js';
 import type { SolveResult } from '../core/result.js';
 import { identityMatrix } from '../matrix/algebra.js';

@@ -60,7 +60,7 @@ export function hasCode(error: unknown, code: ErrorCode): error is SkewsolveErro
 /** A short, single-line rendering of any value, for a message. */
 export function describe(value: unknown): string {
   if (typeof value === 'object' && value !== null && Symbol.dispose in value) {
-    return `an instance of ${value.constructor.name}`;
+    return `an instance of ${'typeName' in value ? String(value.typeName) : value.constructor.name}`;
   }
   const limits = { depth: 0, maxArrayLength: 3, maxStringLength: 60, breakLength: Infinity };
   return inspect(value, limits).slice(0, 120);

@@ -4,6 +4,7 @@ import { SkewsolveError } from './errors.js';
 import { outputVector, overlap, sizedVector, type VectorInput } from './input.js';
 import { checkOptions } from './options.js';
 import { Resource } from './resource.js';
+import type { AnyFloat64Array } from './returned.js';
 import { commonField, type Field, widthOf } from './scalar.js';
 import type { Vector } from './vector-space.js';
 
@@ -19,7 +20,7 @@ export const fieldRule = {
 } as const;
 
 /** Writes its result into `out`, which arrives zeroed, or returns it. It must leave `x` as it is. */
-export type VectorFunction = (x: Float64Array, out: Float64Array) => unknown;
+export type VectorFunction = (x: AnyFloat64Array, out: AnyFloat64Array) => unknown;
 
 /** What operators and preconditioners have in common. */
 export abstract class LinearMap extends Resource {

@@ -10,6 +10,7 @@ import {
 } from './linear-map.js';
 import { checkOption } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
+import type { AnyFloat64Array } from './returned.js';
 import type { Field } from './scalar.js';
 import {
   bitOf,
@@ -30,9 +31,9 @@ export interface Operator {
   /** Taken on trust. Without it `auto` assumes nothing, and a named method what it needs. */
   readonly structure?: Structure;
   /** Writes A·x into `out`, which arrives zeroed, or returns it. */
-  multiply(x: Float64Array, out: Float64Array): unknown;
+  multiply(x: AnyFloat64Array, out: AnyFloat64Array): unknown;
   /** The same for A*, the conjugate transpose. A declared structure can stand in for it. */
-  multiplyAdjoint?(x: Float64Array, out: Float64Array): unknown;
+  multiplyAdjoint?(x: AnyFloat64Array, out: AnyFloat64Array): unknown;
 }
 
 /** y = alpha·(op(A) + shift·I)·x + beta·z. */
@@ -74,12 +75,12 @@ export abstract class LinearOperator extends LinearMap implements Operator {
   }
 
   /** A·x. */
-  multiply(x: VectorInput, out?: Float64Array, options?: ApplyOptions): Float64Array {
+  multiply(x: VectorInput, out?: Float64Array, options?: ApplyOptions): AnyFloat64Array {
     return together(this, 'multiply', () => this.applyChecked(x, out, options, false));
   }
 
   /** A*·x, with the conjugate transpose. */
-  multiplyAdjoint(x: VectorInput, out?: Float64Array, options?: ApplyOptions): Float64Array {
+  multiplyAdjoint(x: VectorInput, out?: Float64Array, options?: ApplyOptions): AnyFloat64Array {
     return together(this, 'multiplyAdjoint', () => this.applyChecked(x, out, options, true));
   }
 
@@ -110,6 +111,17 @@ export abstract class LinearOperator extends LinearMap implements Operator {
 
   protected override localSize(side: 'rows' | 'cols'): number {
     return this.space('real', side).length;
+  }
+
+  /** @internal */
+  override get typeName(): string {
+    return 'LinearOperator';
+  }
+
+  /** @internal */
+  protected override summary(): object {
+    const { rows, cols, field, structure } = this;
+    return { rows, cols, field, structure };
   }
 }
 

@@ -9,6 +9,7 @@ import {
   type VectorFunction,
 } from './linear-map.js';
 import { portable } from './portable.js';
+import type { AnyFloat64Array } from './returned.js';
 import type { Field } from './scalar.js';
 import type { Vector } from './vector-space.js';
 
@@ -33,8 +34,8 @@ export interface PreconditionerDescription extends PreconditionerTraits {
 
 /** A caller's own preconditioner. Traits that it leaves out are taken on trust. */
 export interface CustomPreconditioner extends Partial<PreconditionerTraits> {
-  apply(r: Float64Array, out: Float64Array): unknown;
-  applyAdjoint?(r: Float64Array, out: Float64Array): unknown;
+  apply(r: AnyFloat64Array, out: AnyFloat64Array): unknown;
+  applyAdjoint?(r: AnyFloat64Array, out: AnyFloat64Array): unknown;
 }
 
 /** The settings of each preconditioner, by id. Each preconditioner's file adds its own entry. */
@@ -72,13 +73,24 @@ export abstract class Preconditioner extends LinearMap implements Preconditioner
   }
 
   /** M⁻¹·r. */
-  apply(r: VectorInput, out?: Float64Array, options?: ApplyOptions): Float64Array {
+  apply(r: VectorInput, out?: Float64Array, options?: ApplyOptions): AnyFloat64Array {
     return this.applyChecked(r, out, options, false);
   }
 
   /** M⁻*·r. */
-  applyAdjoint(r: VectorInput, out?: Float64Array, options?: ApplyOptions): Float64Array {
+  applyAdjoint(r: VectorInput, out?: Float64Array, options?: ApplyOptions): AnyFloat64Array {
     return this.applyChecked(r, out, options, true);
+  }
+
+  /** @internal */
+  override get typeName(): string {
+    return 'Preconditioner';
+  }
+
+  /** @internal */
+  protected override summary(): object {
+    const { id, rows, field, fill } = this;
+    return { id, rows, field, fill };
   }
 }
 

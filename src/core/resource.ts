@@ -1,6 +1,8 @@
+import { inspect, type InspectOptions } from 'node:util';
 import type { Handle } from '../native/addon.js';
 import { runtime } from '../native/runtime.js';
 import { SkewsolveError } from './errors.js';
+import { summarize } from './summary.js';
 import { Workspace } from './workspace.js';
 
 /** What to do when a resource that other threads know of is freed. */
@@ -39,10 +41,26 @@ export abstract class Resource implements Disposable {
     this.dispose();
   }
 
+  /** @internal The public type that it is known by. Class names do not survive a minifier. */
+  get typeName(): string {
+    return 'object';
+  }
+
+  /** @internal What `console.log` shows of it. This must not need the native memory. */
+  protected summary(): object {
+    return {};
+  }
+
+  /** @internal */
+  [inspect.custom](depth: number | null, options: InspectOptions): string {
+    const disposed = this.disposed || undefined;
+    return summarize(this.typeName, { ...this.summary(), disposed }, depth, options);
+  }
+
   /** @internal Every public method that needs the native memory starts with this. */
   assertLive(): void {
     if (!this.disposed) return;
-    throw new SkewsolveError('ERR_DISPOSED', `This ${this.constructor.name} has been disposed of.`);
+    throw new SkewsolveError('ERR_DISPOSED', `This ${this.typeName} has been disposed of.`);
   }
 
   /** @internal Lets a holder build on this object although its creator may have disposed of it. */

@@ -1,3 +1,5 @@
+import type { AnyFloat64Array } from './returned.js';
+
 export type Status =
   | 'converged'
   | 'least-squares'
@@ -12,7 +14,7 @@ export type Status =
 
 export interface SolveResult {
   /** Always finite. */
-  x: Float64Array;
+  x: AnyFloat64Array;
   /** True only if ‖b − Ax‖₂, recomputed from A and this x, meets the tolerance. */
   converged: boolean;
   status: Status;

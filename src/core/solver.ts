@@ -183,6 +183,17 @@ export abstract class Solver extends Resource {
     const M = resolvePreconditioner(this.givenBuilder, given, A, name);
     return M && (M === given ? this.hold(M) : this.own(M));
   }
+
+  /** @internal */
+  override get typeName(): string {
+    return 'Solver';
+  }
+
+  /** @internal */
+  protected override summary(): object {
+    const { rows, cols, field } = this.A;
+    return { method: this.method, rows, cols, field };
+  }
 }
 
 /** A method that is a generator of steps, run by the driver. */
@@ -245,5 +256,11 @@ export abstract class IterativeSolver extends Solver {
     if (fill !== undefined) result.fill = fill;
     if (warning !== undefined && !result.converged) result.message += ` ${warning}`;
     return result;
+  }
+
+  /** @internal */
+  protected override summary(): object {
+    const { preconditioner, fill } = this.describeSetUp();
+    return { ...super.summary(), preconditioner, fill };
   }
 }

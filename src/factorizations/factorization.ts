@@ -6,7 +6,8 @@ import { portable } from '../core/portable.js';
 import { NativePreconditioner, type Preconditioner } from '../core/preconditioner.js';
 import type { ManyRunOptions, RunOptions } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
-import { complex, type Scalar } from '../core/scalar.js';
+import type { AnyInt32Array, FieldScalar } from '../core/returned.js';
+import { complex } from '../core/scalar.js';
 import { adjointMatrix, normsOf } from '../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import {
@@ -22,7 +23,7 @@ import { Refinement } from './refinement.js';
 
 /** sign·exp(logAbs). The sign is ±1, a complex number of modulus 1, or 0 for a singular matrix. */
 export interface SignedLog {
-  sign: Scalar;
+  sign: FieldScalar;
   logAbs: number;
   /** Present if A is so badly conditioned that rounding errors may have spoiled the value. */
   warning?: string;
@@ -37,8 +38,8 @@ export interface Inertia {
 
 /** Entry (i, j) of L·D·U is A[rowOrder[i]][columnOrder[j]]. */
 export interface Factors {
-  rowOrder: Int32Array;
-  columnOrder: Int32Array;
+  rowOrder: AnyInt32Array;
+  columnOrder: AnyInt32Array;
   /** Unit lower triangular. */
   L: SparseMatrix;
   /** Block diagonal, with 1×1 and 2×2 blocks. */
@@ -254,6 +255,17 @@ export class Factorization extends NativePreconditioner {
       using transposed = adjoint ? adjointMatrix(this.A) : undefined;
       return new Refinement(definition, transposed ?? this.A, {}).use(this, adjoint);
     });
+  }
+
+  /** @internal */
+  override get typeName(): string {
+    return 'Factorization';
+  }
+
+  /** @internal */
+  protected override summary(): object {
+    const { method, rows, field, rank, ordering, fill } = this;
+    return { method, rows, field, rank, ordering, fill };
   }
 }
 

@@ -3,6 +3,7 @@ import { SkewsolveError } from '../core/errors.js';
 import { sizeRule } from '../core/operator.js';
 import { checkOptions, type OptionSchema } from '../core/options.js';
 import { checkSignal } from '../core/request.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import { type Field, widthOf } from '../core/scalar.js';
 import { type Structure, structures } from '../core/structure.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
@@ -65,7 +66,7 @@ const mostVectors = 2 ** 20;
 export interface Vectors {
   rows: number;
   field: Field;
-  columns: Float64Array[];
+  columns: AnyFloat64Array[];
 }
 
 /** Reads Matrix Market, Harwell-Boeing, Rutherford-Boeing or plain triplets, gzipped or not. */
@@ -106,7 +107,7 @@ export async function readVectors(source: FileSource, options: ReadOptions = {})
 export async function readVector(
   source: FileSource,
   options: ReadOptions = {},
-): Promise<Float64Array> {
+): Promise<AnyFloat64Array> {
   const { rows, cols, values } = await readArray(source, options);
   if (cols === 1 || rows === 1) return values;
   const message =

@@ -1,6 +1,7 @@
 // The plain forms from which a SparseMatrix is built. Indices start at 0.
 import { invalidArgument, SkewsolveError } from '../core/errors.js';
 import { checkFinite, toFloat64, type VectorInput } from '../core/input.js';
+import type { AnyFloat64Array, AnyInt32Array } from '../core/returned.js';
 import { type Field, widthOf } from '../core/scalar.js';
 import type { Structure } from '../core/structure.js';
 import type { Layout } from '../native/matrix.js';
@@ -39,9 +40,9 @@ export interface Csr {
   rows: number;
   cols: number;
   field: Field;
-  rowPointers: Int32Array;
-  columnIndices: Int32Array;
-  values: Float64Array;
+  rowPointers: AnyInt32Array;
+  columnIndices: AnyInt32Array;
+  values: AnyFloat64Array;
 }
 
 /** Every position of a dense matrix, row by row, so that withValues can take them all. */

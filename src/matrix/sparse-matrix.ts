@@ -152,6 +152,16 @@ export class SparseMatrix extends LinearOperator {
     matrixKernels.product(registers, this.handle, adjoint, x, y, z, dotWith);
     return true;
   }
+
+  /** @internal */
+  override get typeName(): string {
+    return 'SparseMatrix';
+  }
+
+  /** @internal */
+  protected override summary(): object {
+    return { ...super.summary(), nnz: this.nnz };
+  }
 }
 
 function assemble(

@@ -1,4 +1,8 @@
 // skewsolve/mpi: matrices and preconditioners that are distributed over processes.
+
+// Brings the ids of the preconditioners into the types of a program that imports only this.
+export type {} from '../index.js';
+
 export { DistributedMatrix } from './matrix.js';
 export { evenShare, type RowRange } from './partition.js';
 export { readDistributedMatrix } from './read.js';

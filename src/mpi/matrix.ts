@@ -4,6 +4,7 @@ import { type ApplyOptions, fieldRule } from '../core/linear-map.js';
 import { type FusedProduct, LinearOperator } from '../core/operator.js';
 import { checkOptions } from '../core/options.js';
 import type { Preconditioner } from '../core/preconditioner.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import { commonField, type Field, widthOf } from '../core/scalar.js';
 import { bitOf, type StructureSet } from '../core/structure.js';
 import { type Vector, VectorSpace } from '../core/vector-space.js';
@@ -106,7 +107,7 @@ export class DistributedMatrix extends LinearOperator {
   }
 
   /** The whole of a solution x on rank 0, and undefined on the others. */
-  gather(x: VectorInput, options: ApplyOptions = {}): Float64Array | undefined {
+  gather(x: VectorInput, options: ApplyOptions = {}): AnyFloat64Array | undefined {
     return collectively({ gather: options }, () => {
       const field = this.fieldFor(options);
       const part = sizedVector(x, 'x', this.space(field, 'cols').length);
@@ -116,7 +117,7 @@ export class DistributedMatrix extends LinearOperator {
   }
 
   /** This rank's part of a right-hand side that rank 0 has whole. The others' `b` is not read. */
-  scatter(b: VectorInput | undefined, options: ApplyOptions = {}): Float64Array {
+  scatter(b: VectorInput | undefined, options: ApplyOptions = {}): AnyFloat64Array {
     return collectively({ scatter: options }, () => {
       const field = this.fieldFor(options);
       const whole = rank === 0 ? sizedVector(b, 'b', this.rows * widthOf(field)) : undefined;
@@ -199,6 +200,16 @@ export class DistributedMatrix extends LinearOperator {
   private fieldFor(options: ApplyOptions): Field {
     checkOptions(options, 'vector', { field: fieldRule });
     return commonField(this.field, options.field ?? 'real');
+  }
+
+  /** @internal */
+  override get typeName(): string {
+    return 'DistributedMatrix';
+  }
+
+  /** @internal */
+  protected override summary(): object {
+    return { ...super.summary(), rowRange: this.rowRange };
   }
 }
 

@@ -42,9 +42,9 @@ export function supplied<Maker extends SolverClass | ((A: Operator) => Precondit
   maker: Maker,
 ): Maker {
   // Options that are no object go through as they are, for the maker to refuse.
-  const complete = ([A, options = {}]: unknown[]): unknown[] =>
+  const complete = ([A, options = {}, ...rest]: unknown[]): unknown[] =>
     typeof options === 'object' && options !== null && !Array.isArray(options)
-      ? [A, withBuilder(options, builder)]
+      ? [A, withBuilder(options, builder), ...rest]
       : [A, options];
   const result = new Proxy(maker, {
     apply: (target, self, given) => Reflect.apply(target, self, complete(given)) as unknown,

@@ -1,13 +1,13 @@
 // The classes and functions that take ids among their options, as users get them.
-import * as hermitianPart from '../preconditioners/splitting/hermitian-part.js';
-import * as hss from '../preconditioners/splitting/hss.js';
-import * as schur from '../preconditioners/splitting/schur-complement.js';
+import { hermitianPartPreconditioner as hermitianPart } from '../preconditioners/splitting/hermitian-part.js';
+import { hssPreconditioner as hss } from '../preconditioners/splitting/hss.js';
+import { schurComplementPreconditioner as schur } from '../preconditioners/splitting/schur-complement.js';
 import * as solvers from '../solvers/index.js';
 import { supplied } from './builder.js';
 
-export const hermitianPartPreconditioner = supplied(hermitianPart.hermitianPartPreconditioner);
-export const hssPreconditioner = supplied(hss.hssPreconditioner);
-export const schurComplementPreconditioner = supplied(schur.schurComplementPreconditioner);
+export const hermitianPartPreconditioner = supplied(hermitianPart);
+export const hssPreconditioner = supplied(hss);
+export const schurComplementPreconditioner = supplied(schur);
 
 export const AugmentedLeastSquares = supplied(solvers.AugmentedLeastSquares);
 export type AugmentedLeastSquares = solvers.AugmentedLeastSquares;

@@ -1,6 +1,7 @@
 import { invalidArgument } from '../core/errors.js';
 import type { LinearOperator } from '../core/operator.js';
 import type { OptionSchema } from '../core/options.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import { RestartedLanczos, type RitzPair } from '../processes/restarted-lanczos.js';
 import {
   EigenpairSearch,
@@ -40,7 +41,7 @@ export interface ExtremeEigenpairs {
   /** The most extreme first. */
   values: number[];
   /** Orthonormal. */
-  vectors: Float64Array[];
+  vectors: AnyFloat64Array[];
   /** The furthest Ritz value seen at the other end of the spectrum. */
   opposite: number;
   /** ‖AV − VΛ‖, in Frobenius's norm. */

@@ -1,14 +1,15 @@
 // All the negative eigenpairs of a Hermitian matrix, by thick-restart Lanczos (Wu and Simon 2000).
 import { SkewsolveError } from '../core/errors.js';
 import type { LinearOperator } from '../core/operator.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import { RestartedLanczos } from '../processes/restarted-lanczos.js';
 import { EigenpairSearch } from './eigenpair-search.js';
 
 export interface Eigenpairs {
   /** Rising. */
-  values: Float64Array;
+  values: AnyFloat64Array;
   /** Orthonormal, in A's field. */
-  vectors: Float64Array[];
+  vectors: AnyFloat64Array[];
 }
 
 export interface EigenpairLimits {

@@ -1,5 +1,6 @@
 // Dense analyses of dissipative systems (Güdücü, Liesen, Mehrmann and Szyld 2022), up to order 1000.
 import { checkOptions } from '../core/options.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import { commonField } from '../core/scalar.js';
 import { addMatrices } from '../matrix/algebra.js';
 import { requireEntries, type SparseMatrix } from '../matrix/sparse-matrix.js';
@@ -20,9 +21,9 @@ export interface StaircaseBlocks {
   uncoupled: number;
   rank: number;
   /** The columns of the unitary U for which U*·A·U is block tridiagonal. */
-  basis: Float64Array[];
+  basis: AnyFloat64Array[];
   /** The rows of each coupled block's pivot, whose Hermitian part is positive definite. */
-  pivots: Float64Array[][];
+  pivots: AnyFloat64Array[][];
 }
 
 /** The staircase form of a matrix whose Hermitian part H is positive semidefinite (Lemma 4.1). */

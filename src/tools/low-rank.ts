@@ -5,6 +5,7 @@ import { checkedVector, toFloat64, type VectorInput } from '../core/input.js';
 import { type ApplyOptions, fieldRule } from '../core/linear-map.js';
 import type { Operator } from '../core/operator.js';
 import { checkOption, checkOptions } from '../core/options.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import { im, re, type Scalar, widthOf } from '../core/scalar.js';
 import { VectorSpace } from '../core/vector-space.js';
 import { solveDense } from '../dense/lu.js';
@@ -24,7 +25,7 @@ import { rowsOf, squareOperator } from './arguments.js';
 export function skewLowRankFactor(
   given: Operator,
   options: Pick<SkewFactorOptions, 'maxRank'> = {},
-): SkewFactor<Float64Array> {
+): SkewFactor<AnyFloat64Array> {
   checkOptions(options, 'skewLowRankFactor', { maxRank: skewFactorSchema.maxRank });
   const A = squareOperator('skewLowRankFactor', given);
   const { F, C } = exactSkewFactor(A, options);
@@ -37,7 +38,7 @@ export function pgmresBasis(
   b: VectorInput,
   size: number,
   options: SkewFactorOptions = {},
-): Float64Array[] {
+): AnyFloat64Array[] {
   checkOptions(options, 'pgmresBasis', skewFactorSchema);
   checkOption('size', size, { type: 'integer', min: 0 });
   const A = squareOperator('pgmresBasis', given);

@@ -66,6 +66,11 @@ export class MidpointStepper extends Resource {
       return re(this.space.dot(state, image)) / 2;
     });
   }
+
+  /** @internal */
+  override get typeName(): string {
+    return 'MidpointStepper';
+  }
 }
 
 /** A time stepper for a dissipative Hamiltonian system: E and R semidefinite, J skew-Hermitian. */

@@ -5,12 +5,9 @@ import { checkHermitian } from '../preconditioners/splitting/spectral.js';
 import { eigenpairSchema } from '../spectral/eigenpair-options.js';
 import {
   type EigenpairLimits,
-  type Eigenpairs,
   findNegativeEigenpairs,
   type NegativeEigenpairs,
 } from '../spectral/negative-eigenpairs.js';
-
-export type { EigenpairLimits, Eigenpairs };
 
 /** The negative eigenvalues of a symmetric or Hermitian A, and their vectors, for 'minres-cg'. */
 export function negativeEigenpairs(

@@ -4,6 +4,7 @@ import { checkedVector, type VectorInput } from '../core/input.js';
 import { checkNotOneTriangle } from '../core/method.js';
 import { checkOption, checkOptions } from '../core/options.js';
 import type { SolveResult } from '../core/result.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import { commonField, widthOf } from '../core/scalar.js';
 import { saddlePointMatrix } from '../matrix/saddle-point.js';
 import { requireEntries, type SparseMatrix } from '../matrix/sparse-matrix.js';
@@ -23,13 +24,13 @@ export interface QuadraticProgram {
 
 export interface QuadraticProgramResult extends SolveResult {
   /** λ in Hx + B*λ = c. The residual is that of x and λ together. */
-  multipliers: Float64Array;
+  multipliers: AnyFloat64Array;
 }
 
 /** The optimality conditions as a system for `solve` or `solveAsync`. The caller disposes of A. */
 export function optimalitySystem(program: QuadraticProgram): {
   A: SparseMatrix;
-  b: Float64Array;
+  b: AnyFloat64Array;
   split: number;
 } {
   const rule = { type: 'object', about: '' } as const;

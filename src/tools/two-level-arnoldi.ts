@@ -5,6 +5,7 @@ import { checkInterrupt } from '../core/interrupt.js';
 import { checkSquare } from '../core/method.js';
 import { asOperator, type Operator } from '../core/operator.js';
 import type { OptionSchema } from '../core/options.js';
+import type { AnyFloat64Array, FieldScalar } from '../core/returned.js';
 import type { Scalar } from '../core/scalar.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
 import { Workspace } from '../core/workspace.js';
@@ -20,11 +21,11 @@ export interface TwoLevelArnoldiOptions extends SplitOption {
 /** Each matrix is an array of columns. */
 export interface TwoLevelDecomposition {
   /** Orthonormal bases of the two halves of the Krylov space. */
-  V: [Float64Array[], Float64Array[]];
+  V: [AnyFloat64Array[], AnyFloat64Array[]];
   /** The ordinary Arnoldi basis is [V₁R₁; V₂R₂]. */
-  R: [Scalar[][], Scalar[][]];
+  R: [FieldScalar[][], FieldScalar[][]];
   /** The Hessenberg matrix. Column k has k + 2 entries. */
-  H: Scalar[][];
+  H: FieldScalar[][];
 }
 
 const schema: OptionSchema<TwoLevelArnoldiOptions> = {

@@ -1,5 +1,6 @@
 // Tools for writing down test problems.
 import { checkOption } from '../../core/options.js';
+import type { AnyFloat64Array } from '../../core/returned.js';
 import { type Field, im, re, type Scalar, widthOf } from '../../core/scalar.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { runtime } from '../../native/runtime.js';
@@ -8,8 +9,8 @@ import { vectorKernels } from '../../native/vectors.js';
 /** A generated system. `x` is present where the solution is known. */
 export interface Problem {
   A: SparseMatrix;
-  b: Float64Array;
-  x?: Float64Array;
+  b: AnyFloat64Array;
+  x?: AnyFloat64Array;
   /** The size of the first block, for a 2×2 block system. */
   split?: number;
 }

@@ -1,11 +1,12 @@
 // Seeded counterparts of the examples in Stoll (2008, §6.3).
 import { checkOption } from '../../core/options.js';
+import type { AnyFloat64Array } from '../../core/returned.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { gridMatrix, MatrixBuilder, noise, type Problem } from '../assembly/builder.js';
 
 export interface AdjointProblem extends Problem {
   /** The right-hand side of A*·y = g. */
-  g: Float64Array;
+  g: AnyFloat64Array;
 }
 
 /** Numbers in (0, 1) from Lehmer's generator, without its first ten. */

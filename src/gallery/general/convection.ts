@@ -1,5 +1,6 @@
 // Convection-diffusion problems of the papers on GCR, flexible QMR, Q-OR and semi-conjugacy.
 import { checkOption } from '../../core/options.js';
+import type { AnyFloat64Array } from '../../core/returned.js';
 import { re } from '../../core/scalar.js';
 import { gridMatrix, type Problem, withSolution } from '../assembly/builder.js';
 import {
@@ -13,7 +14,7 @@ import {
 } from '../assembly/tensor.js';
 
 /** −Δu + γ(u_x + u_y) on m × m interior points, with Yun's initial guess. */
-export function yunConvection(m = 50, gamma = 1): Problem & { x0: Float64Array } {
+export function yunConvection(m = 50, gamma = 1): Problem & { x0: AnyFloat64Array } {
   checkOption('gamma', gamma, { type: 'number' });
   const d = gamma / (2 * (m + 1));
   const T = [-1 - d, 2, -1 + d] as const;

@@ -1,5 +1,6 @@
 // Problems with many related right-hand sides.
 import { checkOption } from '../../core/options.js';
+import type { AnyFloat64Array } from '../../core/returned.js';
 import { add, complex, div, mul, neg, type Scalar, sub, writeScalar } from '../../core/scalar.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { runtime } from '../../native/runtime.js';
@@ -8,7 +9,7 @@ import { kroneckerSum, type Rows, stencilMatrix } from '../assembly/tensor.js';
 
 export interface ManyProblem extends Problem {
   /** The right-hand sides, of which `b` is the first. */
-  columns: Float64Array[];
+  columns: AnyFloat64Array[];
 }
 
 function checkCount(count: number, length: number): void {

@@ -1,12 +1,13 @@
 // Matrices whose skew part has low rank, after Embree, Sifuentes, Soodhalter, Szyld and Xue (2012).
 import { checkOption } from '../../core/options.js';
+import type { AnyFloat64Array } from '../../core/returned.js';
 import { complex } from '../../core/scalar.js';
 import type { SkewFactor } from '../../processes/skew-factor.js';
 import { MatrixBuilder, noise, type Problem } from '../assembly/builder.js';
 import { checkSize } from '../assembly/stencils.js';
 
 export interface NearlyHermitianProblem extends Problem {
-  skewFactor: SkewFactor<Float64Array>;
+  skewFactor: SkewFactor<AnyFloat64Array>;
 }
 
 /**

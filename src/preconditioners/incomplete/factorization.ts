@@ -1,5 +1,6 @@
 import { portable } from '../../core/portable.js';
 import { NativePreconditioner, type Preconditioner } from '../../core/preconditioner.js';
+import type { AnyInt32Array } from '../../core/returned.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { Handle } from '../../native/addon.js';
 import { incompleteKernels, type IncompleteReport } from '../../native/incomplete.js';
@@ -12,8 +13,8 @@ export interface IncompleteFactors {
   diagonal: SparseMatrix;
   /** Unit upper triangular. */
   upper: SparseMatrix;
-  rowOrder: Int32Array;
-  columnOrder: Int32Array;
+  rowOrder: AnyInt32Array;
+  columnOrder: AnyInt32Array;
 }
 
 /** What the maker of a factorization knows of it beforehand. */
@@ -91,7 +92,7 @@ export class IncompleteFactorization extends NativePreconditioner {
    * For `ildl` of a Hermitian matrix, M = M₁·S·M₁* with S = diag(±1): the rising positions of the
    * −1s, which the absolute form leaves out of M. Empty for every other kind.
    */
-  negativePivots(): Int32Array {
+  negativePivots(): AnyInt32Array {
     this.assertLive();
     return incompleteKernels.incompleteNegatives(this.handle);
   }

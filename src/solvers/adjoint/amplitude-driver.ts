@@ -2,18 +2,19 @@
 import { advance, type Session } from '../../core/driver.js';
 import type { Progress } from '../../core/progress.js';
 import { breakdown, type Status } from '../../core/result.js';
+import type { FieldScalar } from '../../core/returned.js';
 import { abs, add, isFiniteScalar, mul, type Scalar, sub } from '../../core/scalar.js';
 import type { Estimate, Estimates } from './amplitude-routes.js';
 
 export interface AmplitudeResult {
   /** The estimate of g*A⁻¹b: a number, or { re, im } for complex data. */
-  amplitude: Scalar;
+  amplitude: FieldScalar;
   /** With `bounds`, they are within the tolerance. Without, the estimate has stopped changing. */
   converged: boolean;
   status: Status;
   message: string;
   /** From 'amplitude-gauss' with a `singularValueFloor`; for complex data, on each part. */
-  bounds?: { lower: Scalar; upper: Scalar };
+  bounds?: { lower: FieldScalar; upper: FieldScalar };
   iterations: number;
   /** Products with A or its adjoint. */
   matvecs: number;
@@ -22,7 +23,7 @@ export interface AmplitudeResult {
   setupMs: number;
   solveMs: number;
   /** With `history`: the estimate at the start and after each step. */
-  history?: Scalar[];
+  history?: FieldScalar[];
 }
 
 export type AmplitudeVerdict = Pick<

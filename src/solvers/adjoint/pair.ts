@@ -9,7 +9,7 @@ import {
   type Request,
 } from '../../core/request.js';
 import type { SolveResult, Status } from '../../core/result.js';
-import type { Scalar } from '../../core/scalar.js';
+import type { AnyFloat64Array, FieldScalar } from '../../core/returned.js';
 
 /** The tolerance and the limits hold for each of the two systems. */
 export interface AdjointRunOptions extends ControlOptions {
@@ -27,16 +27,16 @@ export const adjointRunSchema: OptionSchema<AdjointRunOptions> = {
 
 export interface AdjointResult {
   /** Solves A·x = b. */
-  x: Float64Array;
+  x: AnyFloat64Array;
   /** Solves A*·y = g. */
-  y: Float64Array;
+  y: AnyFloat64Array;
   /** Whether both have converged. */
   converged: boolean;
   /** Those of the first system that has not converged, if there is one. */
   status: Status;
   message: string;
   /** g*x + y*(b − Ax), which differs from g*A⁻¹b by s*A⁻¹r for the two residuals r and s. */
-  amplitude: Scalar;
+  amplitude: FieldScalar;
   /** Each system's own status, step count and recomputed residual. */
   forward: SolveResult;
   adjoint: SolveResult;
