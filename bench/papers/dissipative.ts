@@ -87,6 +87,14 @@ function massSpring(): Figure[] {
   });
 }
 
+/** The paper has Rapoport's method reach 1e-12 here in two steps. */
+function secondStep(): Figure[] {
+  const { A, b } = gallery.massSpring(5000, 1e-4);
+  const options = { method: 'rapoport', tolerance: 1e-12, maxIterations: 2 } as const;
+  const what = 'mass-spring, c = 0.0001: residual of rapoport after two steps';
+  return [near(what, solve(A, b, options).relativeResidual, 3.2e-10, 1e-11, 'below 1e-12')];
+}
+
 function stokes(): Figure[] {
   const cases = [
     { c: 1e-4, radius: [2.158, 2.1587], paper: [33, 33], full: [36, 36], zeroed: [29, 31] },
@@ -225,7 +233,7 @@ function structure(): Figure[] {
 }
 
 export const experiments: Experiment[] = [
-  { name: 'mass-spring', run: massSpring },
+  { name: 'mass-spring', run: () => [...massSpring(), ...secondStep()] },
   { name: 'stokes', run: stokes },
   { name: 'convection', run: convection },
   { name: 'oseen', run: oseen },

@@ -147,6 +147,16 @@ function otherShifts(): Figure[] {
   });
 }
 
+/** The factor by which a step shrinks the residual, once only the slowest part of it is left. */
+function lateRate(): Figure {
+  const { A, b } = negatedCavity(10);
+  const exact = { method: 'hss', shift: 0.0884927, innerTolerance: 0, tolerance: 0 } as const;
+  const after = (maxIterations: number): number =>
+    solve(A, b, { ...exact, maxIterations }).relativeResidual;
+  const rate = (after(3000) / after(2000)) ** (1 / 1000);
+  return near('cavity(10): rate of hss', rate, 0.9956, 3e-4);
+}
+
 function convection(): Figure[] {
   const tolerance = 1e-8;
   const shift = 4 * Math.sin(Math.PI / 33);
@@ -174,6 +184,7 @@ export const experiments: Experiment[] = [
     run: () => [
       ...contest('cavity(10)', negatedCavity(10), 1e-6, 0.0884927, [1211, 1216, 207, 54], slower),
       ...otherShifts(),
+      lateRate(),
     ],
   },
   {

@@ -1,4 +1,5 @@
 // Sidi (2003): a zero-cost preconditioning for indefinite systems. See docs/papers/sign-flip.md.
+import type { BigNumber } from 'mathjs';
 import { gallery, type Problem, type SolveOptions, type SolveResult } from 'skewsolve';
 import { solve } from '../support/as-published.js';
 import type { Cell, Row, Suite } from '../support/suite.js';
@@ -73,7 +74,38 @@ function cycleCounts({ A, b }: Problem, tolerance: number, relaxation: number, m
   };
 }
 
-export const run: Suite = (context) => {
+/** ‖r‖ after these cycles on the flipped example with p = 4, in arithmetic of 150 digits. */
+async function exactResidual(cycles: number): Promise<number> {
+  const { all, create } = await import('mathjs');
+  const math = create(all, { precision: 150 });
+  const [zero, one, two] = [0, 1, 2].map((value) => math.bignumber(value));
+  const times = (x: BigNumber[]): BigNumber[] =>
+    x.map((value, i) => {
+      if (i >= 35) return x[i - 35].times(two.pow(38 - i)).neg();
+      return value.div((i + 1) ** 2).plus(i < 15 ? x[35 + i].times(two.pow(3 - i)) : 0);
+    });
+  const dot = (x: BigNumber[], y: BigNumber[]): BigNumber =>
+    x.reduce((sum, value, i) => sum.plus(value.times(y[i])), zero);
+  const without = (x: BigNumber[], direction: BigNumber[]): BigNumber[] => {
+    const share = dot(direction, x).div(dot(direction, direction));
+    return x.map((value, i) => value.minus(share.times(direction[i])));
+  };
+  let r = times(new Array<BigNumber>(50).fill(one));
+  for (let cycle = 0; cycle < cycles; cycle++) {
+    // A cycle of GMRES leaves the part of r that is orthogonal to Ar, A²r, and so on.
+    const basis: BigNumber[][] = [];
+    while (basis.length < restart) basis.push(basis.reduce(without, times(basis.at(-1) ?? r)));
+    r = basis.reduce(without, r);
+  }
+  return dot(r, r).sqrt().toNumber();
+}
+
+export const run: Suite = async (context) => {
+  if (context.wants('exact') && !context.quick) {
+    const row = { p: 4, Cycle: 13, Paper: 1.05e-17, '150 digits': await exactResidual(13) };
+    context.table('Sidi: a late residual of the flipped system', [{ ...row, '--only': 'exact' }]);
+  }
+
   if (context.wants('residuals')) {
     const rows = paperResiduals.map(({ p, cycle, given, flipped }) => {
       const both = (problem: gallery.BlockProblem): string =>

@@ -114,6 +114,15 @@ function table21(context: Context, problem: Problem): void {
   );
 }
 
+/** Of iso(m), whose eigenvalues are 2i·Σ speed·cos(kπ/(m + 1)), with one term for each axis. */
+function conditionNumber(m: number): number {
+  const cosines = Array.from({ length: m }, (_, k) => Math.cos(((k + 1) * Math.PI) / (m + 1)));
+  const moduli = [0.48, 0.5, 0.52]
+    .reduce((sums, speed) => sums.flatMap((sum) => cosines.map((c) => sum + speed * c)), [0])
+    .map(Math.abs);
+  return Math.max(...moduli) / Math.min(...moduli);
+}
+
 function whatSolvesIt(context: Context, problem: Problem): void {
   const complete = (settings: SkewIldlSettings): SolveOptions => ({
     method: 'gmres',
@@ -184,9 +193,13 @@ function anisotropic(context: Context): void {
 }
 
 export const run: Suite = (context) => {
-  const problem = gallery.iso(context.quick ? 8 : 24);
+  const m = context.quick ? 8 : 24;
+  const problem = gallery.iso(m);
   if (context.wants('examples')) examples(context);
-  if (context.wants('table')) table21(context, problem);
+  if (context.wants('table')) {
+    table21(context, problem);
+    context.note(`The condition number of iso(${m}) is ${conditionNumber(m).toFixed(0)}.`);
+  }
   if (context.wants('iso')) whatSolvesIt(context, problem);
   if (context.wants('aniso')) anisotropic(context);
 };
