@@ -14,7 +14,7 @@ import { tmpdir } from 'node:os';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { promisify } from 'node:util';
-import { methods, preconditioners } from 'skewsolve';
+import { gallery, methods, preconditioners } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -22,7 +22,29 @@ const read = (page: string) => readFileSync(join(root, page), 'utf8');
 const pages = readdirSync(join(root, 'docs'), { recursive: true, encoding: 'utf8' })
   .filter((file) => file.endsWith('.md'))
   .map((file) => join('docs', file))
-  .concat('README.md');
+  .concat('README.md', 'CONTRIBUTING.md');
+
+const withoutExamples = (page: string) => read(page).replace(/^```.*?^```/gms, '');
+
+/** The anchors that GitHub makes of a page's headings. */
+const anchorsOf = (page: string) =>
+  [...withoutExamples(page).matchAll(/^#+ (.*)$/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{Nd} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+
+/** A page's links within the repository, with paths from its root. */
+const linksOf = (page: string) =>
+  [
+    ...withoutExamples(page)
+      .replace(/`[^`\n]*`/g, '')
+      .matchAll(/\]\((?!https?:)([^)#\s]*)(?:#([^)\s]+))?\)/g),
+  ].map((match) => ({
+    path: match[1] === '' ? page : join(dirname(page), match[1]),
+    anchor: match.at(2),
+  }));
 
 describe.each(pages)('%s', (page) => {
   const examples = [...read(page).matchAll(/^```js\n(.*?)^```/gms)].map((match) => match[1]);
@@ -48,11 +70,27 @@ describe.each(pages)('%s', (page) => {
     }
   });
 
-  it('links only to files that exist', () => {
-    const prose = read(page).replace(/^```.*?^```|`[^`\n]*`/gms, '');
-    const targets = [...prose.matchAll(/\]\((?!https?:)([^)#\s]+)/g)].map((match) => match[1]);
-    expect(targets.filter((target) => !existsSync(join(root, dirname(page), target)))).toEqual([]);
+  it('links only to files and headings that exist', () => {
+    const broken = linksOf(page).filter(
+      ({ path, anchor }) =>
+        !existsSync(join(root, path)) ||
+        (anchor !== undefined && !anchorsOf(path).includes(anchor)),
+    );
+    expect(broken).toEqual([]);
   });
+});
+
+it('leads from the README to every page', () => {
+  const reached = new Set(['README.md']);
+  for (const page of reached) {
+    for (const { path } of linksOf(page)) if (pages.includes(path)) reached.add(path);
+  }
+  expect(pages.filter((page) => !reached.has(page))).toEqual([]);
+});
+
+it('lists every generated problem', () => {
+  const listed = read('docs/gallery.md');
+  expect(Object.keys(gallery).filter((name) => !listed.includes(`\`${name}(`))).toEqual([]);
 });
 
 it('lists every method and preconditioner', () => {
