@@ -1,8 +1,7 @@
-import { execFile, spawn } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { fileURLToPath } from 'node:url';
 import {
   gallery,
   methods,
@@ -17,24 +16,9 @@ import { describe, expect, it } from 'vitest';
 import { choose } from '#internal/cli/choice.js';
 import { flagOf } from '#internal/cli/flags.js';
 import { solveCommand } from '#internal/cli/solve.js';
-import { sample, scratchFolder } from '../io/support.js';
+import { scratchFolder } from '../io/support.js';
 import { multiply, relativeError, residual } from '../support/reference.js';
-
-const main = fileURLToPath(new URL('../../dist/cli/main.js', import.meta.url));
-const general = fileURLToPath(sample('general.mtx'));
-
-/** A string is split at its spaces; the arguments in an array are passed as they are. */
-function run(words: string, paths: string[] = [], { cwd = '.', input = '' } = {}) {
-  return new Promise<{ status: number | null; stdout: string; stderr: string }>((resolve) => {
-    const child = execFile(
-      process.execPath,
-      [main, ...words.split(' '), ...paths],
-      { cwd },
-      (_, stdout, stderr) => resolve({ status: child.exitCode, stdout, stderr }),
-    );
-    child.stdin!.end(input);
-  });
-}
+import { general, main, run } from './support.js';
 
 describe('solve', () => {
   it('solves what gallery wrote, and writes x and a plot', async () => {
