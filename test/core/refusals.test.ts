@@ -30,7 +30,7 @@ it.each<[string, RegExp, () => unknown]>([
   ['ERR_UNFIT_PRECONDITIONER', /'rapoport' takes no preconditioner/, solveWith({ method: 'rapoport', preconditioner: 'jacobi' })],
   ['ERR_UNFIT_PRECONDITIONER', /preconditioner is complex/, solveWith({ method: 'gmres', preconditioner: jacobi(complex) })],
   ['ERR_SIZE_MISMATCH', /x0 holds 1 vectors?; expected 2/, () => solveMany(A, [b, b], { x0: [b] })],
-  ['ERR_STRUCTURE', /needs the matrix's entries/, () => ilu0(matrixFree(A) as never)],
+  ['ERR_STRUCTURE', /needs the matrix's entries/, () => ilu0(matrixFree(A))],
   ['ERR_INVALID_ARGUMENT', /A .*a SparseMatrix/, () => ilu0([[1]] as never)],
   ['ERR_INVALID_ARGUMENT', /split .*4, the size of the operator's first block/, () => solve(K, [...b, ...b], { method: 'qfom', split: 3 })],
   ['ERR_INVALID_ARGUMENT', /parts .*an array of preconditioners/, () => productPreconditioner([])],
