@@ -1,4 +1,5 @@
-// Set-up as jobs. What a worker has built comes back by handle and then belongs to the caller.
+// Builds matrices, preconditioners and solvers on a worker. The result comes back without a copy of
+// its native memory, and then belongs to the caller.
 import type { BuildOptions } from '../core/define-preconditioner.js';
 import { invalidArgument } from '../core/errors.js';
 import { toFloat64, type VectorInput } from '../core/input.js';
@@ -35,7 +36,7 @@ interface SetUp<Options> {
 
 const limitSchema = { signal: controlSchema.signal, timeLimitMs: controlSchema.timeLimitMs };
 
-/** Splits off the options that the job answers to, from those that travel with it. */
+/** Separates the signal and the time limit, which stay on this thread, from the other options. */
 function splitLimits(options: object): [BuildOptions, Record<string, unknown>] {
   checkOption('options', options, { type: 'object' });
   const [limits, rest] = splitOptions<BuildOptions>(options, limitSchema);
@@ -150,7 +151,7 @@ export async function createMatrixOn(
 ): Promise<SparseMatrix> {
   checkOption('The matrix', input, { type: 'object' });
   const limits = onlyLimits('createMatrix', options);
-  // Plain arrays would be cloned number by number.
+  // Plain arrays become typed ones, since a plain one would go to the worker number by number.
   const entries = Object.entries(input).map(([name, value]: [string, unknown]) => {
     const isPlainArray = arrayNames.includes(name) && Array.isArray(value);
     return [name, isPlainArray ? toFloat64(value, name) : value];

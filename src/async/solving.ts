@@ -83,7 +83,7 @@ export async function solveBatchOn(
   return submitSystems(scheduler, setUpAndSolveTask, systems, run, (results) => results);
 }
 
-/** Checks a call's first argument and its options, and tells the method's from the solve's. */
+/** Checks the first argument and the options, and separates the method's from the solve's. */
 function parse<Run extends ControlOptions>(A: Target, options: Run): Call<Run> {
   const given = A instanceof Factorization ? A.keptSolver() : A;
   if (given instanceof Solver) return solverCall(given, options);

@@ -17,7 +17,7 @@ export interface Ticket<T extends Shareable = Shareable> {
   readonly skewsolveTicket: unknown;
 }
 
-/** Kept from the garbage collector, so that a ticket's life does not depend on when it runs. */
+/** What has been shared. Holding it here keeps a garbage collection from ending a ticket's life. */
 const shared = new Set<Resource>();
 
 /** A ticket that any thread can `receive`, any number of times, until `object` is disposed of. */
@@ -51,7 +51,7 @@ export function receive<T extends Shareable>(ticket: Ticket<T>): T {
   return value as T;
 }
 
-/** JSON would break the links between a parcel's parts. */
+/** Checks a ticket. One that went through JSON has lost the links between its parts, and fails. */
 function isParcel(given: unknown): given is Parcel {
   const { root, instances, tokens, gaps } = (given ?? {}) as Partial<Parcel>;
   const hasLists = [instances, tokens, gaps].every(Array.isArray);

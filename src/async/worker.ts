@@ -83,7 +83,7 @@ export default function serve(order: Order): unknown {
   }
 }
 
-/** Fills a copy's handles, and lists them in `borrowed`. */
+/** Points a copy's handles at their native objects, and lists them in `borrowed` for release. */
 function borrow(copy: Copy, borrowed: Handle[]): Copy {
   copy.handles.forEach((handle, k) => {
     sharing.borrowToken(handle, copy.tokens[k]);

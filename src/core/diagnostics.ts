@@ -1,4 +1,4 @@
-// Publishes solves on node:diagnostics_channel. Without a subscriber this costs two tests.
+// Publishes solves on node:diagnostics_channel. Without a subscriber it costs next to nothing.
 import { channel } from 'node:diagnostics_channel';
 import type { SolveResult } from './result.js';
 

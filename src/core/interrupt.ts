@@ -1,4 +1,5 @@
-// Deadlines and aborts. They nest: an inner solve or a factorization answers to the outer call too.
+// Deadlines and aborts. They nest: an inner solve or a factorization also stops when the call that
+// contains it is interrupted.
 import { runtime } from '../native/runtime.js';
 import { AbortError, hasCode, SkewsolveError } from './errors.js';
 
@@ -8,7 +9,7 @@ export interface Interrupt {
   readonly signals: readonly AbortSignal[];
   /** Shared memory that another thread sets to abort. Native code watches it too. */
   readonly flag: Int32Array | undefined;
-  /** Several processes work in step, and so heed only what they have agreed on. */
+  /** Under MPI: all ranks must stop at one step, so only an interrupt that they agreed on counts. */
   readonly isShared?: boolean;
 }
 
@@ -52,7 +53,7 @@ function install(interrupt: Interrupt): void {
   else runtime.setInterrupt(interrupt.flag, interrupt.deadline - performance.now());
 }
 
-/** Runs work that is, or is not, done in step with other processes. */
+/** Runs work with `isShared` set or cleared. */
 export function withSharing<T>(isShared: boolean, work: () => T): T {
   return isShared === isSharing() ? work() : withInterrupt({ ...current, isShared }, work);
 }
@@ -61,7 +62,7 @@ export function isSharing(): boolean {
   return current.isShared === true;
 }
 
-/** Records the weightiest of the processes' own reasons, as they learn it together. */
+/** Records the reason to stop that the MPI ranks agreed on. An abort outranks a time limit. */
 export function agreeOnInterrupt(reason: InterruptReason | undefined): void {
   agreedReason = reason;
 }
@@ -75,7 +76,7 @@ export function interruptReason(interrupt = current): InterruptReason | undefine
   return interrupt.isShared ? agreedReason : ownInterruptReason(interrupt);
 }
 
-/** By this process's clock and signals alone. */
+/** Why this process alone would stop, going by its own clock and signals. */
 export function ownInterruptReason(interrupt = current): InterruptReason | undefined {
   const { deadline, signals, flag } = interrupt;
   if (flag !== undefined && Atomics.load(flag, 0) !== 0) return 'aborted';

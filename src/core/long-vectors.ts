@@ -35,8 +35,8 @@ export function leaveVector(vector: Float64Array): void {
 }
 
 /**
- * The allocator starts every large array at one offset in its page, which is off the cache line and
- * makes the streams of a fused kernel compete for the same cache sets.
+ * A vector that starts on a cache line, at an offset that varies. The allocator would start all
+ * large arrays at one offset in a page, and they would then compete for the same cache sets.
  */
 function placedVector(length: number): Float64Array {
   stagger = (stagger + 9 * perLine) % perPage;

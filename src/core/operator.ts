@@ -104,7 +104,7 @@ export abstract class LinearOperator extends LinearMap implements Operator {
     return false;
   }
 
-  /** @internal Builds a preconditioner that has an id. A distributed matrix builds one a rank. */
+  /** @internal Builds a preconditioner from an id. A distributed matrix builds one on each rank. */
   buildPreconditioner(build: (A: LinearOperator) => Preconditioner): Preconditioner {
     return build(this);
   }

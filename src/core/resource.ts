@@ -95,8 +95,8 @@ export abstract class Resource implements Disposable {
   }
 
   /**
-   * @internal Counts holders anew among copies that came from another thread, where those outside
-   * the graph stayed. The caller is the creator of `roots`.
+   * @internal Recomputes the reference counts of copies that came from another thread, since some
+   * holders of the originals did not come along. The caller becomes the owner of `roots`.
    */
   static recount(copies: readonly Resource[], roots: readonly Resource[]): void {
     for (const copy of copies) Object.assign(copy, { disposed: false, holders: 0 });

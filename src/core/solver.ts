@@ -251,7 +251,7 @@ export abstract class IterativeSolver extends Solver {
   protected resultOf(verdict: Verdict): SolveResult {
     const { preconditioner = 'none', fill, warning } = this.describeSetUp();
     const used = { method: this.method, preconditioner, setupMs: this.setupMs };
-    // A spread with further fields costs Node 20 several microseconds.
+    // Object.assign is several microseconds faster in Node 20 than a spread with more fields.
     const result: SolveResult = Object.assign({}, verdict, used);
     if (fill !== undefined) result.fill = fill;
     if (warning !== undefined && !result.converged) result.message += ` ${warning}`;

@@ -133,7 +133,10 @@ export class VectorSpace {
     return this.measuredNorm(y);
   }
 
-  /** ‖y‖, straight after an operation that says it has measured y. Safe from over- and underflow. */
+  /**
+   * ‖y‖, from the sum of squares that the last kernel left in the registers. Call it straight after
+   * an operation that measures y. If that sum overflowed or underflowed, y is read again.
+   */
   measuredNorm(y: Vector): number {
     const square = registers[Slot.squaredNorm];
     if ((square > 1e-270 && square < Infinity) || Number.isNaN(square)) return Math.sqrt(square);

@@ -2,7 +2,7 @@ import { runtime } from '../native/runtime.js';
 import { leaveVector, obtainVector } from './long-vectors.js';
 import { portable } from './portable.js';
 
-/** Less than this is not worth a question to the memory budget. */
+/** A workspace smaller than this is not checked against the memory budget. */
 export const checkedFromBytes = 1 << 20;
 
 /** Lends vectors, and keeps those given back so that a later solve allocates nothing. */
@@ -42,7 +42,7 @@ export class Workspace {
     }
   }
 
-  /** Its vectors stay on this thread. */
+  /** What goes to a worker: no vectors, since each thread makes its own. */
   travellingFields(): object {
     return new Workspace();
   }

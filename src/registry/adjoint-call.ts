@@ -106,7 +106,7 @@ export class AdjointCall<Own extends SetUp, Result> {
     }
   }
 
-  /** Under an interrupt that has already struck, this judges the initial guesses and ends. */
+  /** For a call that was interrupted during set-up: it only measures the initial guesses. */
   private unpreconditioned(input: Input<Own>): Session<Result> {
     const options = { ...input.options, preconditioner: 'none' };
     return this.recipe.session({ ...input, options }, undefined);

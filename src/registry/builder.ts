@@ -56,7 +56,7 @@ export function supplied<Maker extends SolverClass | ((A: Operator) => Precondit
   return result;
 }
 
-/** The nearest option of 'auto' would be a poor hint for one that another method has. */
+/** Refuses an option that belongs to a named method, and says which methods have it. */
 function refuseMethodOptions(options: object): void {
   for (const [name, value] of Object.entries(options)) {
     if (value === undefined || Object.hasOwn(solverSchema, name)) continue;

@@ -35,7 +35,7 @@ export class Job {
   onInterrupt: (() => void) | undefined;
   private readonly resources: Resource[] = [];
   private timer: NodeJS.Timeout | undefined;
-  /** Takes the place of whatever the job ends with. */
+  /** Set by `failLater`. The job then rejects with this error, however its work ends. */
   private failure: { error: unknown } | undefined;
 
   constructor(
@@ -68,7 +68,7 @@ export class Job {
     this.failure ??= { error };
   }
 
-  /** Runs work on this thread that builds on the input, although its owner has disposed of it. */
+  /** Runs work that builds on the job's input, even if the caller has disposed of that input. */
   whileHeld<T>(work: () => T): T {
     return Resource.whileAllHeld(this.resources, work);
   }
@@ -108,7 +108,7 @@ export class Job {
 
   private end(ending: Ending, outcome: unknown): void {
     const { onEnd } = this;
-    // The tables that a Set outgrows keep a finished job until a full collection: leave it empty.
+    // A Set's old hash tables can keep a finished job alive for long, so drop what it refers to.
     this.input = this.onEnd = this.onInterrupt = undefined;
     clearTimeout(this.timer);
     if (this.control.signal) jobsOf(this.control.signal).delete(this);

@@ -1,4 +1,5 @@
-// Solvers that workers keep between jobs, as their owner's thread sees them.
+// A resident is a solver of which each worker keeps a copy between jobs. This file tracks them on
+// the thread that owns the original, and tells the workers when to drop their copies.
 import { Serializer } from 'node:v8';
 import { BroadcastChannel, threadId } from 'node:worker_threads';
 import { onRelease, type Resource } from '../resource.js';
@@ -7,7 +8,7 @@ import type { ResidentOrder } from './protocol.js';
 
 export interface Resident {
   order: ResidentOrder;
-  /** What the workers' copies stand for. */
+  /** The originals of the objects in the workers' copies. */
   objects: object[];
 }
 
@@ -24,7 +25,7 @@ function evict(id: number): void {
   evictions.postMessage(id);
 }
 
-/** Undefined if it cannot leave this thread. */
+/** The record of a resource as a resident, or undefined if it cannot be sent to a worker. */
 export function residentOf(resource: Resource): Resident | undefined {
   return residents.get(resource) ?? register(resource);
 }

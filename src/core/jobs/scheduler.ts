@@ -28,7 +28,7 @@ export class Scheduler {
   private readonly threads: Threads;
   private readonly jobs = new Set<Job>();
   private readonly queue = new Set<Shipment>();
-  /** A Set's iterator sees later additions, as long as it is never run to its end. */
+  /** Yields the oldest waiting job. It sees later additions, as long as it never reaches the end. */
   private readonly head = this.queue.values();
   private readonly totals = { completed: 0, failed: 0, aborted: 0, rejected: 0, cooperative: 0 };
   private onDrained: (() => void) | undefined;

@@ -68,7 +68,7 @@ async function solveFor<Result>(
   requests: Request[],
   toResult: (results: SolveResult[]) => Result,
 ): Promise<Result> {
-  // A caller's functions never see shared memory.
+  // Stage the vectors only for a worker, so that a caller's functions never get shared memory.
   const stage =
     isWorthStaging(requests.at(0)?.b.length ?? 0) && travels(subject) ? new Stage() : undefined;
   const columns = requests.map((request) => columnOf(request, stage));
@@ -98,7 +98,7 @@ export function columnOf(request: Request, stage: Stage | undefined): Column {
   return { b, x, x0, field, tolerance, absoluteTolerance, maxIterations, history };
 }
 
-/** The caller's array may have been transferred since the call. */
+/** Copies x into the caller's `out`, which is checked again in case it has been transferred. */
 function moved(x: Float64Array, out: Float64Array): Float64Array {
   checkLength(out, 'out', x.length);
   out.set(x);

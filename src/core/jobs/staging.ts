@@ -1,7 +1,10 @@
 // Reusable shared memory for the vectors of a solve. A new ArrayBuffer counts towards a full garbage
 // collection on each thread that it visits, which for a quick solve costs more than the solve.
 
-/** Shorter vectors hardly count, and longer ones belong to solves that dwarf a collection. */
+/**
+ * The lengths worth staging. Shorter vectors add little garbage, and a solve with longer ones takes
+ * far more time than a collection.
+ */
 const [shortest, longest] = [2 ** 8, 2 ** 18];
 /** Blocks are never freed, so this many doubles (32 MiB) is all that there can be. */
 const capacity = 2 ** 22;
@@ -23,7 +26,7 @@ export function isStaged({ buffer }: ArrayBufferView): boolean {
 export class Stage {
   private readonly taken: SharedArrayBuffer[] = [];
 
-  /** A vector whose contents are unspecified, unless there is no room for one. */
+  /** A vector in shared memory, with unspecified contents. Undefined if none can be had. */
   vector(length: number): Float64Array | undefined {
     if (!isWorthStaging(length)) return undefined;
     const rounded = 2 ** (32 - Math.clz32(length - 1));

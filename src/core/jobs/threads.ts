@@ -120,8 +120,8 @@ export class Threads {
     piscina.on('message', (report: Partial<IterationReport> | null) => {
       if (report?.slot !== undefined && report.info) this.answer(report.slot, report.info);
     });
-    // A worker that fails as it starts has no job yet. If it was the last, nothing would ever take
-    // the one that it was started for.
+    // If the last worker fails while it starts, no worker is left to run the jobs that wait for it,
+    // and piscina reports nothing to them. Fail them here.
     let cause: unknown;
     piscina.on('error', (error: unknown) => (cause = error));
     piscina.on('workerDestroy', () => {
