@@ -26,7 +26,10 @@ export function addControlFlags(command: Command): void {
   addFlags(command, controls, 'Solving:');
 }
 
-/** Call it last: a setting whose name is taken is reachable only in a spec. */
+/**
+ * Adds a flag for each setting of a method or a preconditioner. Call it last: a setting whose name
+ * is already a flag gets none, and can then be given only after its id.
+ */
 export function addSettingFlags(command: Command): void {
   const taken = command.options.map(({ long }) => long);
   for (const { options } of [...methods(), ...preconditioners()]) {
@@ -67,7 +70,7 @@ export async function choose(
   const unused: string[] = [];
   for (const [name, text] of givenFor(settingFlags, flags)) {
     const spec = owners.find(({ schema }) => Object.hasOwn(schema, name))?.spec;
-    // What the spec itself says comes later, and so wins.
+    // The flag goes first in the map, so that a setting written after the id overrides it.
     if (spec) spec.settings = new Map([[name, text], ...spec.settings]);
     else unused.push(name);
   }
@@ -94,7 +97,7 @@ export function checkFlagsUsed(choices: Choice[]): void {
   throw new SkewsolveError('ERR_UNKNOWN_OPTION', message);
 }
 
-/** The choice's options, with what the system itself settles. */
+/** The chosen options, plus those that come with the system, such as its initial guess. */
 export function optionsFor(
   { options, definition }: Choice,
   system: Pick<System, 'field' | 'x0' | 'split'>,

@@ -69,7 +69,7 @@ export function compareCommand(): Command {
     .option(
       '-m, --methods <list>',
       "the methods to run, or 'all' for each that takes this matrix",
-      // A comma before name=value goes on with the settings.
+      // Split at commas, except one before name=value, which continues a method's settings.
       (list: string, earlier: string[] | undefined) => [
         ...(earlier ?? []),
         ...splitOutside(list, /,(?![\w-]+=)/),

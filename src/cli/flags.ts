@@ -29,7 +29,7 @@ export function placeholderOf(rule: OptionRule): string {
   }
 }
 
-/** A function cannot be typed on a command line. */
+/** Whether an option can be given on the command line, which a function cannot. */
 export const isReachable = ([, rule]: [string, OptionRule]): boolean => rule.type !== 'function';
 
 /** Adds a flag for each option whose name is still free, with --no-… for a boolean one. */

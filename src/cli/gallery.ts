@@ -21,7 +21,7 @@ const generators = new Map<string, Generator>(
   Object.entries(gallery).map(([name, make]) => [idOf(name), make]),
 );
 
-/** Each as "name = default". Every generator takes numbers alone, so its source says it all. */
+/** A generator's parameters, each as "name = default", read from the text of its function. */
 function parametersOf(generator: Generator): string[] {
   const list = /\((.*?)\)\s*\{/s.exec(generator.toString())?.[1] ?? '';
   return splitOutside(list, /,/).filter(Boolean);

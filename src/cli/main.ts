@@ -50,7 +50,7 @@ program.hook('preSubcommand', (_, command) => {
   running = command;
 });
 
-// A reader such as `head` has seen enough.
+// A closed pipe is no error: a reader such as `head` has seen all that it wants.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code === 'EPIPE') process.exit();
   print(`error: Cannot write to standard output: ${error.message}.`, process.stderr);

@@ -9,7 +9,7 @@ import { destinationOf } from './outputs.js';
 import { describeMatrix, type System } from './system.js';
 import { duration, paint, scientific, table } from './terminal.js';
 
-/** JSON leaves out what is undefined. */
+/** The result without x, for JSON, which leaves out the fields that are undefined. */
 export function withoutSolution(result: SolveResult, withHistory = false): object {
   return { ...result, x: undefined, history: withHistory ? result.history : undefined };
 }

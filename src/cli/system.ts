@@ -51,12 +51,12 @@ export interface System extends NamedOperator {
   field: Field;
   columns: Float64Array[];
   x0: Float64Array[] | undefined;
-  /** The same two for A*·y = g. */
+  /** The right-hand sides and initial guesses of A*·y = g. */
   adjointColumns: Float64Array[] | undefined;
   y0: Float64Array[] | undefined;
   /** Where the right-hand sides came from, in words. */
   origin: string;
-  /** Whether they were made up, for want of --rhs. */
+  /** True if there was no --rhs, so that b = A·1 was used. */
   isAssumed: boolean;
 }
 
@@ -112,7 +112,7 @@ export async function loadSystem(
   return { ...(await withVectors(matrix, flags, (ones) => matrix.A.multiply(ones))), A: matrix.A };
 }
 
-/** Adds the right-hand sides and guesses. `rowSums` gives A·1, and is handed the ones. */
+/** Adds the right-hand sides and initial guesses. `rowSums` multiplies A by a vector of ones. */
 export async function withVectors(
   matrix: NamedOperator,
   flags: SystemFlags,

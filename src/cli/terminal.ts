@@ -16,7 +16,7 @@ export function paint(
   return wanted ? `\x1b[${colours[colour]}m${text}\x1b[0m` : text;
 }
 
-/** Keeps a file's name from steering the terminal. */
+/** Replaces control characters, so that a file's name cannot send commands to the terminal. */
 export function printable(text: string): string {
   return text.replace(/(?!\n)\p{Cc}/gu, '?');
 }

@@ -156,7 +156,7 @@ function decadesOf(lists: Float64Array[]): { low: number; high: number; step: nu
   return { low: Math.floor(low / step) * step, high: Math.ceil(high / step) * step, step };
 }
 
-/** The first and last steps, and the lowest and highest in each pixel column: the same picture. */
+/** The steps worth drawing: the first, the last, and the lowest and highest in each pixel column. */
 function visibleSteps(history: Float64Array, x: (step: number) => number): number[] {
   const columns = new Map<number, { lowest: number; highest: number }>();
   const ends: number[] = [];

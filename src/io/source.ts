@@ -23,7 +23,7 @@ export interface OpenText {
 /** About a millisecond of parsing. */
 export const pieceBytes = 256 * 1024;
 
-/** Enough to show every signature. */
+/** Enough bytes to recognize any format or archive by its first ones. */
 const headBytes = 262;
 
 const foreignFormats: readonly (readonly [signature: RegExp, kind: string])[] = [
@@ -101,7 +101,7 @@ async function* piecesOfFile(file: FileHandle, size: number): Pieces {
     const { buffer, bytesRead } = await reading;
     if (bytesRead === 0) return;
     reading = file.read(buffers[turn], 0, length, null);
-    // A failure is met at the next await, if it comes to that.
+    // Mark a failure as handled: the next await throws it, unless the reader stops first.
     reading.catch(() => undefined);
     yield* slices(buffer.subarray(0, bytesRead));
   }
@@ -152,7 +152,7 @@ async function peek(source: Pieces): Promise<{ head: string; pieces: Pieces }> {
 }
 
 async function* gunzip(packed: Pieces, name: string): Pieces {
-  // zlib reads ahead, so it needs pieces that last.
+  // zlib reads ahead, and the source reuses its buffers, so zlib gets copies.
   async function* copies(): Pieces {
     for await (const piece of packed) yield Buffer.from(piece);
   }

@@ -19,7 +19,10 @@ import { DistributedSpace } from './space.js';
 import { collectively } from './together.js';
 import { fromEachRank, mpi, rank } from './world.js';
 
-/** Sums that the boundary rows shrink by more than this have lost digits, and are measured again. */
+/**
+ * If adding the other ranks' columns shrinks ‖y‖² by more than this factor, the sums have lost
+ * digits to cancellation, and are computed afresh.
+ */
 const mostShrinkage = 16;
 
 interface Pieces {
@@ -149,7 +152,7 @@ export class DistributedMatrix extends LinearOperator {
     });
   }
 
-  /** @internal The block's fused product leaves its sums, which the coupling then corrects. */
+  /** @internal Multiplies by the local block, then corrects y and its sums for the other columns. */
   override applyFused(product: FusedProduct): boolean {
     const { x, y, dotWith, shift } = product;
     if (this.fieldOfCall(x, y) !== this.field || (shift !== 0 && this.rows !== this.cols)) {

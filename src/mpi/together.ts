@@ -26,8 +26,9 @@ export function together<T>(work: () => T): T {
 export function collectively<T>(settings: unknown, work: () => T): T {
   const isNested = isSharing();
   return withSharing(true, () => {
-    // With a reduction at each end, all ranks are in the same call when an alarm reaches them. One
-    // that fails before an inner call never enters it, so the opening reduction is the outer call's.
+    // A reduction at each end keeps all ranks in the same call when one of them reports a failure.
+    // A rank that fails before a nested call never enters it, so that call's opening reduction
+    // stands outside its `try`, and a failure there is handled by the outer call.
     if (isNested) requireSameCall(settings);
     try {
       if (!isNested) requireSameCall(settings);
@@ -52,7 +53,10 @@ function requireSameCall(settings: unknown): void {
 
 const ownSettings = new Set(['timeLimitMs', 'signal', 'onIteration', 'history', 'out']);
 
-/** Plain values count in full; a vector or an object only by being there. */
+/**
+ * What the ranks compare of their settings: plain values, but of a vector or an object only that it
+ * was given.
+ */
 function outline(value: unknown, depth = 0): unknown {
   if (typeof value === 'function') return 'given';
   if (typeof value !== 'object' || value === null) return String(value);
@@ -77,7 +81,7 @@ function faultOf(error: unknown): Fault {
   return { code: 'ERR_RANK_FAILED', message };
 }
 
-/** Holds a roll call, and learns the fault of the rank that it blames. */
+/** Brings all ranks to agree on which one failed, and fetches that rank's error. */
 function settle(cause: Cause, own: Fault): RollCall & { fault: Fault } {
   const call = mpi.callRoll(cause);
   const fault = broadcast(own, call.rank);
@@ -86,7 +90,7 @@ function settle(cause: Cause, own: Fault): RollCall & { fault: Fault } {
 }
 
 function sharedError(own: unknown): unknown {
-  // An alarm, or an error that an inner call has shared already, yields to any new error.
+  // A rank that only heard of a failure, or that rethrows a shared error, is blamed last.
   const isEcho = hasCode(own, 'ERR_RANK_FAILED') || (own instanceof Object && reporters.has(own));
   const verdict = settle(isEcho ? 'alarmed' : 'failed', faultOf(own));
   const { code, message } = verdict.fault;

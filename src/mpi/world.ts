@@ -35,7 +35,7 @@ export const size: number = place.size;
 // A job usually has one rank for each core.
 if (process.env.SKEWSOLVE_THREADS === undefined) setThreads(1);
 
-/** No sum of the ranks' time-outs, which count 1 each, reaches this. */
+/** In the ranks' sum a time-out counts 1 and an abort this much, so the two can be told apart. */
 const abortWeight = 2 ** 32;
 
 /** One all-reduce in place. Time-outs and aborts ride along, so agreeing on them costs nothing. */
@@ -52,7 +52,7 @@ export function allReduce(
   return values;
 }
 
-/** Work that the event loop schedules would not keep step with the other ranks. */
+/** Refuses a call that the ranks do not make together, such as one that the event loop schedules. */
 export function requireInStep(): void {
   if (isSharing()) return;
   const message =

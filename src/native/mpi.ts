@@ -27,7 +27,10 @@ interface Rows {
   values: Float64Array;
 }
 
-/** Why a rank comes to a roll call, in falling precedence. */
+/**
+ * A roll call is how the ranks regroup after a failure. These are the reasons for joining one, the
+ * weightiest first.
+ */
 export type Cause = 'failed' | 'exiting' | 'alarmed';
 
 export interface RollCall {

@@ -4,7 +4,7 @@ import { addon, type Handle } from './addon.js';
 export type Token = number;
 
 interface SharingBindings {
-  /** A parked object does stay alive, until the token is first opened or this thread ends. */
+  /** With `park`, the object stays alive until the token is first opened or this thread ends. */
   issueToken(handle: Handle, park: boolean): Token;
   /** A handle of this thread's own, or undefined if the object has been freed. */
   openToken(token: Token): Handle | undefined;

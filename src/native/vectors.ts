@@ -50,7 +50,7 @@ interface VectorBindings {
   conjugate(x: Vector, y: Vector): void;
   /** y = |x|^exponent entry by entry, and 0 where x is 0. */
   magnitudePower(field: 'real' | 'complex', x: Vector, y: Vector, exponent: number): void;
-  /** x[i] = s/(2³¹ − 1) − ½ along s ← multiplier·s mod (2³¹ − 1). */
+  /** Numbers in (−½, ½) from Lehmer's generator, s ← multiplier·s mod (2³¹ − 1). */
   fillNoise(x: Vector, seed: number, multiplier: number, skip: number): void;
 }
 
