@@ -29,12 +29,12 @@ export function iso(m = 24, shift = 0): Problem {
   return centralDifferences(m, [0.48, 0.5, 0.52], shift);
 }
 
-/** The same with speeds 20, 2 and 1. */
+/** `iso` with one dominant direction: the speeds are 20, 2 and 1. */
 export function aniso(m = 24, shift = 0): Problem {
   return centralDifferences(m, [20, 2, 1], shift);
 }
 
-/** The same on an m² grid, with speeds 0.5 and 0.6. */
+/** Convection on an m² grid, with speeds 0.5 and 0.6, plus shift·I. */
 export function plane(m = 64, shift = 0): Problem {
   return centralDifferences(m, [0.5, 0.6], shift);
 }
@@ -77,12 +77,12 @@ function fromLowerRows(lower: number[][]): Problem {
   return withUnitSolution(SparseMatrix.fromDense(rows, { structure: 'skew' }));
 }
 
-/** Example 2.1, of order 6. */
+/** Example 2.1 of Lau (2009): a dense skew matrix of order 6. */
 export function lau21(): Problem {
   return fromLowerRows([[1], [5, 2], [11, 7, 13], [12, 8, 15, 10], [3, 4, 6, 14, 9]]);
 }
 
-/** Example 2.2, of order 8. */
+/** Example 2.2 of Lau (2009): a dense skew matrix of order 8. */
 export function lau22(): Problem {
   return fromLowerRows([
     [10],

@@ -21,7 +21,7 @@ export const partSchema: OptionSchema<PartOptions> = {
   skewPart: { type: 'operator', about: 'S = (A − A*)/2 (found from A)' },
 };
 
-/** The share of a product by which what a caller says of A may be off. */
+/** The relative error allowed when parts or factors from the caller are checked against A. */
 export const mismatchLevel = 1e-8;
 
 /** A, for use inside another operator, with its products still counted. */
@@ -47,7 +47,7 @@ export class CountedOperator extends LinearOperator {
   }
 }
 
-/** Finds each part when it is first asked for, which must be during set-up. */
+/** H and S of a matrix. Each is computed when it is first read, which must be during set-up. */
 export class Parts extends Resource {
   static {
     portable(this, 'Parts');

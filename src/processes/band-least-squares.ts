@@ -54,7 +54,7 @@ export class BandLeastSquares {
     return column.slice(0, k - top + 1);
   }
 
-  /** Rotates τ by the oldest column that has not done so, and returns the row that is now final. */
+  /** Applies the next column's rotations to τ, and returns the row that they make final. */
   finishRow(): Scalar[] {
     const sweep = this.sweeps[this.finished - this.oldest];
     this.row(this.finished + sweep.length);

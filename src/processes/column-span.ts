@@ -47,7 +47,7 @@ export function spanBeyond(
     const [q] = rest.splice(norms.indexOf(largest), 1);
     project([space.combine(q, 1 / largest, q)], basis);
     const left = space.norm(q);
-    // What a second pass mostly removes was rounding.
+    // If a second pass removes most of the vector, it was only rounding error.
     if (left < 0.5) continue;
     basis.push(space.combine(q, 1 / left, q));
     project(rest, [q]);

@@ -35,7 +35,7 @@ export class OrthonormalBasis {
     const { coefficients, remainder } = this.project(w);
     return {
       coefficients: coefficients.map((h, i) => add(h, first.coefficients[i])),
-      // What a second pass cancels again was only rounding: w lay in the span.
+      // If the second pass also cancels nearly all, what was left was rounding: w lay in the span.
       remainder: remainder < severeCancellation * first.remainder ? 0 : remainder,
     };
   }

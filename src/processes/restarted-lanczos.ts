@@ -17,7 +17,7 @@ export interface RitzPair {
   residual: number;
 }
 
-/** Lehmer's generator, with another multiplier than the noise has, gives the seeds of the noise. */
+/** The seed of the next random vector. Its multiplier differs from that of the vectors' entries. */
 const nextSeed = (seed: number): number => (48271 * seed) % (2 ** 31 - 1);
 
 /**

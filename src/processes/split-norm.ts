@@ -25,7 +25,7 @@ export class SplitNorm {
     return this.half === undefined;
   }
 
-  /** A work vector for the dual of t, which in the Euclidean norm is t itself. */
+  /** A vector to hold the dual of t (see `measure`). In the Euclidean norm that is t itself. */
   dualTwin(t: Vector): Vector {
     return this.half ? this.setting.vector() : t;
   }

@@ -14,7 +14,7 @@ const mostFruitlessRounds = 3;
  */
 export abstract class EnclosingSolver extends Solver {
   protected abstract readonly inner: Solver;
-  /** The products with A in one with the inner matrix. */
+  /** How many products with A one product with the inner matrix costs. */
   protected readonly productsInside: number = 1;
   /** Added to each result's message. */
   protected remark = '';
@@ -71,7 +71,7 @@ export abstract class EnclosingSolver extends Solver {
           progress.step(relative(before) * relativeResidual);
           return progress.limit() === undefined;
         };
-        // Once a round has fallen short, the two norms are known to differ.
+        // If a round has missed the target, the inner residual understates ours, so aim lower.
         const margin = round === 0 ? 1 : 0.25 * 0.01 ** fruitless;
         const tolerance = this.innerTolerance((margin * target) / norm);
         const limits = { tolerance, absoluteTolerance: 0, maxIterations: progress.stepsLeft };

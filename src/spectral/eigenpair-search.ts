@@ -117,7 +117,7 @@ export class EigenpairSearch {
     );
   }
 
-  /** Restarts that all keep the same number fall into a rut, and damp the same values again. */
+  /** How many vectors a restart keeps. It varies, or each restart would damp the same values. */
   private keptFor(sought: number): number {
     const spare = this.pairs.length - sought;
     const share = (1 + (this.cycles % 4)) / 6;

@@ -11,7 +11,7 @@ import { createSolver, type MethodOptions } from '../registry/solve.js';
 import { hamiltonianParts } from './arguments.js';
 
 export interface MidpointOptions {
-  /** τ. */
+  /** The length τ of a time step. */
   step: number;
   /**
    * For E + τ(R − J)/2. Default: 'rapoport' to 1e-12, which needs E + τR/2 to be positive definite.
@@ -22,7 +22,7 @@ export interface MidpointOptions {
 
 /** The implicit midpoint rule for E·ẋ = (J − R)·x + f. One set-up serves every step. */
 export class MidpointStepper extends Resource {
-  /** τ. */
+  /** The length τ of a time step. */
   readonly timeStep: number;
   private readonly E: LinearOperator;
   private readonly explicit: LinearOperator;
@@ -36,7 +36,7 @@ export class MidpointStepper extends Resource {
     using implicit = sumOf(E, dynamics, 1, -step / 2);
     using explicit = sumOf(E, dynamics, 1, step / 2);
     const method = options?.method ?? 'rapoport';
-    // An operator has no adjoint to be split by, but its parts are at hand.
+    // A matrix-free step has no adjoint from which to find H, so pass H = E + τR/2 directly.
     using H = !implicit.hasAdjoint && !options?.method ? sumOf(E, R, 1, step / 2) : undefined;
     const settings = { tolerance: 1e-12, hermitianPart: H, ...options, method };
     this.solver = this.own(createSolver(implicit, settings as MethodOptions));

@@ -14,11 +14,11 @@ import { solve, type SolveOptions } from '../registry/solve.js';
 export interface QuadraticProgram {
   /** H: symmetric, and positive definite on the null space of B. */
   hessian: SparseMatrix;
-  /** c. */
+  /** c, the linear term of the objective. */
   linear: VectorInput;
   /** B, with a row for each constraint. */
   constraints: SparseMatrix;
-  /** d. */
+  /** d, the right-hand side of the constraints. */
   values: VectorInput;
 }
 

@@ -85,7 +85,7 @@ export function gridMatrix(m: number, axes: readonly Tridiagonal[], shift = 0): 
   return builder.build();
 }
 
-/** s/(2³¹ − 1) − ½ along s ← multiplier·s mod (2³¹ − 1). */
+/** Numbers in (−½, ½) from Lehmer's generator, s ← multiplier·s mod (2³¹ − 1). */
 export function noise(length: number, seed = 1, multiplier = 16807): Float64Array {
   const numbers = new Float64Array(length);
   vectorKernels.fillNoise(numbers, seed, multiplier, 0);

@@ -13,27 +13,27 @@ import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { type BlockProblem, saddleProblem, symmetricTridiagonal } from '../assembly/block-parts.js';
 import { MatrixBuilder } from '../assembly/builder.js';
 
-/** A = W and C = I. The default sizes are those of CVXQP3_S. */
+/** A quadratic program with the CVXQP Hessian W as A, and C = I. The defaults give CVXQP3_S. */
 export function cvxqp(n = 100, m = Math.ceil(0.75 * n)): BlockProblem {
   return program(n, m, identityMatrix, 0);
 }
 
-/** A = W + I, and C is diagonal with the entries 10⁻², 10⁻³ and 10⁻⁴ in turn. */
+/** `cvxqp` with A = W + I, and a diagonal C with the entries 10⁻², 10⁻³ and 10⁻⁴ in turn. */
 export function qpGraded(n = 1000, m = Math.ceil(n / 2)): BlockProblem {
   return program(n, m, graded, 1);
 }
 
-/** A = W + I, and C is tridiagonal. */
+/** `cvxqp` with A = W + I, and a tridiagonal C. */
 export function qpTridiagonal(n = 1000, m = Math.ceil(n / 2)): BlockProblem {
   return program(n, m, (order) => symmetricTridiagonal(order, 0.1, 1), 1);
 }
 
-/** A = W + I − 50BᵀB, which is indefinite, with the graded C. */
+/** `qpGraded` with A = W + I − 50BᵀB, which is indefinite. */
 export function qpIndefinite(n = 1000, m = Math.ceil(n / 2)): BlockProblem {
   return program(n, m, graded, 1, -50);
 }
 
-/** A = W + shift·I, and C is tridiagonal after three zero rows. */
+/** `cvxqp` with A = W + shift·I, and a C that is tridiagonal after three zero rows. */
 export function qpSemidefinite(shift = 1, n = 1000, m = Math.ceil(n / 2)): BlockProblem {
   checkOption('The shift', shift, { type: 'number' });
   return program(n, m, semidefinite, shift);

@@ -29,7 +29,7 @@ export function sidiDiagonal(p = 4): BlockProblem {
   return saddleProblem(A, B);
 }
 
-/** The same in another orthonormal basis, where rounding no longer favours it. */
+/** `sidiDiagonal` in another orthonormal basis, where rounding no longer helps GMRES. */
 export function sidiMixed(p = 4): BlockProblem {
   using B = fallingPowers(p);
   using A = inverseSquares();

@@ -27,7 +27,7 @@ interface Origin {
   remedy: string;
 }
 
-/** Factors beyond this seldom work. A lower figure guarantees nothing. */
+/** An `instability` above this draws a warning. A lower one guarantees nothing. */
 export const unstable = 1e4;
 
 function warningOf({ id, remedy }: Origin, report: IncompleteReport): string | undefined {

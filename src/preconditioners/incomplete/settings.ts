@@ -76,7 +76,9 @@ export function dropping(given: DropSettings, tolerance: number, cap = Infinity)
   return { dropTolerance, fillCap: Math.min(fillCap, 2 ** 31 - 1) };
 }
 
-/** A cap that bounds memory by a multiple of A's, and that useful factors seldom reach. */
+/**
+ * The default fillCap. It bounds memory by a multiple of A's, yet useful factors seldom reach it.
+ */
 export function looseCap(A: SparseMatrix): number {
   return Math.max(100, Math.ceil((10 * A.nnz) / Math.max(A.rows, 1)));
 }

@@ -40,7 +40,10 @@ interface Attempt {
   growth: number;
 }
 
-/** Where no direction dominates, the pivots undo a minimum-degree order, but not a banded one. */
+/**
+ * Tries a minimum-degree order, and a banded one if the factors grow too large. Where no direction
+ * dominates, pivoting undoes the first order but not the second.
+ */
 function withBoundedFill(factor: (attempt: Attempt) => Handle): Handle {
   try {
     return factor({ ordering: 'amd', allowance: 1e5, growth: 10 });

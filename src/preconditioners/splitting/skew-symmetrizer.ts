@@ -128,7 +128,10 @@ function patternFor(A: SparseMatrix, settings: SymmetrizerSettings): SparseMatri
   return SparseMatrix.from(given);
 }
 
-/** The minimizer need not be unique, so a ridge picks a small one. It stays above rounding level. */
+/**
+ * The least-squares problem can have many solutions, so a small multiple of I is added to pick a
+ * short one. The multiple stays above rounding level.
+ */
 const ridgeFor = (unknowns: number): number => Math.max(1e-12, 4 * unknowns * Number.EPSILON);
 
 function byCholesky(transposed: SparseMatrix, rhs: Vector): Vector {

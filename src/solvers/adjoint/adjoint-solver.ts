@@ -24,7 +24,7 @@ type OnIteration = ControlOptions['onIteration'];
 
 /** A method for A·x = b and A*·y = g together. Its `solve` takes g = b and discards y. */
 export abstract class AdjointSolver extends IterativeSolver {
-  /** Whether a system that is left alone needs a nonzero residual on the other side. */
+  /** Whether the method needs a nonzero residual for the other system even to solve just one. */
   protected abstract readonly needsShadow: boolean;
 
   solveWithAdjoint(b: VectorInput, g: VectorInput, options: AdjointRunOptions = {}): AdjointResult {
@@ -85,7 +85,9 @@ export abstract class AdjointSolver extends IterativeSolver {
     }
   }
 
-  /** Takes the place of a system that is solved or absent, with the other's residual or none. */
+  /**
+   * A dummy for the system that is solved or absent. Its residual copies the other's, or is zero.
+   */
   private standIn(run: Run, isShadow: boolean): Iterate {
     const [r, norm] = isShadow ? [run.copyOf(run.r), run.residualNorm] : [run.zeros(), 0];
     return { x: run.zeros(), r, norm };

@@ -39,7 +39,7 @@ export function* bicgEstimates(run: Run, s: Vector): Estimates {
 export function* glsqrEstimates(run: Run, s: Vector, split: Split): Estimates {
   const process = new OrthogonalTridiagonalization(run, split, run.r, s);
   const size = process.p.beta * process.q.beta;
-  // The first entry of a solution is the whole of it for a basis of scalars 1, 0, 0, ….
+  // Only the first entry of T's solution is wanted, so use the scalars 1, 0, 0, … as the basis.
   const line = new VectorSpace(1, run.space.field);
   const [forward, adjoint] = [run.zeros(line), run.zeros(line)].map((x) => ({
     x,

@@ -10,7 +10,7 @@ export class Minimizer {
   private readonly update: TridiagonalLeastSquares;
   private readonly tracker: ResidualTracker | undefined;
 
-  /** Where the norm that is minimized is that of the residual itself, no vector need follow it. */
+  /** With `minimizesOwnNorm`, ‖r‖ is known from the rotations, so r itself is not updated. */
   constructor(
     run: Run,
     private readonly iterate: Iterate,

@@ -54,7 +54,7 @@ export function* gmresCycle(
     const column = arnoldi.step(apply);
     if (!column.every(isFiniteScalar)) return preconditionerFailed;
     const residual = qr.push(column);
-    // Rank lost to rounding is cured by a restart; lost at the first step, it is lost for good.
+    // If H loses rank after the first step, a restart may cure it. At the first step it cannot.
     if (qr.lastPivot <= 16 * Number.EPSILON * qr.largest) return order > 0 ? undefined : rankLost;
     order++;
     // On the left it is ‖M⁻¹r‖ that is minimized; its fall stands in for that of ‖r‖.

@@ -30,7 +30,10 @@ interface BlockSettings {
   deflationTolerance: number | undefined;
 }
 
-/** A column on which a block has failed gets a round to itself, where W*V cannot be singular. */
+/**
+ * The next round of block QMR. A column on which a block has gained nothing is instead solved
+ * alone, where W*V cannot be singular.
+ */
 export function blockRound(
   seeds: readonly Column[],
   open: readonly Column[],

@@ -21,7 +21,7 @@ export interface Terms<Block> {
   adjointOfF: Block;
 }
 
-/** By its products, for estimates during set-up. Without Y it is ±X alone. */
+/** ±X + F·Y⁻¹·F* as an operator, for estimates during set-up. Without Y it is ±X alone. */
 export class Complement extends LinearOperator {
   constructor(
     whole: LinearOperator,

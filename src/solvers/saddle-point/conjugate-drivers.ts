@@ -1,4 +1,5 @@
-// CG and SQMR for P⁻¹K in the bilinear form of H. Each step takes one product and one pair.
+// CG and SQMR for P⁻¹K in the bilinear form of H. Each step multiplies by K once, and applies the
+// method's Pair (see pair.ts) once.
 import { breakdown, indefinite } from '../../core/result.js';
 import type { Steps } from '../../core/run.js';
 import { re } from '../../core/scalar.js';

@@ -29,7 +29,7 @@ export interface InnerSolve {
 /** y = a·X·x + b·z, for a matrix X. */
 type Product = (y: Vector, a: number, x: Vector, b?: number, z?: Vector) => void;
 
-/** What pairs are written in, for one cycle. */
+/** The block products, inner solves and work vectors from which a Pair is built, for one cycle. */
 export class Parts {
   readonly top: VectorSpace;
   readonly bottom: VectorSpace;

@@ -13,7 +13,7 @@ export function planSaddlePoint(K: SparseMatrix): SaddlePointPlan | undefined {
   const { bySign: split, byZeroBlock } = blockKernels.saddleSplits(K.handle);
   if (split === 0) return undefined;
   return {
-    // With C = 0 the first is block triangular and needs no estimate, which saves about a quarter.
+    // With C = 0, 'bp-like-minus' needs no eigenvalue estimate, which saves about a quarter.
     method: byZeroBlock === split ? 'bp-like-minus' : 'bramble-pasciak',
     options: { split, primalPreconditioner: 'amg' },
     reason: `A is a saddle-point matrix with blocks of order ${split} and ${K.rows - split}`,

@@ -26,5 +26,5 @@ export function scaledAbove({ M }: InnerSolve, X: LinearOperator, given?: number
 
 export const cgIf = (safe: boolean): SaddleDriver => (safe ? 'h-cg' : 'sqmr');
 
-/** For `againstCg`. */
+/** The reason to give as a Configuration's `againstCg`. */
 export const indefiniteSpectrum = 'the preconditioned matrix has eigenvalues of both signs';

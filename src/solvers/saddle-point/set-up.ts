@@ -30,7 +30,7 @@ const trialSteps = 10;
 /** A Schur matrix up to this order is factored completely. */
 const smallOrder = 2000;
 
-/** Whatever it makes lasts as long as it does, unless the solver holds it. */
+/** Builds A0 and S0. What it makes is freed with it, except the parts that the solver holds. */
 export class SaddleSetUp extends Resource {
   readonly A: LinearOperator;
   readonly C: LinearOperator;
@@ -141,7 +141,7 @@ export class SaddleSetUp extends Resource {
     return this.given('schurPreconditioner', this.C, () => this.schurMatrix());
   }
 
-  /** What an option stands for. Only one given by id needs the matrix, and not just its shape. */
+  /** The preconditioner that an option asks for. `matrix` is called only if the option is an id. */
   private given(
     name: InnerOption,
     shape: LinearOperator,
@@ -168,7 +168,9 @@ export class SaddleSetUp extends Resource {
     return M.definite || this.options.outerMethod === 'sqmr' ? undefined : 'positive definite';
   }
 
-  /** The preconditioner `id` for X if that comes out definite, and else one that must. */
+  /**
+   * A definite preconditioner for X: `id`, or else the first of some safer ones that is definite.
+   */
   private definite(X: LinearOperator, id: 'ic0' | 'amg' | 'modified-ldlt'): Preconditioner {
     if (!(X instanceof SparseMatrix) || X.nnz === 0) return this.diagonal(X);
     const M = unlessSingular(() =>

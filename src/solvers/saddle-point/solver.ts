@@ -18,16 +18,16 @@ export interface Configuration {
   S0?: InnerSolve;
   /** The driver for a caller who names none. */
   driver: SaddleDriver;
-  /** The factors on the scales that make 'h-cg' safer. */
+  /** What to multiply the scales by when the inner product of 'h-cg' proves indefinite. */
   retreat?: { primal?: number; schur?: number };
   /** Why 'h-cg' cannot work, if that is known beforehand. */
   againstCg?: string | undefined;
 }
 
-/** After this many, a scale is off by more than any estimate could be. */
+/** The most rescalings. A scale that needs more is further off than any estimate could be. */
 const mostRetreats = 20;
 
-/** A method for K = [A B*; B −C] that is a pair and a rule for its scales. */
+/** A method for K = [A B*; B −C]. A subclass supplies its Pair, and the scales of A0 and S0. */
 export abstract class SaddlePointSolver extends IterativeSolver {
   private readonly blocks: Blocks;
   private configuration: Configuration = { driver: 'sqmr' };
@@ -108,7 +108,7 @@ export abstract class SaddlePointSolver extends IterativeSolver {
     };
   }
 
-  /** The scales that it changes are those of one cycle, so that a solve leaves no trace. */
+  /** Decides what CG does on an indefinite product. New scales last only for this cycle. */
   private guard(parts: Parts): Guard {
     const { retreat } = this.configuration;
     const times = (inner: InnerSolve | undefined, factor = 1): InnerSolve | undefined =>

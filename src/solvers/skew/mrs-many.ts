@@ -13,13 +13,19 @@ import { mrsSteps } from './mrs-steps.js';
 /** More columns at once would only push the vectors out of the cache. */
 const groupSize = 4;
 
-/** Sharing gives up the fused product, which only a matrix far larger than its vectors repays. */
+/**
+ * Whether columns should share their products with A. They then lose the fused kernel, which is
+ * worth it only if the matrix is far larger than the vectors.
+ */
 export function sharingPays(A: LinearOperator): boolean {
   if (!(A instanceof SparseMatrix)) return true;
   return A.layout === 'rows' && A.nnz > Math.max(16 * A.rows, 4e6);
 }
 
-/** One recurrence's view of A. The first to need its announced product computes those of all. */
+/**
+ * A as one column's recurrence sees it. Each column announces the vector that it will multiply
+ * next, and the first to ask for its product computes those of all the columns in one pass.
+ */
 class Lane extends BoundOperator {
   private announced: Vector | undefined;
   private ready = false;

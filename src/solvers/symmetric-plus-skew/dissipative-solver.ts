@@ -24,7 +24,7 @@ export const dissipativeNeeds = {
   },
 } as const satisfies Partial<MethodDefinition<DissipativeOptions>>;
 
-/** A definition without its need for the adjoint, which arises only where a part is missing. */
+/** The definition without `needsAdjoint`, since A* is needed only if neither H nor S is given. */
 export function adjointOnDemand(definition: MethodDefinition): MethodDefinition {
   return { ...definition, needsAdjoint: false };
 }

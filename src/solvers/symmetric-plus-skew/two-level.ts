@@ -105,7 +105,7 @@ export class TwoLevel extends SplittingSolver<Levels> {
 
   protected stepsWith({ system, M }: Levels, run: Run): Steps {
     const { matrix: operator, left, right } = system;
-    // The scaled residual can be orders of magnitude off, and a product is cheap beside a step.
+    // Scaling can change the residual by orders of magnitude, so recompute A's at each step.
     const scaled = { operator, M, ...between(left, right), residual: 'recomputed' } as const;
     return transformedSteps(run, scaled, (inner) => outerSteps(inner, this.outer));
   }

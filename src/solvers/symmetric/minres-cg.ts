@@ -165,8 +165,8 @@ export class MinresCg extends IterativeSolver {
       if (!update.push(above, alpha, beta, u, scale)) return inconsistent(run, true);
       const norm = beta > 0 ? tracker.follow(update, next, 1 / beta) : 0;
       yield norm;
-      // With the eigenvalues ±1 it takes two steps to gain. If two do not, the inner solves have
-      // varied too much for the short recurrence.
+      // With the eigenvalues ±1, MINRES should gain in every two steps. If it does not, the inner
+      // solves have varied too much for the short recurrence, so restart.
       if (norms.push(norm) > 4 && norm > norms[norms.length - 3] / 2) return undefined;
     }
     return tally.failure ?? (lanczos.beta === 0 ? undefined : incomplete);

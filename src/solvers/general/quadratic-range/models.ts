@@ -49,7 +49,7 @@ export class Model {
     }
     if (galerkin) {
       const correction = this.measured(galerkin);
-      // Pivots can miss a singularity; a residual that has lost half its digits does not.
+      // The pivots can miss a singular system, so also reject a residual that has grown hugely.
       if (correction.residual < 1e8 * this.run.residualNorm) return correction;
     }
     if (variant === 'projected') return this.measured(reduced.solve());

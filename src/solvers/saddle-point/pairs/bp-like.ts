@@ -19,7 +19,7 @@ function bpLikePair({ Bt, C, solveA, solveS }: Parts, sign: number): Pair {
   };
 }
 
-/** The minus form. CG needs C0 < C and A + B*·C⁻¹·B > 0. */
+/** The Bramble-Pasciak-like method with −C0. CG needs C0 < C and A + B*·C⁻¹·B > 0. */
 export class BpLikeMinus extends SaddlePointSolver {
   static {
     portable(this, 'BpLikeMinus');
@@ -62,7 +62,9 @@ function belowC(setUp: SaddleSetUp, options: SaddlePointOptions): Configuration 
   return { A0: setUp.augmentedPrimal(S0), S0, driver: 'h-cg', retreat: { schur: 0.5 } };
 }
 
-/** The plus form, whose inner product is definite for any semidefinite C. */
+/**
+ * The Bramble-Pasciak-like method with +C0. Its inner product is definite for any semidefinite C.
+ */
 export class BpLikePlus extends SaddlePointSolver {
   static {
     portable(this, 'BpLikePlus');

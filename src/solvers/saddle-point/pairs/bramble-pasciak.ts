@@ -74,7 +74,10 @@ export interface BpCombinationOptions extends SaddlePointOptions {
   alpha?: number;
 }
 
-/** The combination of the two (Stoll and Wathen 2008). CG needs α > ½ and (2α − 1)·A0 < A. */
+/**
+ * A blend of Bramble-Pasciak and its plus form (Stoll and Wathen 2008). CG needs α > ½ and (2α −
+ * 1)·A0 < A.
+ */
 export class BpCombination extends SaddlePointSolver {
   static {
     portable(this, 'BpCombination');

@@ -76,7 +76,7 @@ export interface BpBsCombinationOptions extends LiesenParlettOptions, PrimalOpti
   beta?: number;
 }
 
-/** Its combination with Bramble-Pasciak (Stoll 2008, section 3.5.2). */
+/** Liesen-Parlett combined with Bramble-Pasciak (Stoll 2008, section 3.5.2). */
 export class BpBsCombination extends SaddlePointSolver {
   static {
     portable(this, 'BpBsCombination');

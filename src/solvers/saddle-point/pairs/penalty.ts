@@ -24,7 +24,10 @@ function solvePenalized({ B, Bt, solveA, solveS }: Parts, z: Halves, w: Halves, 
   solveS(z.bottom, w.bottom);
 }
 
-/** The method of Dohrmann and Lehoucq (2006), with H = K − P. CG needs C0 > C and A0 below. */
+/**
+ * The method of Dohrmann and Lehoucq (2006), with H = K − P. CG needs C0 > C and A0 < A +
+ * B*·C0⁻¹·B.
+ */
 export class DohrmannLehoucq extends SaddlePointSolver {
   static {
     portable(this, 'DohrmannLehoucq');

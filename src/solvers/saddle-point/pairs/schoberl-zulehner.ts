@@ -51,8 +51,8 @@ export interface BpSzCombinationOptions extends SaddlePointOptions {
 }
 
 /**
- * Its combination with Bramble-Pasciak (Stoll 2008, equation 3.44), with H = diag(A − A0, S0). CG
- * is safe for A0 < A and α > β ≥ 0.
+ * Schöberl-Zulehner combined with Bramble-Pasciak (Stoll 2008, equation 3.44), with H = diag(A −
+ * A0, S0). CG is safe for A0 < A and α > β ≥ 0.
  */
 export class BpSzCombination extends SaddlePointSolver {
   static {
