@@ -86,7 +86,10 @@ class FactorizationOf final : public Factorization {
     if (!factors_.dependsOnUnits) return std::nullopt;
     if (summary_.rank < analysis()->structuralRank()) return Balance::unitFreeMatching;
     // A matching's scales can rise by a factor with each row of a band. An error that is small in
-    // those units may be huge in the caller's.
+    // those units is larger in the caller's by up to the ratio of the scales.
+    const Array<double>& scales = factors_.columns.scale;
+    const auto [least, largest] = std::minmax_element(scales.begin(), scales.end());
+    if (!analysis()->sides && *largest * halfTheDigits <= *least) return std::nullopt;
     const std::optional<Scaling> given = scalingOfRowsAlone(a.toCsr<T>());
     if (!given || multifrontal::backwardError<T>(a, *this, *given) <= halfTheDigits)
       return std::nullopt;
@@ -96,7 +99,7 @@ class FactorizationOf final : public Factorization {
   /// The error is about ε times the growth, so a solve is spent only if that is within a wide
   /// margin.
   void measureStability(const Matrix& a) {
-    if (128 * epsilon * factors_.growth() <= toleratedError(rows())) return;
+    if (16 * epsilon * factors_.growth() <= toleratedError(rows())) return;
     backwardError_ = multifrontal::backwardError<T>(a, *this, scalingOf(factors_));
   }
 
