@@ -52,11 +52,8 @@ void adviseHugePages([[maybe_unused]] void* block, [[maybe_unused]] std::size_t 
 #endif
 }
 
-Index checkedIndex(Size count, const char* what) {
-  if (count > maxIndex) {
-    fail(code::sizeLimit, "There would be ", count, " ", what, "; the limit is ", maxIndex, ".");
-  }
-  return static_cast<Index>(count);
+void refuseCount(Size count, const char* what) {
+  fail(code::sizeLimit, "There would be ", count, " ", what, "; the limit is ", maxIndex, ".");
 }
 
 void* detail::allocateBytes(std::size_t bytes) {

@@ -20,8 +20,13 @@ void requireMemory(double bytes, const char* purpose);
 /// Large arrays are streamed, and huge pages spare them most page faults and TLB misses.
 void adviseHugePages(void* block, std::size_t bytes);
 
+[[noreturn]] void refuseCount(Size count, const char* what);
+
 /// Refuses a count of rows or entries that an Index cannot hold.
-Index checkedIndex(Size count, const char* what);
+inline Index checkedIndex(Size count, const char* what) {
+  if (count > maxIndex) refuseCount(count, what);
+  return static_cast<Index>(count);
+}
 
 namespace detail {
 

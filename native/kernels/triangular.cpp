@@ -33,17 +33,18 @@ void towardsDiagonal(const Pattern& a, Side side, Index row, const Body& body) {
 template <class T>
 Sweep<T>::Sweep(const Csr<T>& strict, Side side)
     : order_(strict.rows), side_(side), schedule_(strict, side) {
-  value_.reserve(strict.entries());
+  value_.resize(strict.entries());
+  Size written = 0;
   for (Index block = 0; block < schedule_.blocks(); ++block) {
-    marks_.push_back({static_cast<Size>(code_.size()), entries()});
-    encode(strict, schedule_.firstStep(block), schedule_.firstStep(block + 1));
+    marks_.push_back({static_cast<Size>(code_.size()), written});
+    written = encode(strict, schedule_.firstStep(block), schedule_.firstStep(block + 1), written);
   }
   marks_.push_back({static_cast<Size>(code_.size()), entries()});
   code_.shrink_to_fit();
 }
 
 template <class T>
-void Sweep<T>::encode(const Csr<T>& strict, Index begin, Index end) {
+Size Sweep<T>::encode(const Csr<T>& strict, Index begin, Index end, Size written) {
   const auto rowAt = [&](Index step) { return sweptRow(side_, order_, step); };
   for (Index step = begin; step < end;) {
     const Index row = rowAt(step);
@@ -54,14 +55,18 @@ void Sweep<T>::encode(const Csr<T>& strict, Index begin, Index end) {
     } else {
       code_.push_back(-rows);
     }
-    code_.push_back(strict.rowLength(row));
-    towardsDiagonal(strict, side_, row, [&](Index p) { code_.push_back(strict.column[p] - row); });
+    const std::size_t used = code_.size();
+    code_.resize(used + 1 + strict.rowLength(row));
+    Index* code = code_.data() + used;
+    *code++ = strict.rowLength(row);
+    towardsDiagonal(strict, side_, row, [&](Index p) { *code++ = strict.column[p] - row; });
     for (; rows > 0; --rows, ++step) {
       if (step % 4096 == 0) checkInterrupt();
       towardsDiagonal(strict, side_, rowAt(step),
-                      [&](Index p) { value_.push_back(strict.value[p]); });
+                      [&](Index p) { value_[written++] = strict.value[p]; });
     }
   }
+  return written;
 }
 
 template <class T>

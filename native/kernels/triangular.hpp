@@ -50,7 +50,8 @@ class Sweep {
     Size value;
   };
 
-  void encode(const Csr<T>& strict, Index begin, Index end);
+  /// Lays out the steps [begin, end) after `written` values, and returns how many there then are.
+  Size encode(const Csr<T>& strict, Index begin, Index end, Size written);
   void solveBlocks(const Substitution<T>& job, Index begin, Index end) const;
 
   Index order_;

@@ -6,6 +6,7 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
+#include "sparse/row_builder.hpp"
 
 namespace skewsolve {
 namespace {
@@ -21,21 +22,6 @@ void appendRow(Csr<T>& to, const Csr<T>& from, Index row, Index columnShift) {
   for (Index p = from.start[row]; p < from.start[row + 1]; ++p) {
     to.append(from.column[p] + columnShift, from.value[p]);
   }
-}
-
-Size productEntries(const Pattern& a, const Pattern& b) {
-  Array<Index> lastRow(b.cols, -1);
-  Size count = 0;
-  for (Index i = 0; i < a.rows && count <= maxIndex; ++i) {
-    if (i % 256 == 0) checkInterrupt();
-    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
-      const Index k = a.column[p];
-      for (Index q = b.start[k]; q < b.start[k + 1]; ++q) {
-        count += std::exchange(lastRow[b.column[q]], i) != i;
-      }
-    }
-  }
-  return count;
 }
 
 }  // namespace
@@ -88,31 +74,7 @@ Csr<T> add(T alpha, const Csr<T>& a, T beta, const Csr<T>& b) {
 template <class T>
 Csr<T> multiply(const Csr<T>& a, const Csr<T>& b) {
   requireShape(a.cols == b.rows, "multiply", a, b);
-  Csr<T> product(a.rows, b.cols);
-  product.column.resize(checkedIndex(productEntries(a, b), "or more stored entries"));
-  product.value.resize(product.column.size());
-  Array<Index> lastRow(b.cols, -1);
-  Array<T> sum(b.cols);
-  Index end = 0;
-  for (Index i = 0; i < a.rows; ++i) {
-    if (i % 256 == 0) checkInterrupt();
-    const Index begin = end;
-    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
-      const Index k = a.column[p];
-      const T factor = a.value[p];
-      for (Index q = b.start[k]; q < b.start[k + 1]; ++q) {
-        const Index j = b.column[q];
-        if (std::exchange(lastRow[j], i) != i) product.column[end++] = j;
-        sum[j] += factor * b.value[q];
-      }
-    }
-    std::sort(product.column.begin() + begin, product.column.begin() + end);
-    for (Index p = begin; p < end; ++p) {
-      product.value[p] = std::exchange(sum[product.column[p]], T{});
-    }
-    product.start.push_back(end);
-  }
-  return product;
+  return buildRows<T>(a.rows, b.cols, [&](Index i, RowSum<T>& sum) { sum.addProduct(a, i, b); });
 }
 
 template <class T>

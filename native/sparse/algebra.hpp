@@ -16,7 +16,7 @@ Csr<T> transpose(const Csr<T>& a, bool conjugate = false);
 template <class T>
 Csr<T> add(T alpha, const Csr<T>& a, T beta, const Csr<T>& b);
 
-/// A·B (Gustavson 1978).
+/// A·B, on all threads. Their number does not change the result.
 template <class T>
 Csr<T> multiply(const Csr<T>& a, const Csr<T>& b);
 

@@ -36,7 +36,10 @@ struct Csr : Pattern {
     column.push_back(col);
     value.push_back(entry);
   }
-  void endRow() { start.push_back(checkedIndex(column.size(), "stored entries")); }
+  void endRow() {
+    const Index end = checkedIndex(column.size(), "stored entries");
+    start.push_back(end);
+  }
 
   Size bytes() const { return Pattern::bytes() + bytesOf(value); }
 };

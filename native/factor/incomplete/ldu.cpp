@@ -2,8 +2,8 @@
 
 #include <algorithm>
 #include <numeric>
-#include <random>
 
+#include "base/noise.hpp"
 #include "factor/incomplete/solve_chain.hpp"
 #include "parallel/thread_pool.hpp"
 #include "sparse/algebra.hpp"
@@ -71,10 +71,8 @@ double measureInstability(const Matrix& a, const LinearMap& inverse, const Frame
   RawArray<T> y(n);
   RawArray<T> product(n);
   RawArray<T> solved(n);
-  std::minstd_rand random;  // NOLINT(cert-msc51-cpp): the same vector each time, on purpose
-  for (Index k = 0; k < n; ++k) {
-    y[unknown(k)] = unit(k) * (2.0 * random() / std::minstd_rand::modulus - 1);
-  }
+  Noise noise;
+  for (Index k = 0; k < n; ++k) y[unknown(k)] = unit(k) * noise();
   a.apply(Operation::plain, doubles(y.data()), doubles(product.data()));
   inverse.apply(Operation::plain, doubles(product.data()), doubles(solved.data()));
   double error = 0;

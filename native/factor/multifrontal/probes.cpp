@@ -1,6 +1,7 @@
 #include "factor/multifrontal/probes.hpp"
 
 #include "base/interrupt.hpp"
+#include "base/noise.hpp"
 #include "kernels/dense_block.hpp"
 
 namespace skewsolve::multifrontal {

@@ -1,21 +1,10 @@
 // What a few solves with random vectors reveal about a factorization.
 #pragma once
 
-#include <random>
-
 #include "ordering/scaling.hpp"
 #include "sparse/matrix.hpp"
 
 namespace skewsolve::multifrontal {
-
-/// Reproducible numbers in (−½, ½).
-class Noise {
- public:
-  double operator()() { return static_cast<double>(random_()) * 0x1p-31 - 0.5; }
-
- private:
-  std::minstd_rand random_;  // NOLINT(bugprone-random-generator-seed): results must repeat
-};
 
 /// ‖b − A·x‖∞/‖x‖∞ for the x that `inverse` gives, measured in a scaling that brings the entries of
 /// A to about 1. As b is in the range of A, stable factors make it small even if A is singular.

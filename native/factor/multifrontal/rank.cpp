@@ -1,20 +1,22 @@
 #include "factor/multifrontal/rank.hpp"
 
-#include "factor/multifrontal/probes.hpp"
+#include "base/noise.hpp"
 #include "factor/multifrontal/substitution.hpp"
 
 namespace skewsolve::multifrontal {
 namespace {
 
 /// Both are relative to the scaled matrix, whose entries are about 1.
-constexpr double smallPivot = 0x1p-17;
+constexpr double smallPivot = 0x1p-26;
 constexpr double roundingError = 32 * std::numeric_limits<double>::epsilon();
+/// The last pivots feel the errors of the whole matrix: about n³·ε of them in a beam of n elements.
+constexpr double smallLastPivot = 0x1p-17;
 constexpr Index probes = 4;
 
 template <class T>
-bool isSuspect(const Pivot<T>& pivot) {
+bool isSuspect(const Pivot<T>& pivot, bool inRoot) {
   const T entry = pivot.mate == 0 ? pivot.diagonal : pivot.coupling;
-  return !pivot.negligible && largestPart(entry) < smallPivot;
+  return !pivot.negligible && largestPart(entry) < (inRoot ? smallLastPivot : smallPivot);
 }
 
 /// The norms of the rows of a factor's inverse, by label: the root mean square of its products with
@@ -49,7 +51,7 @@ void markRoundingErrors(const AssemblyTree& tree, FactoredFronts<T>& factors) {
   for (const Front<T>& front : fronts) {
     for (Index k = 0; k < front.eliminated; ++k) {
       Pivot<T>& pivot = front.pivots[k];
-      if (pivot.mate < 0 || !isSuspect(pivot)) continue;
+      if (pivot.mate < 0 || !isSuspect(pivot, front.candidates == front.order())) continue;
       if (left.empty()) {
         left = inverseRowNorms(tree, fronts, Factor::left);
         const bool mirrored = front.lower.data == front.upper.data;

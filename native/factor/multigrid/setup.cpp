@@ -2,9 +2,9 @@
 
 #include "base/error.hpp"
 #include "factor/multigrid/multigrid.hpp"
-#include "factor/multigrid/row_builder.hpp"
 #include "factor/multigrid/tentative.hpp"
 #include "sparse/algebra.hpp"
+#include "sparse/row_builder.hpp"
 
 namespace skewsolve::multigrid {
 namespace {

@@ -36,8 +36,7 @@ template <class T>
 std::unique_ptr<const Smoother> chebyshevSmoother(const Array<T>& diagonal, double spectralBound,
                                                   int steps);
 
-/// Incomplete LU that changes only the diagonal (Pommerell 1992), for matrices that are not
-/// Hermitian.
+/// Solves with incomplete::diagonalIlu(), for matrices that are not Hermitian.
 template <class T>
 std::unique_ptr<const Smoother> incompleteSmoother(const Csr<T>& a, const Csr<T>& adjoint,
                                                    const Array<T>& diagonal, int steps);

@@ -8,34 +8,29 @@
 #include "base/interrupt.hpp"
 #include "base/prefetch.hpp"
 #include "parallel/thread_pool.hpp"
+#include "sparse/accumulator.hpp"
 #include "sparse/csr.hpp"
 
-namespace skewsolve::multigrid {
+namespace skewsolve {
 
-/// A product reads short rows from dozens of places at once, which no processor foresees.
+/// A product reads short rows from scattered places, which the hardware prefetcher cannot predict.
 template <class T>
 void prefetchRow(const Csr<T>& a, Index row) {
   prefetch(a.column.data() + a.start[row]);
   prefetch(a.value.data() + a.start[row]);
 }
 
-/// One row, held densely while its terms are added.
+/// A sum of multiples of rows (Gustavson 1978).
 template <class T>
 class RowSum {
  public:
-  explicit RowSum(Index cols) : sum_(cols), listed_(cols), columns_(static_cast<Size>(cols) + 1) {}
+  explicit RowSum(Index cols) : sum_(cols) {}
 
   /// Adds `factor` times row k of B, up to the column `last`.
   void add(T factor, const Csr<T>& b, Index k, Index last = maxIndex) {
-    Index count = count_;
-    for (Index q = b.start[k], end = b.start[k + 1]; q < end; ++q) {
-      const Index j = b.column[q];
-      if (j > last) break;
-      columns_[count] = j;
-      count += std::exchange(listed_[j], Listed::yes) == Listed::no;
-      sum_[j] += factor * b.value[q];
+    for (Index q = b.start[k], end = b.start[k + 1]; q < end && b.column[q] <= last; ++q) {
+      sum_.add(b.column[q], factor * b.value[q]);
     }
-    count_ = count;
   }
 
   /// Adds row i of A·B.
@@ -47,34 +42,19 @@ class RowSum {
 
   /// Adds row·B up to the column `last`, and empties that row.
   void addProduct(RowSum& row, const Csr<T>& b, Index last) {
-    for (Index k = 0; k < row.count_; ++k) prefetchRow(b, row.columns_[k]);
-    row.drain([&](Index k, T entry) { add(entry, b, k, last); });
+    for (const Index k : row.sum_) prefetchRow(b, k);
+    row.sum_.drain([&](Index k, T entry) { add(entry, b, k, last); });
   }
 
   /// Appends the row to a matrix, sorted, and begins the next.
   void moveTo(Csr<T>& matrix) {
-    std::sort(columns_.begin(), columns_.begin() + count_);
-    drain([&](Index column, T sum) { matrix.append(column, sum); });
+    sum_.sortLabels();
+    sum_.drain([&](Index column, T sum) { matrix.append(column, sum); });
     matrix.endRow();
   }
 
  private:
-  template <class Visit>
-  void drain(const Visit& visit) {
-    for (Index k = 0, count = std::exchange(count_, 0); k < count; ++k) {
-      const Index j = columns_[k];
-      listed_[j] = Listed::no;
-      visit(j, std::exchange(sum_[j], T{}));
-    }
-  }
-
-  /// Unlike a plain byte, it cannot alias the other arrays.
-  enum class Listed : std::uint8_t { no, yes };
-
-  Array<T> sum_;
-  Array<Listed> listed_;
-  Array<Index> columns_;
-  Index count_ = 0;
+  Accumulator<T> sum_;
 };
 
 /// About how many entries buildRows() would make, from a sample of the rows.
@@ -126,4 +106,4 @@ Csr<T> buildRows(Index rows, Index cols, Terms addTerms) {
   return whole;
 }
 
-}  // namespace skewsolve::multigrid
+}  // namespace skewsolve
