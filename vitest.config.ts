@@ -10,6 +10,8 @@ export default defineConfig({
     tags: [
       { name: 'long', description: 'Left out of `npm test`, and run by `npm run test:long`.' },
     ],
+    // The default leaves one core idle, which on two cores doubles the time.
+    maxWorkers: '100%',
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },
