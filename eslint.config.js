@@ -22,26 +22,47 @@ const layers = [
   'cli',
 ];
 
-const layerRules = layers.slice(0, -1).map((layer, position) => ({
-  files: [`src/${layer}/**`],
+const layerRules = layers.map((layer, position) => {
+  const later = [...layers.slice(position + 1).map((name) => `${name}/`), 'index\\.js$'];
+  const pattern = {
+    regex: `^(\\.\\./)+(${later.join('|')})`,
+    message: `src/${layer} may not import from a later layer, or from the entry point.`,
+  };
+  return {
+    files: [`src/${layer}/**`],
+    ignores: ['src/{tools,mpi}/index.ts'],
+    rules: { 'no-restricted-imports': ['error', { patterns: [pattern] }] },
+  };
+});
+
+const explicitWiring = {
+  files: ['src/**'],
   rules: {
-    'no-restricted-imports': [
+    'no-restricted-syntax': [
       'error',
+      { selector: 'ExportAllDeclaration[exported=null]', message: 'List the names to export.' },
       {
-        patterns: [
-          {
-            regex: `^(\\.\\./)+(${layers.slice(position + 1).join('|')})/`,
-            message: `src/${layer} may not import from a later layer.`,
-          },
-        ],
+        selector: 'ImportDeclaration[specifiers.length=0]',
+        message: 'Import a value and pass it on, rather than a module for its side effects.',
       },
     ],
   },
-}));
+};
 
 export default defineConfig(
   {
-    ignores: ['build*/', 'dist/', 'out/', 'prebuilds/', '.cache/', 'coverage/', '**/*.cjs', '*.js'],
+    ignores: [
+      'build*/',
+      'dist/',
+      'out/',
+      'prebuilds/',
+      '.cache/',
+      'test/release/*/',
+      'test/package/programs/',
+      'coverage/',
+      '**/*.cjs',
+      '*.js',
+    ],
   },
   js.configs.recommended,
   typescript.configs.strictTypeChecked,
@@ -79,4 +100,5 @@ export default defineConfig(
     },
   },
   layerRules,
+  explicitWiring,
 );

@@ -22,17 +22,15 @@ const entries = {
  */
 function withoutProtected(text) {
   const { statements } = ts.createSourceFile('', text, ts.ScriptTarget.Latest, true);
-  const cuts = statements
-    .filter(ts.isClassDeclaration)
-    .flatMap(({ heritageClauses, members }) => [
-      ...(heritageClauses?.[0].types[0].typeArguments ?? []).map((node) => ({
-        node,
-        put: 'unknown',
-      })),
-      ...members
-        .filter((member) => ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Protected)
-        .map((node) => ({ node, put: '' })),
-    ]);
+  const cuts = statements.filter(ts.isClassDeclaration).flatMap(({ heritageClauses, members }) => [
+    ...(heritageClauses?.[0].types[0].typeArguments ?? []).map((node) => ({
+      node,
+      put: 'unknown',
+    })),
+    ...members
+      .filter((member) => ts.getCombinedModifierFlags(member) & ts.ModifierFlags.Protected)
+      .map((node) => ({ node, put: '' })),
+  ]);
   return cuts.reduceRight(
     (rest, { node, put }) => rest.slice(0, node.pos) + put + rest.slice(node.end),
     text,

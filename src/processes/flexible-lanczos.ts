@@ -1,4 +1,3 @@
-import type { Preconditioner } from '../core/preconditioner.js';
 import { mul, neg, re, type Scalar } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
 import type { Setting } from './setting.js';
@@ -32,7 +31,7 @@ export class FlexibleLanczos {
   constructor(
     private readonly setting: Setting,
     r: Vector,
-    private readonly inner: Pick<Preconditioner, 'applyInto'>,
+    private readonly inner: { applyInto(r: Vector, z: Vector, adjoint: boolean): void },
     private readonly recurrence: Recurrence,
   ) {
     this.next = r;
