@@ -1,5 +1,11 @@
 // Seeded families of matrices with known determinants, and the judge of their factorizations.
-import { type Factorization, factorize, type FactorizeOptions, type SignedLog } from 'skewsolve';
+import {
+  type Complex,
+  type Factorization,
+  factorize,
+  type FactorizeOptions,
+  type SignedLog,
+} from 'skewsolve';
 import {
   banded,
   below,
@@ -127,7 +133,7 @@ export function someOptions(random: Random): FactorizeOptions {
 }
 
 function distance({ sign, logAbs }: SignedLog, expected: Polar): number {
-  const { re, im } = typeof sign === 'number' ? { re: sign, im: 0 } : sign;
+  const { re, im } = typeof sign === 'number' ? { re: sign, im: 0 } : (sign as Complex);
   const { angle } = expected;
   return Math.hypot(logAbs - expected.logAbs, re - Math.cos(angle), im - Math.sin(angle));
 }

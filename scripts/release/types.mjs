@@ -90,7 +90,9 @@ class Writer {
     }
     // A base class that is exported has its members checked under its own name.
     const isInherited = (/** @type {ts.Symbol} */ member) => {
-      const owner = /** @type {ts.NamedDeclaration} */ (member.declarations?.[0].parent).name;
+      const owner = ts.getNameOfDeclaration(
+        /** @type {ts.Declaration | undefined} */ (member.declarations?.[0].parent),
+      );
       const base = owner && this.checker.getSymbolAtLocation(owner);
       if (!base || base === symbol || !this.exported.has(base)) return false;
       if (!this.checker.isTypeAssignableTo(type, this.checker.getDeclaredTypeOfSymbol(base)))

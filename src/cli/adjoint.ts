@@ -168,7 +168,7 @@ function rowsOf(system: System, result: Result): string[][] {
     ...systemRows(system),
     ['Method', labelOf(result)],
     ['Status', `${result.status} at iteration ${withCommas(result.iterations)}`],
-    ['g*A⁻¹b', spelled(result.amplitude)],
+    ['g*A⁻¹b', spelled(result.amplitude as Scalar)],
   ];
   if ('x' in result) {
     const [forward, adjoint] = [result.forward, result.adjoint].map((part) =>
@@ -176,7 +176,10 @@ function rowsOf(system: System, result: Result): string[][] {
     );
     rows.push(['Residuals', `${forward} for x, ${adjoint} for y (relative, recomputed)`]);
   } else if (result.bounds) {
-    rows.push(['Bounds', `${spelled(result.bounds.lower)} to ${spelled(result.bounds.upper)}`]);
+    rows.push([
+      'Bounds',
+      `${spelled(result.bounds.lower as Scalar)} to ${spelled(result.bounds.upper as Scalar)}`,
+    ]);
   }
   return rows;
 }

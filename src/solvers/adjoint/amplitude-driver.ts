@@ -62,7 +62,7 @@ export function* driveAmplitude(
   const whole = (value: Scalar): Scalar => add(offset, mul(mul(value, factors[0]), factors[1]));
   const history = progress.history && [offset];
   let amplitude = offset;
-  let bounds: AmplitudeResult['bounds'];
+  let bounds: { lower: Scalar; upper: Scalar } | undefined;
   let quietSteps = 0;
 
   const judge = ({ value, remaining, bounds: given }: Estimate): Ending | undefined => {
