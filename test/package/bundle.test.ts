@@ -39,7 +39,9 @@ function bundleIn(folder: string) {
     format: 'esm',
     target: 'node20',
   });
-  return () => execFileSync(process.execPath, [outfile], { encoding: 'utf8', stdio: 'pipe' });
+  // Node would print an uncaught error after the bundle's whole text.
+  const start = "import('./out/app.js').catch(({ message }) => console.log(message))";
+  return () => execFileSync(process.execPath, ['--eval', start], { cwd: folder, encoding: 'utf8' });
 }
 
 test('a minified bundle solves, on its own thread and on workers', () => {
@@ -55,5 +57,5 @@ test('a bundle without the installed package says what it lacks', () => {
   const folder = userProject();
   const run = bundleIn(folder);
   rmSync(join(folder, 'node_modules'), { recursive: true });
-  expect(run).toThrow(/The package is not installed where this file can find it/);
+  expect(run()).toMatch(/The package is not installed where this file can find it/);
 });
