@@ -2,7 +2,7 @@
 // only, so `expected` comes from an independent implementation in NumPy. See
 // docs/papers/quadratic-range.md.
 import { createSolver, gallery, type SolveOptions, type SolveResult } from 'skewsolve';
-import { solve } from '../support/as-published.js';
+import { asPublished, solve } from '../support/as-published.js';
 import { publicMatrix } from '../support/public-matrix.js';
 import type { Cell, Row, Suite } from '../support/suite.js';
 
@@ -24,7 +24,7 @@ export function residualAfter(
   variant: Variant,
   steps: number,
 ): number {
-  using solver = createSolver(A, { ...optionsOf(variant, split), tolerance: 0 });
+  using solver = createSolver(A, { ...optionsOf(variant, split), ...asPublished, tolerance: 0 });
   const x = new Float64Array(b.length);
   let residual = 1;
   for (let left = steps; left > 0; left -= restart) {

@@ -5,7 +5,7 @@ import { trueResidual } from './measure.js';
 import type { Context } from './suite.js';
 
 /** Options that hold in every experiment. A solver built from its class is given them too. */
-export const asPublished = { tolerance: 1e-8 } as const;
+export const asPublished = { tolerance: 1e-8, criterion: 'residual' } as const;
 
 export const solve: typeof library.solve = (A, b, options) =>
   library.solve(A, b, { ...asPublished, ...options });

@@ -149,6 +149,12 @@ Napi::Value wrapAssembly(Napi::Env env, const Assembly& assembly) {
   result["bytes"] = static_cast<double>(a.bytes() + (assembly.order ? assembly.order->bytes() : 0));
   result["structures"] = a.symmetries().structures;
   result["constantDiagonal"] = a.symmetries().constantDiagonal.value_or(NAN);
+  Napi::Object rowSummary = Napi::Object::New(env);
+  rowSummary["least"] = a.rowSummary().least;
+  rowSummary["largest"] = a.rowSummary().largest;
+  rowSummary["hasEmpty"] = a.rowSummary().hasEmpty;
+  rowSummary["sumsVanish"] = a.rowSummary().sumsVanish;
+  result["rowSummary"] = rowSummary;
   result["layout"] = layoutNames[static_cast<int>(a.layout())];
   return result;
 }

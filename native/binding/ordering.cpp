@@ -97,7 +97,6 @@ Napi::Value surveyMatrix(const Arguments& args) {
   result.Set("concentration", facts.concentration);
   result.Set("meanRatio", facts.meanRatio);
   result.Set("largestRatio", facts.largestRatio);
-  result.Set("norm", facts.norm);
   result.Set("width", facts.width);
   return result;
 }

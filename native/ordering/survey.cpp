@@ -55,7 +55,6 @@ Survey survey(const Csr<T>& a) {
         diagonal == T{} ? std::numeric_limits<double>::infinity() : others / magnitude(diagonal);
     facts.meanRatio += ratio / a.rows;
     facts.largestRatio = std::max(facts.largestRatio, ratio);
-    facts.norm = std::max(facts.norm, others + magnitude(diagonal));
   }
   facts.width = widthWithDenseRows(a);
   return facts;

@@ -17,8 +17,6 @@ struct Survey {
   double largestRatio = 0;
   /// The mean share of Σⱼ≠ᵢ |aᵢⱼ| that a row's largest such entry has.
   double concentration = 0;
-  /// The largest Σⱼ |aᵢⱼ|.
-  double norm = 0;
   /// The size of a middle level of a breadth-first search, without dense rows. On a mesh it is
   /// about the order of a complete factorization's largest front; on a tree it is far more.
   Index width = 0;

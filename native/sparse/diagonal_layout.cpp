@@ -4,6 +4,7 @@
 #include "base/interrupt.hpp"
 #include "kernels/diagonal_product.hpp"
 #include "parallel/thread_pool.hpp"
+#include "sparse/entry_pass.hpp"
 #include "sparse/layouts.hpp"
 
 namespace skewsolve {
@@ -84,6 +85,19 @@ class DiagonalLayout final : public MatrixOf<T> {
       a.endRow();
     }
     return a;
+  }
+
+  void run(const EntryPass& pass) const override {
+    const Index n = this->rows();
+    runEntryPass<T>(pass, [&](const auto& visit) {
+      for (Index i = 0; i < n && constant_ != 0; ++i) visit(i, i, T{constant_});
+      for (const Term& term : plain_) {
+        const Index offset = term.columnOffset;
+        for (Index i = std::max(0, -offset); i < n - std::max(0, offset); ++i) {
+          visit(i, i + offset, term.transform(term.values[i + term.valueOffset]));
+        }
+      }
+    });
   }
 
   Sums multiply(const Product& product) const override {

@@ -27,14 +27,11 @@ class HalfLayout final : public HalfStorage<T> {
   Size bytes() const override { return lower_.bytes() + bytesOf(this->diagonal_); }
 
   Csr<T> expand() const override {
-    return this->expandFrom([&](const auto& visit) {
-      for (Index i = 0; i < lower_.rows; ++i) {
-        if (i % 4096 == 0) checkInterrupt();
-        for (Index p = lower_.start[i]; p < lower_.start[i + 1]; ++p) {
-          visit(i, lower_.column[p], lower_.value[p]);
-        }
-      }
-    });
+    return this->expandFrom([&](const auto& visit) { forEachLower(visit, true); });
+  }
+
+  void run(const EntryPass& pass) const override {
+    this->runFrom(pass, [&](const auto& visit) { forEachLower(visit, false); });
   }
 
   /// Row i writes y[i] and then adds to earlier entries only, so y needs no pass to clear it. What
@@ -64,6 +61,16 @@ class HalfLayout final : public HalfStorage<T> {
     T* spill;
     Index spillBegin;
   };
+
+  template <class Visit>
+  void forEachLower(const Visit& visit, bool interruptible) const {
+    for (Index i = 0; i < lower_.rows; ++i) {
+      if (interruptible && i % 4096 == 0) checkInterrupt();
+      for (Index p = lower_.start[i]; p < lower_.start[i + 1]; ++p) {
+        visit(i, lower_.column[p], lower_.value[p]);
+      }
+    }
+  }
 
   template <bool Spilling, bool ConjugateLower, bool ConjugateUpper>
   void multiplyRows(const Product& given, const Rows& givenRows) const {

@@ -5,6 +5,7 @@
 
 #include "base/interrupt.hpp"
 #include "sparse/algebra.hpp"
+#include "sparse/entry_pass.hpp"
 #include "sparse/matrix.hpp"
 
 namespace skewsolve {
@@ -43,9 +44,6 @@ class HalfStorage : public MatrixOf<T> {
   template <class ForEachLower>
   Csr<T> expandFrom(const ForEachLower& forEachLower) const {
     const Index n = this->rows();
-    const auto diagonalAt = [&](Index i) {
-      return diagonal_.empty() ? T{constant_} : diagonal_[i];
-    };
     Csr<T> a(n, n);
     a.start.assign(Size{n} + 1, 0);
     Array<Index> upper(n);
@@ -70,6 +68,19 @@ class HalfStorage : public MatrixOf<T> {
     });
     return a;
   }
+
+  template <class ForEachLower>
+  void runFrom(const EntryPass& pass, const ForEachLower& forEachLower) const {
+    runEntryPass<T>(pass, [&](const auto& visit) {
+      for (Index i = 0; i < this->rows(); ++i) visit(i, i, diagonalAt(i));
+      forEachLower([&](Index i, Index j, T entry) {
+        visit(i, j, entry);
+        visit(j, i, mirror_(entry));
+      });
+    });
+  }
+
+  T diagonalAt(Index i) const { return diagonal_.empty() ? T{constant_} : diagonal_[i]; }
 
   Mirror mirror_;
   /// The diagonal is constant_·I if diagonal_ is empty.

@@ -21,6 +21,25 @@ void requireFinite(const Csr<T>& a) {
 }
 
 template <class T>
+RowSummary summarizeRows(const Csr<T>& a) {
+  constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
+  RowSummary summary;
+  for (Index i = 0; i < a.rows; ++i) {
+    double size = 0;
+    T sum{};
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      size += magnitude(a.value[p]);
+      sum += a.value[p];
+    }
+    if (size > 0) summary.least = std::min(summary.least, size);
+    summary.largest = std::max(summary.largest, size);
+    summary.hasEmpty = summary.hasEmpty || size == 0;
+    summary.sumsVanish = summary.sumsVanish && isFinite(size) && magnitude(sum) <= rounding * size;
+  }
+  return summary;
+}
+
+template <class T>
 std::shared_ptr<Matrix> chooseLayout(Csr<T> a, const Symmetries& symmetries, LayoutKind layout) {
   const bool automatic = layout == LayoutKind::automatic;
   if (automatic || layout == LayoutKind::diagonals) {
@@ -59,9 +78,11 @@ std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout) {
   requireFinite(a);
   removeZeros(a);
   const Symmetries symmetries = findSymmetries(a);
+  const RowSummary rowSummary = summarizeRows(a);
   const Index nonzeros = a.entries();
   std::shared_ptr<Matrix> matrix = chooseLayout(std::move(a), symmetries, layout);
   matrix->symmetries_ = symmetries;
+  matrix->rowSummary_ = rowSummary;
   matrix->nonzeros_ = nonzeros;
   return matrix;
 }

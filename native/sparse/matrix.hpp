@@ -27,6 +27,26 @@ struct Product {
   double shift = 0;
 };
 
+/// Without `low`: y += |op(A)|·x, for real vectors. With it: y + low −= op(A)·x in twice the
+/// precision, for vectors over `field`.
+struct EntryPass {
+  Operation op = Operation::plain;
+  const double* x = nullptr;
+  double* y = nullptr;
+  double* low = nullptr;
+  Field field = Field::real;
+};
+
+/// A row's size is the sum of its entries' moduli.
+struct RowSummary {
+  /// Among the rows that are not empty.
+  double least = std::numeric_limits<double>::infinity();
+  double largest = 0;
+  bool hasEmpty = false;
+  /// Every row adds up to zero, but for rounding: a constant vector is a null vector.
+  bool sumsVanish = true;
+};
+
 class Matrix;
 
 /// Takes sorted rows without duplicates; drops zeros, finds symmetries and picks the layout.
@@ -39,10 +59,12 @@ class Matrix : public LinearMap {
 
   virtual LayoutKind layout() const = 0;
   virtual Sums multiply(const Product& product) const = 0;
+  virtual void run(const EntryPass& pass) const = 0;
 
   void apply(Operation op, const double* x, double* y) const final { multiply({op, x, y}); }
 
   const Symmetries& symmetries() const { return symmetries_; }
+  const RowSummary& rowSummary() const { return rowSummary_; }
   /// Counts both triangles.
   Index nonzeros() const { return nonzeros_; }
 
@@ -55,6 +77,7 @@ class Matrix : public LinearMap {
   friend std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout);
 
   Symmetries symmetries_;
+  RowSummary rowSummary_;
   Index nonzeros_ = 0;
 };
 

@@ -1,5 +1,6 @@
 #include "base/prefetch.hpp"
 #include "kernels/simd.hpp"
+#include "sparse/entry_pass.hpp"
 #include "sparse/layouts.hpp"
 #include "sparse/row_parts.hpp"
 
@@ -20,6 +21,14 @@ class RowLayout final : public MatrixOf<T> {
   LayoutKind layout() const override { return LayoutKind::rows; }
   Size bytes() const override { return a_.bytes(); }
   Csr<T> expand() const override { return a_; }
+
+  void run(const EntryPass& pass) const override {
+    runEntryPass<T>(pass, [&](const auto& visit) {
+      for (Index i = 0; i < a_.rows; ++i) {
+        for (Index p = a_.start[i]; p < a_.start[i + 1]; ++p) visit(i, a_.column[p], a_.value[p]);
+      }
+    });
+  }
 
   Sums multiply(const Product& product) const override {
     const int parts = partsForProduct(a_, 1);

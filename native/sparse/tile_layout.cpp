@@ -46,14 +46,11 @@ class TileLayout final : public HalfStorage<T> {
   Size bytes() const override { return bytesOf(tiles_, place_, value_, this->diagonal_); }
 
   Csr<T> expand() const override {
-    return this->expandFrom([&](const auto& visit) {
-      for (const Tile& tile : tiles_) {
-        checkInterrupt();
-        for (Index p = tile.begin; p < tile.end; ++p) {
-          visit(tile.top + rowOf(place_[p]), tile.left + columnOf(place_[p]), value_[p]);
-        }
-      }
-    });
+    return this->expandFrom([&](const auto& visit) { forEachLower(visit, true); });
+  }
+
+  void run(const EntryPass& pass) const override {
+    this->runFrom(pass, [&](const auto& visit) { forEachLower(visit, false); });
   }
 
   /// The parts take equal shares of the entries. All but the first add into a private copy of y.
@@ -88,6 +85,16 @@ class TileLayout final : public HalfStorage<T> {
     Index begin;
     Index end;
   };
+
+  template <class Visit>
+  void forEachLower(const Visit& visit, bool interruptible) const {
+    for (const Tile& tile : tiles_) {
+      if (interruptible) checkInterrupt();
+      for (Index p = tile.begin; p < tile.end; ++p) {
+        visit(tile.top + rowOf(place_[p]), tile.left + columnOf(place_[p]), value_[p]);
+      }
+    }
+  }
 
   void addTileRow(const Csr<T>& a, Index top) {
     const Size bottom = Size{top} + tileHeight;

@@ -9,14 +9,14 @@ import { addFlags, flagOf, type Flags, givenFor, plainValues } from './flags.js'
 import { parseSpec, preconditionerOf, preconditionerSchema, settingsOf } from './specs.js';
 import type { System } from './system.js';
 
-const { tolerance, absoluteTolerance, maxIterations, timeLimitMs, allowUnsafePreconditioner } =
-  solverSchema;
 export const controls = {
-  tolerance,
-  absoluteTolerance,
-  maxIterations,
-  timeLimitMs,
-  allowUnsafePreconditioner,
+  tolerance: solverSchema.tolerance,
+  absoluteTolerance: solverSchema.absoluteTolerance,
+  criterion: solverSchema.criterion,
+  estimateError: solverSchema.estimateError,
+  maxIterations: solverSchema.maxIterations,
+  timeLimitMs: solverSchema.timeLimitMs,
+  allowUnsafePreconditioner: solverSchema.allowUnsafePreconditioner,
 };
 
 /** The names of all methods' and preconditioners' own options that have a flag. */

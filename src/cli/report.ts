@@ -1,5 +1,5 @@
 // The results of a solve, for people and as JSON.
-import type { SolveResult } from '../core/result.js';
+import { convergedOutcome, type SolveResult } from '../core/result.js';
 import { VectorSpace } from '../core/vector-space.js';
 import { type ConvergenceSeries, plotConvergence } from '../io/convergence-plot.js';
 import { writeTo } from '../io/destination.js';
@@ -52,12 +52,17 @@ export function reportLines(
   const rows = [...systemRows(system), ['Method', labelOf(first)]];
   if (first.reason !== undefined) rows.push(['Reason', first.reason]);
   if (first.fill !== undefined) rows.push(['Fill', `${withCommas(first.fill)} entries`]);
+  if (first.rank !== undefined) rows.push(['Rank', withCommas(first.rank)]);
   for (const [k, result] of results.entries()) {
     const steps = `${withCommas(result.iterations)} ${result.iterations === 1 ? 'iteration' : 'iterations'}`;
     rows.push(
       [results.length > 1 ? `Column ${k + 1}` : 'Status', `${result.status} after ${steps}`],
       ['Residual', `${scientific(result.relativeResidual)} (‖b − Ax‖/‖b‖, recomputed)`],
     );
+    rows.push(['Backward error', `${scientific(result.backwardError)} (rows at a common scale)`]);
+    if (result.errorEstimate !== undefined) {
+      rows.push(['Error estimate', `${scientific(result.errorEstimate)} (relative, ∞-norm)`]);
+    }
     if (system.x) {
       rows.push([
         'Error',
@@ -68,12 +73,11 @@ export function reportLines(
   const solveMs = results.reduce((sum, result) => sum + result.solveMs, 0);
   rows.push(['Time', `${duration(first.setupMs)} set-up, ${duration(solveMs)} solve`]);
 
-  const failures = new Set(
-    results.filter(({ converged }) => !converged).map(({ message }) => message),
-  );
-  const verdict =
-    failures.size === 0
-      ? paint('Converged.', 'green', stream)
-      : paint('Not converged.', 'red', stream);
-  return [...table(rows), [verdict, ...failures].join(' ')];
+  const converged = results.every((result) => result.converged);
+  const remarks = new Set(results.map(({ message }) => message));
+  remarks.delete(convergedOutcome().message);
+  const verdict = converged
+    ? paint('Converged.', 'green', stream)
+    : paint('Not converged.', 'red', stream);
+  return [...table(rows), [verdict, ...remarks].join(' ')];
 }

@@ -58,15 +58,14 @@ const unfinished = (columns: readonly Column[]): Column[] =>
 
 function* runRound(method: ColumnMethod, round: Round, scratch: Vector): Session<void> {
   const { A, M, workspace } = method;
-  const { x, r, norm: residualNorm, target, request, progress } = round.leaders[0];
-  const { b, tolerance } = request;
-  const { stepsLeft, iterations } = progress;
-  const start = { A, M, b, x, r, residualNorm, target, tolerance, stepsLeft, iterations };
+  for (const column of round.leaders) column.lead();
+  const { x, r, norm: residualNorm, target, judge } = round.leaders[0];
+  const { stepsLeft, iterations } = judge.progress;
+  const start = { A, M, b: judge.b, x, r, residualNorm, target, stepsLeft, iterations };
   const run = new Run(start, workspace);
   const steps = round.steps(run);
   let outcome: Outcome | undefined;
   let turn = 0;
-  for (const column of round.leaders) column.lead();
   try {
     for (let leaders = round.leaders; leaders.some((column) => !column.isSpent);) {
       const before = A.operator.products;

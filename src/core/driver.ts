@@ -1,16 +1,18 @@
-// The one loop that runs every method. It owns the tolerance, the limits and the verdict, and it
-// believes no estimate until it has recomputed b − Ax.
+// The one loop that runs a method on one right-hand side, a cycle at a time, for the judge.
 import type { BoundOperator } from './bound-operator.js';
 import { hasCode } from './errors.js';
-import { EstimateWatch } from './estimate-watch.js';
+import { Judge, type StepView, type Verdict } from './judging/judge.js';
+import type { Scaling } from './judging/row-scales.js';
+import { type Scalable, scaledSteps, scalingFor } from './judging/scaled-run.js';
 import type { Preconditioner } from './preconditioner.js';
-import { interruptedOutcome, Progress } from './progress.js';
+import { interruptedOutcome } from './progress.js';
 import type { Request } from './request.js';
-import { breakdown, convergedOutcome, type Outcome, type SolveResult } from './result.js';
+import { diverged, type Outcome, type Status } from './result.js';
 import { Run, type Steps } from './run.js';
-import { unitScale } from './scalar.js';
 import type { Vector } from './vector-space.js';
 import type { Workspace } from './workspace.js';
+
+export type { Verdict };
 
 /** Work that pauses after each step, so that its caller can run it at once or in slices. */
 export type Session<Result> = Generator<undefined, Result, undefined>;
@@ -28,279 +30,177 @@ export interface Driven {
   workspace: Workspace;
   /** How many cycles in a row may fail to lower the residual before that counts as stagnation. */
   patience: number;
+  /** Absent if the method must have A as it is. */
+  scalable?: Scalable | undefined;
   steps(run: Run): Steps;
 }
 
-/** The part of a result that does not depend on which solver ran. */
-export type Verdict = Omit<SolveResult, 'method' | 'preconditioner' | 'setupMs'>;
+/** The failures that the scale of the equations can cause, or that scaling them can. */
+const scaleFailures: readonly Status[] = [
+  'stagnated',
+  'diverged',
+  'breakdown',
+  'singular',
+  'least-squares',
+];
 
-/** Methods square their vectors, so a b outside this range is first scaled by a power of two. */
-export const safeNorm = 2 ** 64;
-/** Growth of the residual, from the start of the solve, that counts as divergence. */
-export const divergence = 1e12;
-
-/** A relative residual this small is rounding error, and no sign that b is outside A's range. */
-const roundingLevel = 2 ** -46;
-
-export const diverged: Outcome = {
-  status: 'diverged',
-  message:
-    'The iteration diverged, and x is the best iterate seen. ' +
-    "Try another preconditioner, the method 'gmres', or a direct method.",
-};
-export const stagnated: Outcome = {
-  status: 'stagnated',
-  message:
-    'The residual has stopped falling. If it is near rounding level, raise the tolerance; ' +
-    'otherwise use a stronger preconditioner, a longer restart or a direct method.',
-};
-export const outOfRange = breakdown(
-  'The solution is outside the range of doubles. Rescale A or b.',
-);
+/** The steps that a method without a preconditioner gets on a badly scaled system as it stands. */
+const stepsUnscaled = 20;
 
 export function* drive(method: Driven, request: Request): Session<Verdict> {
-  const driver = new Driver(method, request);
+  const borrowed: Vector[] = [];
+  const borrow = (length: number): Vector =>
+    borrowed[borrowed.push(method.workspace.borrow(length)) - 1];
   try {
-    return yield* driver.solve();
+    return yield* new Driver(method, request, borrow).solve();
   } finally {
-    driver.end();
+    for (const vector of borrowed) method.workspace.giveBack(vector);
   }
 }
 
 class Driver {
-  private readonly A: BoundOperator;
-  private readonly progress: Progress;
-  private readonly x: Vector;
-  private readonly borrowed: Vector[] = [];
-  private b: Vector;
-  private bNorm = 0;
-  private target = 0;
-  /** b − Ax and its norm, for the current x whenever no cycle is running. */
-  private r: Vector;
-  private norm = 0;
-  private initialNorm = 0;
+  private readonly judge: Judge;
   private spare: Vector | undefined;
-  /** The best iterate kept so far, by a true norm or an estimate. Undefined stands for zero. */
-  private best: Vector | undefined;
-  private bestNorm = Infinity;
+  /** The scaling under which cycles now run, and the iterate from before it. */
+  private scaled: { scaling: Scaling; before: Vector } | undefined;
+  private hasScaled = false;
   /** The operator's count of products, less those of this solve. */
   private otherProducts: number;
 
   constructor(
     private readonly method: Driven,
-    private readonly request: Request,
+    request: Request,
+    private readonly borrow: (length: number) => Vector,
   ) {
-    this.A = method.A;
-    this.progress = new Progress(request, this.A.space);
-    this.x = request.x;
-    this.b = request.b;
-    this.r = this.borrow(request.b.length);
-    this.otherProducts = this.A.operator.products;
+    this.otherProducts = method.A.operator.products;
+    this.judge = new Judge(method.A, request, method, borrow);
   }
 
   *solve(): Session<Verdict> {
-    const { space, domain } = this.A;
-    const { x0, tolerance, absoluteTolerance } = this.request;
-    const givenNorm = space.norm(this.b);
-    const extreme = givenNorm > safeNorm || (givenNorm > 0 && givenNorm < 1 / safeNorm);
-    const scale = extreme ? unitScale(givenNorm) : 1;
-    if (extreme) this.b = space.combine(this.borrow(space.length), scale, this.b);
-    this.bNorm = extreme ? space.norm(this.b) : givenNorm;
-    this.target = Math.max(tolerance * this.bNorm, absoluteTolerance * scale);
-    this.start(givenNorm === 0 ? undefined : x0, scale);
-
-    let outcome = yield* this.iterate();
-    const outsideRange = outcome?.status === 'singular' || outcome?.status === 'least-squares';
-    if (outsideRange && this.norm <= roundingLevel * this.bNorm) outcome = stagnated;
-
-    if (extreme) {
-      // Scaling back is exact unless x leaves the range of doubles, so judge what is returned.
-      const wasConverged = this.norm <= this.target;
-      if (!domain.isFinite(domain.combine(this.x, 1 / scale, this.x))) domain.zero(this.x);
-      this.norm = this.residualOf(
-        domain.combine(this.borrow(domain.length), scale, this.x),
-        this.r,
-      );
-      if (wasConverged && this.norm > this.target) outcome = outOfRange;
-    }
-    return this.verdict(outcome);
-  }
-
-  end(): void {
-    for (const vector of this.borrowed.splice(0)) this.method.workspace.giveBack(vector);
-  }
-
-  private start(x0: Vector | undefined, scale: number): void {
-    const { domain } = this.A;
-    this.norm = NaN;
-    if (x0) {
-      domain.combine(domain.copy(this.x, x0), scale, this.x);
-      this.norm = this.residualOf(this.x, this.r);
-    }
-    // A guess this far off holds no digit of the solution, and squaring its residual may overflow.
-    if (this.norm <= safeNorm * this.bNorm) this.keepIfBest(this.x, this.norm);
-    else this.startFromZero();
-    this.initialNorm = this.bestNorm = this.norm;
-    this.progress.history?.push(this.relative(this.norm));
-  }
-
-  private startFromZero(): void {
-    this.A.domain.zero(this.x);
-    this.A.space.copy(this.r, this.b);
-    this.norm = this.bNorm;
-  }
-
-  private *iterate(): Session<Outcome | undefined> {
-    let lowest = this.norm;
-    let fruitlessCycles = 0;
-    while (this.norm > this.target) {
-      const limit = this.progress.limit();
-      if (limit) return limit;
-      const { outcome, drifted } = yield* this.cycle();
-      if (this.norm <= this.target) break;
-      if (
-        outcome === diverged ||
-        outcome?.status === 'singular' ||
-        !(this.norm < divergence * this.initialNorm)
-      ) {
-        this.restoreBest();
-        return outcome ?? diverged;
-      }
-      if (outcome) return outcome;
-
-      // After an estimate has misled, only a real gain justifies another cycle.
-      const gained = this.norm < lowest * (drifted ? 0.5 : 1 - 1e-9);
-      fruitlessCycles = gained ? 0 : fruitlessCycles + (drifted ? this.method.patience / 2 : 1);
-      lowest = Math.min(lowest, this.norm);
-      this.keepIfBest(this.x, this.norm);
-      if (fruitlessCycles >= this.method.patience && this.progress.stepsLeft > 0) {
-        this.restoreBest();
-        return stagnated;
+    const { judge } = this;
+    const { A } = this.method;
+    if (this.isUnaided && judge.criterion.badScales?.isHopeless) this.beginScaling();
+    let outcome: Outcome | undefined;
+    while (!outcome && !judge.isMet) {
+      outcome = judge.progress.limit();
+      if (outcome) break;
+      const ended = yield* this.cycle();
+      outcome = judge.endCycle(ended.outcome, ended.wasSpent);
+      if (outcome) outcome = this.changeScaling(outcome);
+      else if (!this.mustDropM && (!this.isTall || judge.norm <= judge.criterion.target)) {
+        this.beginScaling();
       }
     }
+    return judge.conclude(outcome, () => A.operator.products - this.otherProducts);
+  }
+
+  /** Whether only scaling can help the method. A preconditioner undoes much of a bad scale. */
+  private get isUnaided(): boolean {
+    const { M, scalable } = this.method;
+    const mayScale = scalable !== undefined && !this.hasScaled && !this.isTall;
+    return mayScale && !M && this.judge.criterion.badScales !== undefined;
+  }
+
+  /** In a fit the sizes of the rows are weights, so it is scaled only to check a claim. */
+  private get isTall(): boolean {
+    return this.method.A.operator.rows > this.method.A.operator.cols;
+  }
+
+  /** A rectangular system's preconditioner fits only its own rows, so scaling is a last resort. */
+  private get mustDropM(): boolean {
+    const { A, M } = this.method;
+    return M !== undefined && A.operator.rows !== A.operator.cols;
+  }
+
+  /** Scales the later cycles, if the system needs that and it has not been tried. */
+  private beginScaling(): boolean {
+    const { judge, method } = this;
+    const rows = judge.criterion.badScales;
+    if (!rows || !method.scalable || this.hasScaled || judge.isMet) return false;
+    const before = method.A.domain.copy(this.borrow(judge.x.length), judge.x);
+    const scaling = this.mustDropM ? rows.rowsThenColumns() : scalingFor(method.scalable, rows);
+    this.scaled = { scaling, before };
+    return (this.hasScaled = true);
+  }
+
+  /** After a failure, turns to the system at its other scale. Returns the failure if it stands. */
+  private changeScaling(failure: Outcome): Outcome | undefined {
+    const { judge, scaled } = this;
+    const rows = judge.criterion.badScales;
+    const isBlameless = failure.status === 'breakdown' && !scaled && !rows?.isHopeless;
+    if (!rows || isBlameless || !scaleFailures.includes(failure.status)) return failure;
+    const isInconsistent = failure.status === 'singular' || failure.status === 'least-squares';
+    if (scaled) {
+      // Scaling changes which x has the least residual, so an inconsistent system starts afresh.
+      if (!isInconsistent && judge.norm <= judge.criterion.target) return failure;
+      this.scaled = undefined;
+      judge.startOver(isInconsistent ? scaled.before : undefined);
+      return undefined;
+    }
+    const isFit = failure.status === 'least-squares' && judge.norm > judge.criterion.target;
+    if (isFit || this.hasScaled || !this.method.scalable) return failure;
+    judge.startOver();
+    this.beginScaling();
     return undefined;
   }
 
-  /** Runs the method from the true residual until it ends or misleads, and updates r and norm. */
-  private *cycle(): Session<{ outcome?: Outcome | undefined; drifted: boolean }> {
-    const { A, b, x, r, progress, target, method } = this;
+  /** Runs the method from the true residual until it ends or misleads. */
+  private *cycle(): Session<{ outcome?: Outcome | undefined; wasSpent: boolean }> {
+    const { judge, method, scaled } = this;
+    const { A, M, workspace } = method;
+    const { b, x, r, progress } = judge;
     const { stepsLeft, iterations } = progress;
-    const { tolerance, unverified } = this.request;
-    const residualNorm = this.norm;
-    const run = new Run(
-      { A, M: method.M, b, x, r, residualNorm, target, tolerance, stepsLeft, iterations },
-      method.workspace,
-    );
-    const steps = method.steps(run);
-    const watch = new EstimateWatch(target, residualNorm, this.bNorm);
+    const { residualNorm, target } = judge.beginCycle();
+    const run = new Run({ A, M, b, x, r, residualNorm, target, stepsLeft, iterations }, workspace);
+    const steps = scaled
+      ? scaledSteps(run, scaled.scaling, (inner) => method.steps(inner))
+      : method.steps(run);
+    const view = this.viewOf(run);
     let outcome: Outcome | undefined;
-    let drifted = false;
+    let wasSpent = false;
     try {
-      for (let next = advance(steps); ; next = advance(steps)) {
+      while (!outcome && !wasSpent) {
+        const next = advance(steps);
         if (next.done) {
           outcome = next.value;
           break;
         }
-        const estimate = next.value;
         const before = A.operator.products;
-        progress.step(this.relative(estimate));
+        judge.count(next.value, run.isRefinement);
         yield;
         this.otherProducts += A.operator.products - before;
-        if (!(estimate < divergence * this.initialNorm)) {
-          outcome = diverged;
-          break;
+        if (run.isRefinement) {
+          judge.verify(next.value);
+          return { outcome: progress.limit(), wasSpent: true };
         }
-        outcome = progress.limit();
-        if (unverified && (outcome || estimate <= target)) {
-          run.formIterate?.(x);
-          this.norm = estimate;
-          return { outcome, drifted };
-        }
-        if (outcome) break;
-
-        if (estimate <= watch.trigger) {
-          const norm = this.checkIterate(run);
-          if (norm <= target) return { drifted };
-          drifted = watch.hasDrifted(estimate, norm);
-        } else {
-          drifted = watch.hasLevelledOff(estimate);
-          if (estimate < this.bestNorm / 10 && !run.formIterate) this.keepIfBest(x, estimate);
-        }
-        if (drifted) break;
+        outcome = judge.ending();
+        if (outcome !== diverged && judge.trustsEstimate(outcome !== undefined)) break;
+        view.isCurrent = !run.formIterate;
+        const ruling = outcome ? undefined : judge.rule(view);
+        if (ruling === 'met') return { wasSpent };
+        wasSpent = ruling === 'spent';
+        if (progress.iterations === stepsUnscaled && this.isUnaided) break;
       }
       run.formIterate?.(x);
-      this.norm = A.domain.isFinite(x) ? this.residualOf(x, r) : NaN;
-      return { outcome, drifted };
+      return { outcome, wasSpent };
     } finally {
       steps.return(undefined);
       run.end();
     }
   }
 
-  /** The true residual norm in mid-cycle. If it meets the target, x becomes that iterate. */
-  private checkIterate(run: Run): number {
-    const { domain, space } = this.A;
-    let iterate = this.x;
-    if (run.formIterate) {
-      iterate = domain.copy((this.spare ??= this.borrow(domain.length)), this.x);
-      run.formIterate(iterate);
-    }
-    const norm = this.method.workspace.lend(space.length, (r) => this.residualOf(iterate, r));
-    if (!domain.isFinite(iterate)) return NaN;
-    if (norm <= this.target) {
-      domain.copy(this.x, iterate);
-      this.norm = norm;
-    }
-    return norm;
-  }
-
-  private keepIfBest(x: Vector, norm: number): void {
-    if (!(norm < this.bestNorm)) return;
-    this.best = this.A.domain.copy(this.best ?? this.borrow(x.length), x);
-    this.bestNorm = norm;
-  }
-
-  /** Ends with the best of the current iterate, the one kept and zero, by their true residuals. */
-  private restoreBest(): void {
-    const { domain } = this.A;
-    const kept = this.best && domain.isFinite(this.best) ? this.best : undefined;
-    const keptNorm = kept ? this.residualOf(kept, this.r) : NaN;
-    if (kept && !(this.norm <= keptNorm)) {
-      domain.copy(this.x, kept);
-      this.norm = keptNorm;
-    }
-    if (!(this.norm <= this.bNorm)) this.startFromZero();
-  }
-
-  private verdict(outcome: Outcome | undefined): Verdict {
-    const { iterations, history, elapsedMs } = this.progress;
-    const converged = this.norm <= this.target;
-    const { status, message } = converged ? convergedOutcome : (outcome ?? stagnated);
+  private viewOf(run: Run): StepView {
+    const { A, workspace } = this.method;
     return {
-      x: this.x,
-      converged,
-      status,
-      message,
-      relativeResidual: this.relative(this.norm),
-      iterations,
-      matvecs: this.A.operator.products - this.otherProducts,
-      solveMs: elapsedMs,
-      ...(history && { history }),
+      isCurrent: true,
+      iterate: () => {
+        if (!run.formIterate) return run.x;
+        const iterate = A.domain.copy((this.spare ??= this.borrow(run.x.length)), run.x);
+        run.formIterate(iterate);
+        return iterate;
+      },
+      lend: (use) => workspace.lend(A.space.length, use),
     };
-  }
-
-  private residualOf(x: Vector, r: Vector): number {
-    return this.A.update(r, -1, x, 1, this.b);
-  }
-
-  private relative(norm: number): number {
-    return this.bNorm === 0 ? 0 : norm / this.bNorm;
-  }
-
-  private borrow(length: number): Vector {
-    const vector = this.method.workspace.borrow(length);
-    this.borrowed.push(vector);
-    return vector;
   }
 }
 

@@ -1,5 +1,5 @@
 import { vectorKernels } from '../native/vectors.js';
-import { AbortError, invalidArgument } from './errors.js';
+import { AbortError, invalidArgument, SkewsolveError } from './errors.js';
 import type { VectorInput } from './input.js';
 import {
   type ApplyOptions,
@@ -50,6 +50,22 @@ export interface FusedProduct {
   dotWith: Vector | undefined;
 }
 
+/** A row's size is the sum of its entries' moduli. */
+export interface RowSummary {
+  /** Among the rows that are not empty. */
+  least: number;
+  largest: number;
+  hasEmpty: boolean;
+  /** Every row adds up to zero, but for rounding. */
+  sumsVanish: boolean;
+}
+
+/** A vector in twice the precision, as a sum of two. */
+export interface PreciseVector {
+  high: Vector;
+  low: Vector;
+}
+
 export const sizeRule = { type: 'integer', min: 0, max: 2 ** 31 - 1 } as const;
 
 /** The base of SparseMatrix and of every operator made from others. */
@@ -57,6 +73,8 @@ export abstract class LinearOperator extends LinearMap implements Operator {
   readonly structure: Structure;
   /** @internal Products so far on this thread; a solve reports its own share. */
   products = 0;
+  /** @internal Present if the entries are known, and with it applyModuli. */
+  readonly rowSummary: RowSummary | undefined;
 
   constructor(
     rows: number,
@@ -97,6 +115,27 @@ export abstract class LinearOperator extends LinearMap implements Operator {
   /** @internal What to tell a caller who may have given one triangle of a matrix with such a structure. */
   adviceOnTriangle(_wanted: readonly Structure[]): string | undefined {
     return undefined;
+  }
+
+  /** @internal Why a solution cannot be the only one, if the shape or the rows of A show that. */
+  evidentSingularity(): string | undefined {
+    const { rows, cols, rowSummary } = this;
+    if (rows < cols) return 'A has more columns than rows';
+    if (cols === 0) return undefined;
+    if (rows === cols && rowSummary?.hasEmpty) return 'A is singular: one of its rows is empty';
+    if (rowSummary?.sumsVanish) return 'A is singular: its rows add up to zero';
+    const isOddSkew = rows % 2 === 1 && this.has('skew');
+    return isOddSkew ? 'A is singular: it is skew-symmetric and its order is odd' : undefined;
+  }
+
+  /** @internal y = |A|·x, or |A*|·x, for real vectors. */
+  applyModuli(_x: Vector, _y: Vector, _adjoint: boolean): Vector {
+    throw new SkewsolveError('ERR_UNSUPPORTED', 'The entries of this operator are not known.');
+  }
+
+  /** @internal y −= A·x, or A*·x, in twice the precision, if it can. */
+  subtractPrecisely(_x: Vector, _y: PreciseVector, _adjoint: boolean): boolean {
+    return false;
   }
 
   /** @internal Does the product in one pass and leaves its sums in the registers, if it can. */

@@ -1,6 +1,6 @@
 import { interruptReason, isInterruptible } from './interrupt.js';
 import type { Request } from './request.js';
-import type { Outcome } from './result.js';
+import type { Outcome, SolveResult } from './result.js';
 import type { VectorSpace } from './vector-space.js';
 
 /** In rising precedence. */
@@ -13,7 +13,7 @@ const stops: readonly (Outcome | undefined)[] = [
 
 /** Counts a solve's steps, tells its observers, and says when a limit has been reached. */
 export class Progress {
-  iterations = 0;
+  iterations: number;
   readonly history: number[] | undefined;
   private readonly startedAt = performance.now();
   /** Whether any of the processes that share the space has a callback. */
@@ -23,13 +23,16 @@ export class Progress {
   constructor(
     private readonly request: Pick<Request, 'history' | 'onIteration' | 'maxIterations'>,
     private readonly space: VectorSpace,
+    /** The part of the solve that is already done. */
+    private readonly past?: Pick<SolveResult, 'iterations' | 'history' | 'solveMs'>,
   ) {
-    this.history = request.history ? [] : undefined;
+    this.iterations = past?.iterations ?? 0;
+    this.history = request.history ? (past?.history ?? []) : undefined;
     this.isObserved = space.isTrueAnywhere(request.onIteration !== undefined);
   }
 
   get elapsedMs(): number {
-    return performance.now() - this.startedAt;
+    return performance.now() - this.startedAt + (this.past?.solveMs ?? 0);
   }
 
   get stepsLeft(): number {

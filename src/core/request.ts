@@ -5,7 +5,7 @@ import { fieldRule } from './linear-map.js';
 import type { LinearOperator } from './operator.js';
 import { checkOptions, type OptionSchema } from './options.js';
 import { commonField, type Field } from './scalar.js';
-import type { Vector } from './vector-space.js';
+import type { Vector, VectorSpace } from './vector-space.js';
 
 export interface IterationInfo {
   iteration: number;
@@ -16,10 +16,20 @@ export interface IterationInfo {
 
 /** Options that a solver takes as defaults, and each solve may override. */
 export interface ControlOptions {
-  /** Stop when ‖b − Ax‖₂ ≤ max(tolerance·‖b‖₂, absoluteTolerance). Default: 1e-8. */
+  /**
+   * ‖b − Ax‖₂ must be at most tolerance·‖b‖₂. Default: 1e-8, or else an x that is shown to be as
+   * accurate as double precision allows.
+   */
   tolerance?: number;
-  /** Default: 0. */
+  /** A value of ‖b − Ax‖₂ that suffices by itself. Default: 0. */
   absoluteTolerance?: number;
+  /**
+   * With 'balanced', the default, the residual must also be small once the equations are brought
+   * to a common scale. 'residual' is the test of ‖b − Ax‖₂ alone.
+   */
+  criterion?: 'balanced' | 'residual';
+  /** Adds `errorEstimate` to the result, at about the cost of one more solve. */
+  estimateError?: boolean;
   /** Default: the larger of 1000 and 10n. */
   maxIterations?: number;
   timeLimitMs?: number;
@@ -48,6 +58,12 @@ export interface ManyRunOptions extends ControlOptions {
 export const controlSchema: OptionSchema<ControlOptions> = {
   tolerance: { type: 'number', min: 0, about: 'relative residual to reach (1e-8)' },
   absoluteTolerance: { type: 'number', min: 0, about: 'residual norm that also suffices (0)' },
+  criterion: {
+    type: 'choice',
+    choices: ['balanced', 'residual'],
+    about: 'whether the equations must also hold at a common scale (balanced)',
+  },
+  estimateError: { type: 'boolean', about: 'estimate the error in x, by one more solve' },
   maxIterations: {
     type: 'integer',
     min: 0,
@@ -67,6 +83,10 @@ export const runSchema: OptionSchema<RunOptions> = {
   out: { type: 'vector', about: 'array that receives x' },
 };
 
+export const defaultTolerance = 1e-8;
+
+export const defaultSteps = ({ size }: VectorSpace): number => Math.max(1000, 10 * size);
+
 /** One right-hand side, checked, with every default filled in. */
 export interface Request {
   readonly b: Vector;
@@ -80,6 +100,13 @@ export interface Request {
   readonly maxIterations: number;
   readonly onIteration?: ControlOptions['onIteration'] | undefined;
   readonly history?: boolean | undefined;
+  /** The criterion is 'balanced'. */
+  readonly isBalanced?: boolean | undefined;
+  /** The caller gave no tolerance, so rounding may excuse a residual above it. */
+  readonly forgivesRounding?: boolean | undefined;
+  readonly estimateError?: boolean | undefined;
+  /** It solves for the error of another solve, and is not itself confirmed. */
+  readonly isCorrection?: boolean;
   /** For an inner solve: stop on the method's estimate, and spend no product on checking it. */
   readonly unverified?: boolean;
 }
@@ -121,14 +148,19 @@ export function makeRequest(
   const domain = A.space(field, 'cols');
   const x0 = options.x0 && checkedVector(options.x0, 'x0', domain.length);
   const x = outputVector(options.out, domain.length);
+  const { tolerance, absoluteTolerance } = options;
+  const isBalanced = options.criterion !== 'residual';
   return {
     b: options.out && overlap(rhs, x) ? rhs.slice() : rhs,
     x,
     x0,
     field,
-    tolerance: options.tolerance ?? 1e-8,
-    absoluteTolerance: options.absoluteTolerance ?? 0,
-    maxIterations: options.maxIterations ?? Math.max(1000, 10 * domain.size),
+    tolerance: tolerance ?? defaultTolerance,
+    absoluteTolerance: absoluteTolerance ?? 0,
+    isBalanced,
+    forgivesRounding: isBalanced && tolerance === undefined && !absoluteTolerance,
+    estimateError: options.estimateError,
+    maxIterations: options.maxIterations ?? defaultSteps(domain),
     onIteration: options.onIteration,
     history: options.history,
   };

@@ -20,7 +20,6 @@ export interface RunStart {
   r: Vector;
   residualNorm: number;
   target: number;
-  tolerance: number;
   stepsLeft: number;
   iterations: number;
 }
@@ -40,8 +39,6 @@ export class Run {
   readonly residualNorm: number;
   /** The residual norm that counts as converged. */
   readonly target: number;
-  /** The relative tolerance, for tests of the method's own such as that for least squares. */
-  readonly tolerance: number;
   /** The most steps that this cycle can be asked for. */
   readonly stepsLeft: number;
   /** The steps taken in earlier cycles. */
@@ -51,7 +48,9 @@ export class Run {
    * arrives holding a copy of x or is x itself at the end of the cycle. It changes no other state.
    */
   formIterate: ((into: Vector) => void) | undefined;
-  private readonly borrowed: Vector[] = [];
+  /** Set by a method whose one step leaves the recomputed b − Ax in r, and yields its norm. */
+  isRefinement = false;
+  private borrowed: Vector[] = [];
 
   constructor(
     start: RunStart,
@@ -65,7 +64,6 @@ export class Run {
     this.r = start.r;
     this.residualNorm = start.residualNorm;
     this.target = start.target;
-    this.tolerance = start.tolerance;
     this.stepsLeft = start.stepsLeft;
     this.iterations = start.iterations;
   }
@@ -99,6 +97,14 @@ export class Run {
     if (!this.M) return r;
     this.M.applyInto(r, z, adjoint);
     return z;
+  }
+
+  /** A run on another system, whose vectors are this one's and so last until x is formed. */
+  nested(start: Omit<RunStart, 'stepsLeft' | 'iterations'>): Run {
+    const { stepsLeft, iterations } = this;
+    const inner = new Run({ ...start, stepsLeft, iterations }, this.workspace);
+    inner.borrowed = this.borrowed;
+    return inner;
   }
 
   end(): void {

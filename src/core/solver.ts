@@ -6,6 +6,8 @@ import type { VectorInput } from './input.js';
 import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
 import { defaultScheduler } from './jobs/scheduler.js';
 import { solverCall, submitSolve, submitSolveMany } from './jobs/solving.js';
+import { confirmed, type Solvable, withErrorEstimate } from './judging/accuracy.js';
+import type { Scalable } from './judging/scaled-run.js';
 import {
   checkOperatorFits,
   checkPreconditionerFits,
@@ -79,6 +81,8 @@ export abstract class Solver extends Resource {
   readonly A: LinearOperator;
   /** @internal May hold a signal and a callback, which never go to a worker. */
   readonly defaults: ControlOptions;
+  /** @internal Whether its sessions need no confirming. */
+  protected readonly confirmsItself: boolean = false;
   /** Absent where one method constructs another from parts that are built already. */
   private readonly givenBuilder: Builder | undefined;
 
@@ -103,7 +107,7 @@ export abstract class Solver extends Resource {
     return together(this.A, options, () => {
       this.assertLive();
       const merged = withDefaults(this.defaults, options);
-      return this.runBlocking(this.session(makeRequest(this.A, b, merged)), merged);
+      return this.runBlocking(this.answer(makeRequest(this.A, b, merged)), merged);
     });
   }
 
@@ -112,7 +116,7 @@ export abstract class Solver extends Resource {
     return together(this.A, { columns, options }, () => {
       this.assertLive();
       const merged = withDefaults(this.defaults, options);
-      return this.runBlocking(this.sessionMany(makeRequests(this.A, columns, merged)), merged);
+      return this.runBlocking(this.answerMany(makeRequests(this.A, columns, merged)), merged);
     });
   }
 
@@ -132,6 +136,28 @@ export abstract class Solver extends Resource {
   travellingFields(): object {
     const { signal, onIteration, ...defaults } = this.defaults;
     return Object.assign({}, this, { defaults });
+  }
+
+  /** @internal A caller's solve: a session, and what is then found out about its error. */
+  *answer(request: Request): Session<SolveResult> {
+    const result = yield* this.session(request);
+    return result.converged && !request.estimateError
+      ? result
+      : yield* this.review(request, result);
+  }
+
+  /** @internal */
+  *answerMany(requests: readonly Request[]): Session<SolveResult[]> {
+    const results = yield* this.sessionMany(requests);
+    for (const [k, result] of results.entries()) {
+      results[k] = yield* this.review(requests[k], result);
+    }
+    return results;
+  }
+
+  /** @internal Finds out whether a session that stagnated has left only rounding in x. */
+  confirm(request: Request, result: SolveResult): Session<SolveResult> {
+    return confirmed(this.system(), request, result);
   }
 
   /** @internal One solve, under the interrupt in force. An abort gives the status 'stopped'. */
@@ -156,6 +182,21 @@ export abstract class Solver extends Resource {
     } finally {
       this.release();
     }
+  }
+
+  /** @internal */
+  protected *review(
+    request: Request,
+    given: SolveResult,
+    system = this.system(),
+  ): Session<SolveResult> {
+    const result = this.confirmsItself ? given : yield* confirmed(system, request, given);
+    return request.estimateError ? yield* withErrorEstimate(system, request, result) : result;
+  }
+
+  /** @internal */
+  protected system(): Solvable {
+    return { A: this.A, solve: (request) => this.session(request) };
   }
 
   /**
@@ -202,6 +243,8 @@ export abstract class IterativeSolver extends Solver {
   protected readonly M: Preconditioner | undefined;
   /** How many restart cycles in a row may fail to lower the residual. */
   protected readonly patience: number = 3;
+  /** How a badly scaled system may be scaled, if the steps see it only through run.A and run.M. */
+  protected readonly scalable: Scalable | undefined;
   private readonly takesComplexScalars: boolean;
 
   constructor(definition: MethodDefinition, A: Operator, options: SolverOptions) {
@@ -229,10 +272,10 @@ export abstract class IterativeSolver extends Solver {
 
   /** @internal */
   *session(request: Request): Session<SolveResult> {
-    const { M, workspace, patience } = this;
+    const { M, workspace, patience, scalable } = this;
     const steps = (run: Run): Steps => this.steps(run);
     const A = this.bind(request.field);
-    return this.resultOf(yield* drive({ A, M, workspace, patience, steps }, request));
+    return this.resultOf(yield* drive({ A, M, workspace, patience, scalable, steps }, request));
   }
 
   /** A between the spaces of a solve over this field. */

@@ -28,5 +28,6 @@ function unsolved(
   };
   const idle = { A: bound, M: undefined, workspace: new Workspace(), patience: 1, steps };
   const verdict = complete(drive(idle, { ...request, maxIterations: 0 }));
+  if (request.estimateError) verdict.errorEstimate = verdict.relativeResidual === 0 ? 0 : 1;
   return verdict.converged ? verdict : { ...verdict, ...interruptedOutcome() };
 }

@@ -1,8 +1,9 @@
 // Solving with a complete factorization: x += F⁻¹·(b − Ax), until the true residual is small.
-import { drive, type Session } from '../core/driver.js';
+import { drive, type Session, type Verdict } from '../core/driver.js';
+import { roundingLevel } from '../core/judging/criterion.js';
 import { portable } from '../core/portable.js';
 import type { Request } from '../core/request.js';
-import { type Outcome, singular, type SolveResult } from '../core/result.js';
+import { convergedOutcome, type Outcome, singular, type SolveResult } from '../core/result.js';
 import type { Run, Steps } from '../core/run.js';
 import { IterativeSolver } from '../core/solver.js';
 import type { Vector } from '../core/vector-space.js';
@@ -12,21 +13,22 @@ import type { Factorization } from './factorization.js';
 
 /** How many right-hand sides go through the factors together. */
 const blockSize = 16;
-/** A backward error below this is as small as any factorization could make it. */
-const roundingLevel = 2 ** -46;
+
+/** Above this relative residual, rounding has left too little of the answer to be of use. */
+export const mostUsefulResidual = 1e-3;
 
 const stalled: Outcome = {
   status: 'stagnated',
   message:
     'Refinement no longer lowers the residual: A is too badly conditioned, or the tolerance too ' +
-    'small, for double precision. Raise the tolerance.',
+    'small, for double precision. Raise the tolerance, and see the error with estimateError.',
 };
 
 const unrepresentable: Outcome = {
   status: 'stagnated',
   message:
-    'A has full rank, but is so badly scaled or conditioned that merely rounding x leaves a large ' +
-    'residual. Scale the equations to like sizes, or take x unchecked from factorize(A).apply(b).',
+    'A has full rank, but is so nearly singular or so badly scaled that merely rounding x leaves a ' +
+    'large residual. Look for a missing constraint, or take x unchecked from factorize(A).apply(b).',
 };
 
 /** The reason, if A is singular whatever its values are. */
@@ -69,42 +71,38 @@ export class Refinement extends IterativeSolver {
     return { fill: this.factors?.fill };
   }
 
-  /** `solved` is F⁻¹·b, if that is known already. */
+  /** One step. `solved` is F⁻¹·b, if that is known already. */
   protected *steps(run: Run, solved?: Vector): Steps {
     const { factors } = this;
     if (!factors || this.refusal) return this.refusal;
+    const { A, b, x, r, space } = run;
     const known = run.iterations === 0 ? solved : undefined;
-    const norm = yield* this.refine(run, factors, run.residualNorm, known);
-    const bNorm = run.space.norm(run.b);
-    if (factors.rank < factors.rows && norm > roundingLevel * bNorm) {
-      const reason = `its numerical rank is ${factors.rank} and its order ${factors.rows}`;
-      return singularBecause(factors.method, reason);
-    }
-    return norm < 1e-3 * bNorm ? stalled : unrepresentable;
+    const correction = known ?? run.vector();
+    if (!known) factors.applyInto(r, correction, this.adjoint);
+    run.isRefinement = true;
+    yield A.update(r, -1, space.combine(x, 1, x, 1, correction), 1, b);
+    return undefined;
   }
 
-  /** Goes on while each step halves the residual, and takes no step that raises it. */
-  private *refine(
-    run: Run,
-    factors: Factorization,
-    startNorm: number,
-    solved?: Vector,
-  ): Generator<number, number, undefined> {
-    const { A, b, x, r, space } = run;
-    const [trial, trialResidual] = run.vectors(2);
-    for (let norm = startNorm, first = true; ; first = false) {
-      if (first && solved) space.copy(trial, solved);
-      else factors.applyInto(r, trial, this.adjoint);
-      const trialNorm = A.update(trialResidual, -1, space.combine(trial, 1, trial, 1, x), 1, b);
-      const halved = trialNorm < norm / 2;
-      if (trialNorm < norm) {
-        space.copy(x, trial);
-        space.copy(r, trialResidual);
-        norm = trialNorm;
-      }
-      yield norm;
-      if (!halved) return norm;
+  /** The factors know better than the judge why a solve has ended as it did. */
+  protected override resultOf(verdict: Verdict): SolveResult {
+    const result = super.resultOf(verdict);
+    const { factors } = this;
+    if (!factors) return result;
+    const { rank, rows, method } = factors;
+    const deficiency = `its numerical rank is ${rank} and its order ${rows}`;
+    result.rank = rank;
+    if (result.converged) {
+      if (rank < rows) Object.assign(result, convergedOutcome(`A is singular: ${deficiency}`));
+    } else if (result.status === 'stagnated' || result.status === 'diverged') {
+      const isRounding = result.relativeResidual <= roundingLevel;
+      const outcome = result.relativeResidual < mostUsefulResidual ? stalled : unrepresentable;
+      Object.assign(
+        result,
+        rank < rows && !isRounding ? singularBecause(method, deficiency) : outcome,
+      );
     }
+    return result;
   }
 
   /** @internal */

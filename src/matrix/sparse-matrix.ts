@@ -2,7 +2,13 @@ import { types } from 'node:util';
 import { hasCode, invalidArgument, SkewsolveError } from '../core/errors.js';
 import { toFloat64, type VectorInput } from '../core/input.js';
 import { fieldRule } from '../core/linear-map.js';
-import { type FusedProduct, LinearOperator, sizeRule } from '../core/operator.js';
+import {
+  type FusedProduct,
+  LinearOperator,
+  type PreciseVector,
+  type RowSummary,
+  sizeRule,
+} from '../core/operator.js';
 import { checkOption, checkOptions, type Constraint, type OptionSchema } from '../core/options.js';
 import { portable } from '../core/portable.js';
 import { type Field, widthOf } from '../core/scalar.js';
@@ -11,6 +17,7 @@ import { setCoefficient, type Vector } from '../core/vector-space.js';
 import type { Handle } from '../native/addon.js';
 import { type Layout, matrixKernels, type NativeMatrix } from '../native/matrix.js';
 import { Flag, registers, Slot } from '../native/vectors.js';
+import { weightingKernels } from '../native/weighting.js';
 import { tripletsOfForeign } from './foreign.js';
 import {
   type CscInput,
@@ -54,6 +61,8 @@ export class SparseMatrix extends LinearOperator {
   readonly handle: Handle;
   /** @internal σ if the diagonal is the real constant σ, and otherwise NaN. */
   readonly constantDiagonal: number;
+  /** @internal */
+  override readonly rowSummary: RowSummary;
   private readonly order: Handle | undefined;
   private leastColumn: number | undefined;
 
@@ -68,6 +77,7 @@ export class SparseMatrix extends LinearOperator {
     this.bytes = native.bytes;
     this.layout = native.layout;
     this.constantDiagonal = native.constantDiagonal;
+    this.rowSummary = native.rowSummary;
     this.handle = this.ownHandle(native.handle);
     this.order = native.order && this.ownHandle(native.order);
   }
@@ -140,6 +150,19 @@ export class SparseMatrix extends LinearOperator {
   /** @internal */
   override applyManyInto(x: readonly Vector[], y: readonly Vector[], adjoint: boolean): void {
     matrixKernels.applyMany(this.handle, adjoint, x, y);
+  }
+
+  /** @internal */
+  override applyModuli(x: Vector, y: Vector, adjoint: boolean): Vector {
+    weightingKernels.passOverEntries(this.handle, adjoint, false, x, y.fill(0), undefined);
+    return y;
+  }
+
+  /** @internal */
+  override subtractPrecisely(x: Vector, { high, low }: PreciseVector, adjoint: boolean): boolean {
+    const complex = this.fieldOfCall(x, high) === 'complex';
+    weightingKernels.passOverEntries(this.handle, adjoint, complex, x, high, low);
+    return true;
   }
 
   /** @internal */

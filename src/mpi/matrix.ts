@@ -1,7 +1,12 @@
 import { invalidArgument, SkewsolveError } from '../core/errors.js';
 import { sizedVector, type VectorInput } from '../core/input.js';
 import { type ApplyOptions, fieldRule } from '../core/linear-map.js';
-import { type FusedProduct, LinearOperator } from '../core/operator.js';
+import {
+  type FusedProduct,
+  LinearOperator,
+  type PreciseVector,
+  type RowSummary,
+} from '../core/operator.js';
 import { checkOptions } from '../core/options.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import type { AnyFloat64Array } from '../core/returned.js';
@@ -33,6 +38,7 @@ interface Pieces {
   ghosts: Int32Array;
   structures: StructureSet;
   nnz: number;
+  rowSummary: RowSummary;
 }
 
 /**
@@ -51,6 +57,8 @@ export class DistributedMatrix extends LinearOperator {
   readonly partitions: Pieces['partitions'];
   /** @internal This rank's rows and columns. */
   readonly block: SparseMatrix;
+  /** @internal */
+  override readonly rowSummary: RowSummary;
   /** The other entries, on only the rows `boundary` and the columns of the ghosts. */
   private readonly coupling: SparseMatrix;
   private readonly boundary: Int32Array;
@@ -60,6 +68,7 @@ export class DistributedMatrix extends LinearOperator {
     const { rows, cols } = partitions;
     super(rows.size, cols.size, block.field, whole.structures);
     this.nnz = whole.nnz;
+    this.rowSummary = whole.rowSummary;
     this.partitions = partitions;
     this.rowRange = { begin: rows.begin, end: rows.end };
     this.columnRange = { begin: cols.begin, end: cols.end };
@@ -90,7 +99,7 @@ export class DistributedMatrix extends LinearOperator {
       using block = sliceMatrix(own, [0, own.rows], [cols.begin, cols.end]);
       const structures = isSquare ? wholeStructures(block, found.structures) : bitOf('general');
       const pieces = { partitions, block, coupling, boundary, ghosts, structures, nnz };
-      return new DistributedMatrix(pieces);
+      return new DistributedMatrix({ ...pieces, rowSummary: wholeSummary(own.rowSummary) });
     });
   }
 
@@ -152,6 +161,33 @@ export class DistributedMatrix extends LinearOperator {
     });
   }
 
+  /** @internal */
+  override applyModuli(x: Vector, y: Vector, adjoint: boolean): Vector {
+    const product = { x, y, adjoint, alpha: 1, dotWith: undefined, width: 1 } as const;
+    this.overlapped(
+      product,
+      () => this.block.applyModuli(x, y, adjoint),
+      (from, to) => this.coupling.applyModuli(from, to, adjoint),
+    );
+    return y;
+  }
+
+  /** @internal The sums of the boundary rows are taken out, continued and put back, all exactly. */
+  override subtractPrecisely(x: Vector, y: PreciseVector, adjoint: boolean): boolean {
+    if (adjoint) return false;
+    const { halo, boundary } = this;
+    const width = widthOf(this.fieldOfCall(x, y.high));
+    const ghosts = new Float64Array(halo.ghosts.length * width);
+    const [high, low] = [0, 1].map(() => new Float64Array(boundary.length * width));
+    halo.fetch(width, x, ghosts, () => this.block.subtractPrecisely(x, y, false));
+    mpi.pick(width, y.high, boundary, high);
+    mpi.addTerms(width, y.high, boundary, -1, high, undefined, gains);
+    this.coupling.subtractPrecisely(ghosts, { high, low }, false);
+    mpi.addTerms(width, y.high, boundary, 1, high, undefined, gains);
+    mpi.addTerms(width, y.low, boundary, 1, low, undefined, gains);
+    return true;
+  }
+
   /** @internal Multiplies by the local block, then corrects y and its sums for the other columns. */
   override applyFused(product: FusedProduct): boolean {
     const { x, y, dotWith, shift } = product;
@@ -179,21 +215,24 @@ export class DistributedMatrix extends LinearOperator {
 
   /** Runs the block's product while the halo travels, then adds the coupling's share to y. */
   private overlapped(
-    product: Pick<FusedProduct, 'x' | 'y' | 'adjoint' | 'alpha' | 'dotWith'>,
+    product: Pick<FusedProduct, 'x' | 'y' | 'adjoint' | 'alpha' | 'dotWith'> & { width?: 1 },
     blockProduct: () => void,
+    couplingProduct = (from: Vector, to: Vector): void => {
+      this.coupling.applyInto(from, to, product.adjoint);
+    },
   ): void {
     const { x, y, adjoint, alpha, dotWith } = product;
-    const { halo, coupling, boundary, workspace } = this;
-    const width = widthOf(this.fieldOfCall(x, y));
+    const { halo, boundary, workspace } = this;
+    const width = product.width ?? widthOf(this.fieldOfCall(x, y));
     workspace.lend(halo.ghosts.length * width, (ghosts) => {
       workspace.lend(boundary.length * width, (edge) => {
         if (adjoint) {
           mpi.pick(width, x, boundary, edge);
-          coupling.applyInto(edge, ghosts, true);
+          couplingProduct(edge, ghosts);
           halo.giveBack(width, ghosts, product, blockProduct);
         } else {
           halo.fetch(width, x, ghosts, blockProduct);
-          coupling.applyInto(ghosts, edge, false);
+          couplingProduct(ghosts, edge);
           mpi.addTerms(width, y, boundary, alpha, edge, dotWith, gains);
         }
       });
@@ -240,6 +279,16 @@ function layOut(own: SparseMatrix): Pick<Pieces, 'partitions' | 'nnz'> {
   }
   const rows = new Partition(Int32Array.from(offsets));
   return { partitions: { rows, cols: total === own.cols ? rows : Partition.even(own.cols) }, nnz };
+}
+
+function wholeSummary(own: RowSummary): RowSummary {
+  const parts = fromEachRank([own.least, own.largest, own.hasEmpty, own.sumsVanish].map(Number));
+  return {
+    least: Math.min(...parts.map(([least]) => least)),
+    largest: Math.max(...parts.map(([, largest]) => largest)),
+    hasEmpty: parts.some(([, , hasEmpty]) => hasEmpty),
+    sumsVanish: parts.every(([, , , sumsVanish]) => sumsVanish),
+  };
 }
 
 /** The structures that every rank's block and coupling have. A shift must be the same on all. */

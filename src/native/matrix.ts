@@ -17,6 +17,7 @@ export interface NativeMatrix {
   structures: number;
   /** NaN unless the diagonal is one real constant. */
   constantDiagonal: number;
+  rowSummary: { least: number; largest: number; hasEmpty: boolean; sumsVanish: boolean };
   layout: Layout;
 }
 

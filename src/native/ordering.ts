@@ -30,7 +30,6 @@ export interface Survey {
   concentration: number;
   meanRatio: number;
   largestRatio: number;
-  norm: number;
   width: number;
 }
 

@@ -1,5 +1,8 @@
 // Several solvers' attempts at one right-hand side, kept as one solve.
+import { BoundOperator } from '../core/bound-operator.js';
 import type { Session } from '../core/driver.js';
+import { Criterion } from '../core/judging/criterion.js';
+import type { LinearOperator } from '../core/operator.js';
 import { outOfSteps } from '../core/progress.js';
 import type { IterationInfo, Request } from '../core/request.js';
 import type { Outcome, SolveResult } from '../core/result.js';
@@ -7,12 +10,17 @@ import type { Solver } from '../core/solver.js';
 import type { Vector } from '../core/vector-space.js';
 import type { Rung } from './auto-rules.js';
 
+/** An iteration's rate is measured over a quarter of its patience, within these numbers of steps. */
+const [shortestWindow, longestWindow] = [30, 250];
+
 /** Says when an iteration, at its recent rate, would need more than `patience` further steps. */
 function stallDetector(patience: number, tolerance: number): (info: IterationInfo) => boolean {
-  const window = Math.min(Math.max(Math.ceil(patience / 4), 30), 250);
+  const window = Math.min(Math.max(Math.ceil(patience / 4), shortestWindow), longestWindow);
   const goal = Math.max(tolerance, Number.EPSILON);
   let [before, lowest] = [NaN, Infinity];
   return ({ iteration, relativeResidual }) => {
+    // An estimate that met the goal and rose again had been blind to the small rows.
+    if (lowest <= goal && relativeResidual > goal) before = lowest = relativeResidual;
     lowest = Math.min(lowest, relativeResidual);
     if (iteration === 1) before = lowest;
     if (iteration % window !== 0) return false;
@@ -29,6 +37,7 @@ export class Attempts {
   ending: Outcome | undefined;
   /** Whether the latest attempt was given up as too slow. */
   gaveUp = false;
+  private bestShortfall = Infinity;
   private iterations = 0;
   private matvecs = 0;
   private solveMs = 0;
@@ -37,8 +46,15 @@ export class Attempts {
   /** The best attempt's iterate, once a later attempt has taken over request.x. */
   private saved: Vector | undefined;
 
-  constructor(readonly request: Request) {
+  constructor(
+    private readonly A: LinearOperator,
+    readonly request: Request,
+  ) {
     this.x0 = request.x0?.buffer === request.x.buffer ? request.x0.slice() : request.x0;
+  }
+
+  get stepsLeft(): number {
+    return this.request.maxIterations - this.iterations;
   }
 
   /** Runs a rung's solver. An attempt that is given up has the status 'stagnated'. */
@@ -48,7 +64,7 @@ export class Attempts {
     const patience = rung.kind === 'direct' ? undefined : rung.patience;
     const stalls = patience === undefined ? undefined : stallDetector(patience, request.tolerance);
     // On a singular matrix, a failed attempt may have left a huge null vector in x.
-    const goOn = best && best.relativeResidual < 1 && rung.kind === 'iterative';
+    const goOn = this.bestShortfall < 1 && rung.kind === 'iterative';
     const seen = { stall: false };
     const observe = (info: IterationInfo): boolean => {
       const total = {
@@ -60,12 +76,13 @@ export class Attempts {
       seen.stall = stalls?.(info) ?? false;
       return !seen.stall;
     };
-    const result = yield* solver.session({
+    const attempt = {
       ...request,
       x0: goOn ? this.saved : this.x0,
-      maxIterations: request.maxIterations - iterations,
+      maxIterations: this.stepsLeft,
       onIteration: (stalls ?? request.onIteration) && observe,
-    });
+    };
+    const result = yield* solver.confirm(attempt, yield* solver.session(attempt));
     this.gaveUp =
       result.status === 'stopped' && !solver.A.space('real').isTrueAnywhere(!seen.stall);
     if (this.gaveUp) {
@@ -84,12 +101,13 @@ export class Attempts {
     if (history) this.history = this.history?.concat(history.slice(1)) ?? history;
     // A least-squares solution is the answer, even if another x has the same residual to rounding.
     const final = result.converged || status === 'least-squares';
-    if (!this.best || final || result.relativeResidual <= this.best.relativeResidual) {
-      this.best = result;
+    const shortfall = final ? 0 : this.shortfallOf(result);
+    if (!this.best || shortfall <= this.bestShortfall) {
+      [this.best, this.bestShortfall] = [result, shortfall];
       this.saved = undefined;
     }
     if (status === 'time-limit' || status === 'stopped') this.ending = { status, message };
-    else if (!final && this.iterations >= this.request.maxIterations) {
+    else if (!final && this.stepsLeft <= 0) {
       this.ending = outOfSteps(this.iterations);
     }
     return result;
@@ -100,6 +118,19 @@ export class Attempts {
     const { best, iterations, matvecs, solveMs, history, saved, ending } = this;
     if (saved) this.request.x.set(saved);
     const counts = { iterations, matvecs, solveMs, ...(history && { history }) };
-    return { ...(best as SolveResult), ...ending, ...counts };
+    return { ...(best as SolveResult), ...(!best?.converged && ending), ...counts };
+  }
+
+  /** The relative residual, by the criterion where the plain one may be misleading. */
+  private shortfallOf({ x, relativeResidual }: SolveResult): number {
+    const { A, request } = this;
+    const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
+    const criterion = new Criterion(bound, request.b, request);
+    if (!criterion.badScales) return relativeResidual;
+    this.matvecs++;
+    return A.workspace.lend(
+      request.b.length,
+      (r) => criterion.read(x, r, criterion.residual(r, x)).size / criterion.bNorm,
+    );
   }
 }

@@ -19,8 +19,6 @@ import {
 
 export interface Ladder {
   rungs: Rung[];
-  /** ‖A‖∞, or 0 if it is not known. */
-  norm: number;
   /** The factorization that A's first rung competes with, and a guess at its work. */
   rival?: DirectRung & { guess: number };
 }
@@ -29,26 +27,51 @@ export interface Ladder {
 const negligibleFlops = 2e8;
 /** What one preconditioned step costs for each entry of A. */
 const stepFlops = 100;
-const mostPatience = 20_000;
+/** Fewer steps than this say little about a rate, and more are never worth waiting for. */
+const [leastPatience, mostPatience] = [60, 20_000];
+/**
+ * A factorization wins a close call with a cheap iteration, since it cannot stall and gets every
+ * entry of x right. On an irregular mesh such an iteration is slower than predicted by this much.
+ */
+const closeCall = 1.5;
+/** How many times its usual allowance a factorization may cost, where iterating loses entries of x. */
+const smallEntriesPremium = 16;
+/** The same where the cheap iterations have failed, and a threshold factorization is next. */
+const failurePremium = 100;
+/** Iterations share their set-up among columns, so only every few earn a further allowance. */
+const [leastColumnsToFactor, columnsPerAllowance] = [8, 4];
+/** Dissecting a mesh whose separator has w vertices takes about this many times w³ flops. */
+const flopsPerCubedWidth = 5;
+/** A guess must exceed the allowance by this factor before it is believed without an analysis. */
+const guessMargin = 2;
+/** The analysis costs as much as an iteration that is this cheap for each entry, or on so many. */
+const [cheapIteration, manyEntries] = [5000, 1e6];
 
 /** `M` is the caller's preconditioner, or 'none' if the caller wants none. */
 export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladder {
   const given = M === 'none' ? undefined : M;
-  if (A.rows !== A.cols) return { rungs: [forRectangular(A, M)], norm: 0 };
+  if (A.rows !== A.cols) return { rungs: [forRectangular(A, M)] };
   if (!(A instanceof SparseMatrix)) {
-    if (given) return { rungs: withPreconditioner(A, given), norm: 0 };
-    return { rungs: [...(M === 'none' ? [] : byLocalFactors(A)), ...byProductsAlone(A)], norm: 0 };
+    if (given) return { rungs: withPreconditioner(A, given) };
+    return { rungs: [...(M === 'none' ? [] : byLocalFactors(A)), ...byProductsAlone(A)] };
   }
   const survey = orderingKernels.survey(A.handle);
-  if (given) return { rungs: withPreconditioner(A, given, survey), norm: survey.norm };
+  if (given) return { rungs: withPreconditioner(A, given, survey) };
   return withEntries(A, survey, M === 'none');
 }
 
 /** A factorization that may pay for this many right-hand sides, though not for one. */
 export function rungForMany({ rival }: Ladder, columns: number): DirectRung | undefined {
-  if (!rival || columns < 8) return undefined;
-  const flopLimit = (rival.flopLimit * columns) / 4;
+  if (!rival || columns < leastColumnsToFactor) return undefined;
+  const flopLimit = (rival.flopLimit * columns) / columnsPerAllowance;
   return rival.guess <= flopLimit ? { ...rival, flopLimit } : undefined;
+}
+
+/** A factorization that is worth its cost if iterating leaves the small entries of x as noise. */
+export function rungForSmallEntries({ rival }: Ladder): DirectRung | undefined {
+  if (!rival) return undefined;
+  const flopLimit = rival.flopLimit * smallEntriesPremium;
+  return rival.guess <= guessMargin * flopLimit ? { ...rival, flopLimit } : undefined;
 }
 
 /** What is left once `rung` has failed. The best iteration given up gets a second, longer turn. */
@@ -67,11 +90,14 @@ export function rungsAfter(rung: Rung, later: readonly Rung[], stalled?: Rung): 
 function withEntries(A: SparseMatrix, survey: Survey, unpreconditioned: boolean): Ladder {
   const { flopsPerEntry, ...iterations } = iterationsFor(A, survey);
   const scalarCost = widthOf(A.field) ** 2;
-  const flopLimit = Math.max(negligibleFlops, flopsPerEntry * A.nnz * scalarCost);
+  const isCheap = flopsPerEntry < cheapIteration;
+  const allowance = isCheap ? closeCall * flopsPerEntry : flopsPerEntry;
+  const flopLimit = Math.max(negligibleFlops, allowance * A.nnz * scalarCost);
   // About right for a mesh, and far too high for many a circuit or network.
-  const guess = 5 * survey.width ** 3 * scalarCost;
+  const guess = flopsPerCubedWidth * survey.width ** 3 * scalarCost;
   // An iteration may take about as long as the factorization would.
-  const patience = Math.min(Math.max(guess / (stepFlops * A.nnz * scalarCost), 60), mostPatience);
+  const steps = guess / (stepFlops * A.nnz * scalarCost);
+  const patience = Math.min(Math.max(steps, leastPatience), mostPatience);
   const prepare = (rungs: IterativeRung[]): Rung[] =>
     rungs
       .filter(({ options }) => !(unpreconditioned && options?.preconditioner))
@@ -82,17 +108,17 @@ function withEntries(A: SparseMatrix, survey: Survey, unpreconditioned: boolean)
   });
 
   const heavy = prepare(iterations.heavy);
-  const modest = 100 * flopLimit;
+  const modest = failurePremium * flopLimit;
   // The analysis takes about as long as a whole multigrid solve, so it is not always worth running.
   const hasLight = iterations.light.length > 0;
-  const onlyGuess = hasLight && (flopsPerEntry < 5000 || A.nnz > 1e6);
+  const onlyGuess = hasLight && (isCheap || A.nnz > manyEntries);
   const rungs = [
-    ...(onlyGuess && guess > 2 * flopLimit ? [] : [direct(flopLimit)]),
+    ...(onlyGuess && guess > guessMargin * flopLimit ? [] : [direct(flopLimit)]),
     ...prepare(iterations.light),
     ...(hasLight && heavy.length > 0 && guess <= modest ? [direct(modest)] : []),
     ...heavy,
     direct(Infinity),
     ...byProductsAlone(A),
   ];
-  return { rungs, norm: survey.norm, rival: { ...direct(flopLimit), guess } };
+  return { rungs, rival: { ...direct(flopLimit), guess } };
 }

@@ -38,6 +38,48 @@ export type Rung = DirectRung | IterativeRung;
 
 /** The patience of a method where nothing is known of the alternatives' cost. */
 const usualPatience = 1000;
+/** ILU(0) has the cheaper set-up, so it gets as many steps as multigrid's would pay for. */
+const ilu0Patience = 100;
+/** MRS gains a factor of e in about ‖S‖/|σ| steps, needs 20 of those, and may take ten times that. */
+const [mrsFolds, mrsMargin] = [20, 10];
+/** A restart at which orthogonalizing costs about as much as a preconditioned product. */
+const usualRestart = 50;
+/** The longest restart, and the most numbers that its basis may hold: 256 MB. */
+const [longestRestart, largestBasis] = [1000, 2 ** 25];
+/** Up to this order a whole basis costs next to nothing. */
+const smallOrder = 200;
+/** Columns whose norms differ by less than this slow LSQR too little to be worth scaling. */
+const harmlessColumnSpread = 100;
+
+/** Bounds on ρ, a row's sum of moduli off the diagonal over its diagonal entry. */
+const ratios = {
+  /** In every row: Jacobi's iteration alone then gains a digit in about 20 steps. */
+  dominant: 0.9,
+  /** On average: diffusion gives rows that sum to about zero, with ρ = 1. */
+  diffusive: 1.1,
+  /** On average: the spectrum then lies along the imaginary axis, and squaring it loses little. */
+  convective: 10,
+};
+/** Unless one direction has this share of a row, an incomplete skew factor outgrows the complete. */
+const leastConcentration = 1 / 3;
+
+/** What a whole solve by each kind of iteration costs for each entry of A, in factorization flops. */
+const worth = {
+  /** Some twenty cheap steps. */
+  jacobi: 1000,
+  /** Multigrid's set-up and some ten cycles. */
+  diffusion: 1500,
+  /** The same with two products a step. */
+  transport: 3000,
+  /** Incomplete factors and block methods need about a hundred steps. */
+  general: 10_000,
+  /** Multigrid is slow on a definite matrix that is not a diffusion, such as one of elasticity. */
+  definite: 30_000,
+  /** A threshold factorization is costly and may fail, so it must promise much. */
+  threshold: 300_000,
+  /** One step of MRS, which is little more than a product. */
+  mrsStep: 10,
+};
 
 /** The iterations that suit a matrix, and the flops for each entry that the first is worth. */
 export interface Iterations {
@@ -61,14 +103,16 @@ export function forRectangular(A: LinearOperator, M?: Preconditioner | 'none'): 
   if (!(A instanceof SparseMatrix) || A.rows < A.cols) return rung;
   // Scaling changes which solution a rank-deficient A gets, so it is kept for where it is needed.
   const { norms, spread } = orderingKernels.columnNorms(A.handle);
-  if (spread <= 100) return rung;
+  if (spread <= harmlessColumnSpread) return rung;
   const reason = `${shape}, and its columns differ widely in norm`;
   return { ...rung, reason, options: { preconditioner: 'jacobi' }, diagonal: norms };
 }
 
-/** The longest restart whose basis stays near 256 MB. */
 const longRestart = (A: LinearOperator): number =>
-  Math.max(50, Math.min(1000, Math.floor(2 ** 25 / (A.rows * widthOf(A.field)))));
+  Math.max(
+    usualRestart,
+    Math.min(longestRestart, Math.floor(largestBasis / (A.rows * widthOf(A.field)))),
+  );
 
 export function withPreconditioner(A: LinearOperator, M: Preconditioner, survey?: Survey): Rung[] {
   const options = { preconditioner: M };
@@ -83,7 +127,7 @@ export function withPreconditioner(A: LinearOperator, M: Preconditioner, survey?
   const general = M.fixed && trusted ? 'gmres' : 'fgmres';
   const reason = 'it suits any matrix with this preconditioner';
   rungs.push(
-    iterate(general, reason, { ...options, restart: 50 }),
+    iterate(general, reason, { ...options, restart: usualRestart }),
     iterate(general, 'a longer restart stalls less', { ...options, restart: longRestart(A) }),
   );
   return rungs.map((rung) => ({ ...rung, patience: usualPatience }));
@@ -105,7 +149,7 @@ export function byProductsAlone(A: LinearOperator): Rung[] {
     );
     return [{ ...rung, kind: 'least-squares' }];
   }
-  const restart = A.rows <= 200 ? longRestart(A) : 50;
+  const restart = A.rows <= smallOrder ? longRestart(A) : usualRestart;
   const rungs = [
     iterate('gmres', 'A has no symmetry to use', { restart }),
     iterate('bicgstab', 'it needs no restart'),
@@ -120,7 +164,7 @@ export function byLocalFactors(A: LinearOperator): Rung[] {
   if (!('nnz' in A) || !A.space('real').isDistributed()) return [];
   const reason = `A is distributed and ${A.structure}`;
   const general = (preconditioner: string): IterativeRung =>
-    iterate('gmres', reason, { preconditioner, restart: 50 });
+    iterate('gmres', reason, { preconditioner, restart: usualRestart });
   const rungs = A.has('hermitian')
     ? [iterate('cg', `${reason}, and may be definite`, { preconditioner: 'ic0' })]
     : shortRecurrence(A)
@@ -150,7 +194,7 @@ export function iterationsFor(A: SparseMatrix, survey: Survey): Iterations {
   const threshold = (preconditioner: string): IterativeRung =>
     iterate('gmres', `${large}, and an incomplete factorization is cheaper than a complete one`, {
       preconditioner,
-      restart: 50,
+      restart: usualRestart,
     });
   const symmetric = A.has('hermitian') || A.has('symmetric');
   const heavy = [threshold(A.has('skew') ? 'skew-ildl' : symmetric ? 'ildl' : 'ilut')];
@@ -159,35 +203,40 @@ export function iterationsFor(A: SparseMatrix, survey: Survey): Iterations {
   }
 
   if (A.has('shifted-skew') && zero === 0) {
-    // The residual falls by a factor of e in about ‖S‖/|σ| steps, each of them very cheap.
-    const steps = 20 * (largestRatio + 1);
+    const steps = mrsFolds * (largestRatio + 1);
     const rung = iterate('mrs', 'A is a multiple of I plus a skew matrix');
-    return { flopsPerEntry: 10 * steps, light: [{ ...rung, patience: 10 * steps }], heavy: [] };
+    return {
+      flopsPerEntry: worth.mrsStep * steps,
+      light: [{ ...rung, patience: mrsMargin * steps }],
+      heavy: [],
+    };
   }
-  if (largestRatio <= 0.9) {
+  if (largestRatio <= ratios.dominant) {
     const rung = iterate(krylov, `${large} and diagonally dominant`, { preconditioner: 'jacobi' });
-    return { flopsPerEntry: 1000, light: [rung], heavy };
+    return { flopsPerEntry: worth.jacobi, light: [rung], heavy };
   }
-  // Diffusion gives rows that sum to about zero, with all but the diagonal of one sign.
-  const diffusive = meanRatio <= 1.1;
+  const diffusive = meanRatio <= ratios.diffusive;
   const multigrid = iterate(krylov, `${large}, and may come from a mesh`, {
     preconditioner: 'amg',
   });
-  if (definite) return { flopsPerEntry: diffusive ? 1500 : 30_000, light: [multigrid], heavy };
+  if (definite)
+    return {
+      flopsPerEntry: diffusive ? worth.diffusion : worth.definite,
+      light: [multigrid],
+      heavy,
+    };
   if (zero === 0 && !(A.has('hermitian') && !diffusive)) {
-    // ILU(0) has the cheaper set-up, so it gets as many steps as multigrid's would pay for.
     const ilu0 = iterate('bicgstab', `${large}, with a full diagonal`, { preconditioner: 'ilu0' });
-    const light = [{ ...ilu0, patience: 100 }, multigrid];
-    // Under strong convection the spectrum lies along the imaginary axis, and squaring loses little.
-    if (meanRatio > 10) light.splice(1, 0, iterate('lsqr', `${large}, with a small diagonal`));
-    return { flopsPerEntry: diffusive ? 3000 : 10_000, light, heavy };
+    const light = [{ ...ilu0, patience: ilu0Patience }, multigrid];
+    if (meanRatio > ratios.convective)
+      light.splice(1, 0, iterate('lsqr', `${large}, with a small diagonal`));
+    return { flopsPerEntry: diffusive ? worth.transport : worth.general, light, heavy };
   }
   const saddle = planSaddlePoint(A);
   if (saddle) {
     const rung = iterate(saddle.method, saddle.reason, saddle.options);
-    return { flopsPerEntry: 10_000, light: [rung], heavy };
+    return { flopsPerEntry: worth.general, light: [rung], heavy };
   }
-  // Unless one direction dominates, an incomplete skew factor fills in more than the complete one.
-  const hopeless = A.has('skew') && survey.concentration < 1 / 3;
-  return { flopsPerEntry: 300_000, light: [], heavy: hopeless ? [] : heavy };
+  const hopeless = A.has('skew') && survey.concentration < leastConcentration;
+  return { flopsPerEntry: worth.threshold, light: [], heavy: hopeless ? [] : heavy };
 }

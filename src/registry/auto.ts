@@ -7,11 +7,18 @@ import { portable } from '../core/portable.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { interruptedOutcome } from '../core/progress.js';
 import type { Request } from '../core/request.js';
-import type { Outcome, SolveResult } from '../core/result.js';
+import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
 import { solveWithProjectedGuesses } from '../solvers/many/projected-guesses.js';
 import { Attempts } from './auto-attempts.js';
-import { type Ladder, ladderFor, rungForMany, rungsAfter } from './auto-ladder.js';
+import { Findings, hasLostEntries, lostEntries, settles } from './auto-findings.js';
+import {
+  type Ladder,
+  ladderFor,
+  rungForMany,
+  rungForSmallEntries,
+  rungsAfter,
+} from './auto-ladder.js';
 import type { Rung } from './auto-rules.js';
 import { build, choiceOf, nameOf } from './auto-stage.js';
 
@@ -23,6 +30,8 @@ interface Stage {
   later: Rung[];
   /** The story of the choices so far. */
   reason: string;
+  /** The pattern of A has shown it to be singular. */
+  isSingular: boolean;
 }
 
 /** Picks a method from the structure and size of A, and a stronger one if that stalls. */
@@ -40,10 +49,14 @@ export class Auto extends Solver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  /** @internal Each attempt is confirmed by the solver that made it. */
+  protected override readonly confirmsItself = true;
   private readonly M: Preconditioner | undefined;
   private readonly ladder: Ladder;
   /** Where a solve begins: the first stage that could be built, or the last that proved better. */
   private stage: Stage;
+  /** False once factoring for the sake of x's small entries has been found too costly. */
+  private mayFactorForSmallEntries = true;
 
   constructor(A: Operator, options: SolverOptions = {}) {
     super(Auto.definition, A, options);
@@ -61,7 +74,7 @@ export class Auto extends Solver {
 
   /** @internal */
   session(request: Request): Session<SolveResult> {
-    return this.pursue(new Attempts(request));
+    return this.pursue(new Attempts(this.A, request));
   }
 
   /** @internal */
@@ -73,10 +86,10 @@ export class Auto extends Solver {
       return yield* solveWithProjectedGuesses(this.A, this.workspace, requests, solveOne);
     }
     // A direct stage is never replaced, so its solver outlives this call.
-    const attempts = requests.map((request) => new Attempts(request));
+    const attempts = requests.map((request) => new Attempts(this.A, request));
     const results: SolveResult[] = [];
     for (const [k, first] of (yield* solver.sessionMany(requests)).entries()) {
-      results.push(yield* this.pursue(attempts[k], first));
+      results.push(yield* this.pursue(attempts[k], yield* solver.confirm(requests[k], first)));
     }
     return results;
   }
@@ -93,8 +106,7 @@ export class Auto extends Solver {
   private *pursue(attempts: Attempts, first?: SolveResult): Session<SolveResult> {
     let { stage } = this;
     let stalled: Rung | undefined;
-    /** The verdict of a factorization of full rank, which an iteration's cannot overrule. */
-    let nonsingular: Outcome | undefined;
+    const findings = new Findings();
     const notes = [stage.reason];
     for (let made = first; ; made = undefined) {
       const { rung, solver } = stage;
@@ -107,22 +119,35 @@ export class Auto extends Solver {
         if (stage !== this.stage) solver.dispose();
         solver.release();
       }
-      if (attempts.ending || this.settles(rung, result, attempts.request)) break;
+      findings.learn(stage, result);
+      if (attempts.ending) break;
 
-      if (attempts.gaveUp && attempts.best === result) stalled = rung;
-      const { status, message, iterations, relativeResidual } = result;
-      if (rung.kind === 'direct' && status === 'stagnated') nonsingular = { status, message };
-      const end = `at a residual of ${relativeResidual.toExponential(1)} after ${iterations} steps`;
-      notes.push(`${nameOf(choiceOf(rung))} ended as '${status}' ${end}.`);
-      const next = this.escalate(rungsAfter(rung, stage.later, stalled), notes);
+      let open: Rung[];
+      if (result.converged) {
+        if (rung.kind !== 'iterative' || !hasLostEntries(this.A, attempts.request, result.x)) break;
+        result.message += ` ${lostEntries}`;
+        const direct = this.mayFactorForSmallEntries && rungForSmallEntries(this.ladder);
+        if (!direct || attempts.stepsLeft === 0) break;
+        notes.push('Much of x lay below the tolerance, where only a factorization is accurate.');
+        open = [direct];
+      } else {
+        if (attempts.best?.converged || settles(rung, result, attempts.request)) break;
+        if (attempts.gaveUp && attempts.best === result) stalled = rung;
+        const { status, iterations, relativeResidual } = result;
+        const end = `at a residual of ${relativeResidual.toExponential(1)} after ${iterations} steps`;
+        notes.push(
+          `${nameOf({ ...choiceOf(rung), method: solver.method })} ended as '${status}' ${end}.`,
+        );
+        open = rungsAfter(rung, stage.later, stalled);
+      }
+      const next = this.escalate(open, notes);
+      if (next === undefined && result.converged) this.mayFactorForSmallEntries = false;
       if (next === 'interrupted') attempts.ending = interruptedOutcome();
       if (next === undefined || next === 'interrupted') break;
       stage = next;
     }
-    const result = attempts.result();
-    const isCutShort = result.status === 'time-limit' || result.status === 'stopped';
-    const verdict = result.converged || isCutShort ? undefined : nonsingular;
-    return { ...result, ...verdict, setupMs: this.setupMs, reason: notes.join(' ') };
+    const result = findings.explain(attempts.result());
+    return { ...result, setupMs: this.setupMs, reason: notes.join(' ') };
   }
 
   /** Whether later solves should begin at this stage. One odd b must not cost them the factors. */
@@ -136,27 +161,17 @@ export class Auto extends Solver {
     this.stage = stage;
   }
 
-  /** Whether no other method could do better. */
-  private settles(rung: Rung, result: SolveResult, { field, b }: Request): boolean {
-    const { converged, status, relativeResidual, x } = result;
-    if (converged || (status === 'least-squares' && rung.kind === 'least-squares')) return true;
-    if (status !== 'stagnated') return false;
-    // Where A⁻¹ is huge, an iteration may still find a small x that meets the tolerance.
-    if (rung.kind === 'direct') return relativeResidual < 1e-3;
-    const size = this.ladder.norm * this.A.space(field, 'cols').norm(x);
-    const roundingLevel = 16 * Number.EPSILON * Math.max(size / this.A.space(field).norm(b), 32);
-    return relativeResidual < Math.min(roundingLevel, 1e-8);
-  }
-
   /** Sets up the first of these rungs that is open, and adds to `notes` what it finds. */
   private climb(rungs: readonly Rung[], notes: string[]): Stage | undefined {
+    let isSingular = false;
     for (let later = [...rungs], rung = later.shift(); rung; rung = later.shift()) {
       const built = build(this.builder, this.A, rung);
       if ('solver' in built) {
         notes.push(built.reason);
-        return { rung, solver: built.solver, later, reason: notes.join(' ') };
+        return { rung, solver: built.solver, later, reason: notes.join(' '), isSingular };
       }
       notes.push(built.why);
+      isSingular ||= built.singular === true;
       if (built.singular) later = later.filter(({ kind }) => kind === 'least-squares');
     }
     return undefined;

@@ -96,8 +96,8 @@ export function* setUpAndSolve(
   const startedAt = performance.now();
   try {
     using solver = createSolver(A, options);
-    if (requests.length === 1) return [yield* solver.session(requests[0])];
-    return yield* solver.sessionMany(requests);
+    if (requests.length === 1) return [yield* solver.answer(requests[0])];
+    return yield* solver.answerMany(requests);
   } catch (error) {
     if (!hasCode(error, 'ERR_INTERRUPTED')) throw error;
     return unsolvedResults(A, options.method ?? 'auto', requests, performance.now() - startedAt);

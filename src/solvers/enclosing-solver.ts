@@ -1,12 +1,13 @@
 import { BoundOperator } from '../core/bound-operator.js';
-import { type Session, stagnated } from '../core/driver.js';
-import { Progress } from '../core/progress.js';
+import type { Session } from '../core/driver.js';
+import { Judge } from '../core/judging/judge.js';
 import type { IterationInfo, Request } from '../core/request.js';
-import { breakdown, convergedOutcome, type Outcome, type SolveResult } from '../core/result.js';
+import { type Outcome, outOfRange, type SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
 import type { Vector } from '../core/vector-space.js';
 
-const mostFruitlessRounds = 3;
+/** Two rounds in a row may fail to halve the residual. */
+const patience = 2;
 
 /**
  * A method that finds each correction to x from another system, with any solver. The residual of
@@ -37,77 +38,52 @@ export abstract class EnclosingSolver extends Solver {
 
   /** @internal */
   *session(request: Request): Session<SolveResult> {
-    const { field, b, x, x0 } = request;
+    const { field } = request;
     const A = new BoundOperator(this.A, this.A.space(field), this.A.space(field, 'cols'));
-    const { space, domain } = A;
-    const innerSpace = this.inner.A.space(field);
-    const spaces = [space, domain, innerSpace, innerSpace];
-    const borrowed = spaces.map(({ length }) => this.workspace.borrow(length));
-    const [r, trial, rhs, y] = borrowed;
-    const progress = new Progress(request, space);
-    const bNorm = space.norm(b);
-    const target = Math.max(request.tolerance * bNorm, request.absoluteTolerance);
-    const relative = (value: number): number => (bNorm === 0 ? 0 : value / bNorm);
-    let matvecs = 0;
-    const counted = <T>(work: () => T): T => {
-      const before = this.A.products;
-      const value = work();
-      matvecs += this.A.products - before;
-      return value;
-    };
-    const residualOf = (iterate: Vector): number => counted(() => A.update(r, -1, iterate, 1, b));
-
+    const borrowed: Vector[] = [];
+    const borrow = (length: number): Vector =>
+      borrowed[borrowed.push(this.workspace.borrow(length)) - 1];
     try {
-      let norm = x0 && bNorm > 0 ? residualOf(domain.copy(x, x0)) : NaN;
-      if (!Number.isFinite(norm)) norm = residualOf(domain.zero(x));
-      progress.history?.push(relative(norm));
+      let otherProducts = this.A.products;
+      const judge = new Judge(A, request, { patience }, borrow);
+      const { progress, x, r } = judge;
+      const { length } = this.inner.A.space(field);
+      const [rhs, y, correction] = [borrow(length), borrow(length), borrow(x.length)];
       let last: SolveResult | undefined;
       let outcome: Outcome | undefined;
-      for (let round = 0, fruitless = 0; norm > target; round++) {
-        outcome = counted(() => this.finalOutcome(A, r)) ?? progress.limit() ?? outcome;
+      while (!judge.isMet) {
+        // A residual that is small only beside the large rows says nothing of the range of A.
+        const final = judge.norm > judge.criterion.target ? this.finalOutcome(A, r) : undefined;
+        outcome = final ?? progress.limit() ?? outcome;
         if (outcome) break;
-        const before = norm;
+        // If a round has missed the target, the inner residual understates ours, so aim lower.
+        const margin = last ? 0.25 * 0.01 ** judge.fruitless : 1;
+        const tolerance = this.innerTolerance(margin * judge.fall);
+        const { residualNorm } = judge.beginCycle();
         const onIteration = ({ relativeResidual }: IterationInfo): boolean => {
-          progress.step(relative(before) * relativeResidual);
+          judge.count(residualNorm * relativeResidual);
           return progress.limit() === undefined;
         };
-        // If a round has missed the target, the inner residual understates ours, so aim lower.
-        const margin = round === 0 ? 1 : 0.25 * 0.01 ** fruitless;
-        const tolerance = this.innerTolerance((margin * target) / norm);
-        const limits = { tolerance, absoluteTolerance: 0, maxIterations: progress.stepsLeft };
+        const isBalanced = judge.criterion.badScales !== undefined;
+        const goal = { field, tolerance, absoluteTolerance: 0, isBalanced };
+        const limits = { maxIterations: progress.stepsLeft, onIteration };
         this.enclose(r, rhs);
-        last = yield* this.inner.session({ b: rhs, x: y, field, onIteration, ...limits });
-        matvecs += this.productsInside * last.matvecs;
+        const before = this.A.products;
+        last = yield* this.inner.session({ b: rhs, x: y, ...goal, ...limits });
+        otherProducts += this.A.products - before - this.productsInside * last.matvecs;
 
-        this.extract(y, trial);
-        norm = domain.isFinite(domain.combine(trial, 1, trial, 1, x)) ? residualOf(trial) : NaN;
-        if (Number.isFinite(norm)) {
-          domain.copy(x, trial);
-          const gained = norm < before / 2;
-          fruitless = gained ? 0 : fruitless + 1;
-          outcome = outcomeOfRound(last, gained, fruitless);
-        } else {
-          norm = residualOf(x);
-          outcome = breakdown('The solution is outside the range of doubles. Rescale A or b.');
-        }
+        this.extract(y, correction);
+        const isFinite = A.domain.isFinite(A.domain.combine(x, 1, x, 1, correction));
+        outcome = judge.endCycle(isFinite ? failureOf(last) : outOfRange, true);
       }
-      const converged = norm <= target;
-      const { status, message } = outcome && !converged ? outcome : convergedOutcome;
-      const { iterations, history, elapsedMs } = progress;
+      const verdict = judge.conclude(outcome, () => this.A.products - otherProducts);
       return {
-        x,
-        converged,
-        status,
-        message: message + this.remark,
-        relativeResidual: relative(norm),
-        iterations,
-        matvecs,
+        ...verdict,
+        message: verdict.message + this.remark,
         method: this.method,
         preconditioner: last?.preconditioner ?? 'none',
         setupMs: this.setupMs,
-        solveMs: elapsedMs,
         ...(last?.fill !== undefined && { fill: last.fill }),
-        ...(history && { history }),
       };
     } finally {
       for (const vector of borrowed) this.workspace.giveBack(vector);
@@ -115,11 +91,7 @@ export abstract class EnclosingSolver extends Solver {
   }
 }
 
-function outcomeOfRound(
-  { status, message }: SolveResult,
-  gained: boolean,
-  fruitless: number,
-): Outcome | undefined {
-  if (status === 'converged') return fruitless < mostFruitlessRounds ? undefined : stagnated;
-  return status === 'stagnated' && gained ? undefined : { status, message };
+/** An inner solve that stagnated may still have gained, which the judge will see. */
+function failureOf({ status, message }: SolveResult): Outcome | undefined {
+  return status === 'converged' || status === 'stagnated' ? undefined : { status, message };
 }

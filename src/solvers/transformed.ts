@@ -3,7 +3,7 @@ import { BoundOperator } from '../core/bound-operator.js';
 import type { LinearMap } from '../core/linear-map.js';
 import type { LinearOperator } from '../core/operator.js';
 import type { Preconditioner } from '../core/preconditioner.js';
-import { Run, type RunStart, type Steps } from '../core/run.js';
+import type { Run, Steps } from '../core/run.js';
 import type { Vector } from '../core/vector-space.js';
 
 export interface TransformedSystem {
@@ -57,11 +57,9 @@ export function* transformedSteps(
 
   // The inner right-hand side has norm 1, whatever the transformation did to its scale.
   const unit = system.residual === 'equal' ? size : run.residualNorm;
-  const { tolerance, stepsLeft, iterations } = run;
   const A = new BoundOperator(operator, space);
   const r = run.copyOf(space.combine(b, 1 / size, b), space);
-  const start = { A, M, b, x: y, r, residualNorm: 1, target: run.target / unit };
-  const inner = new InnerRun(run, { ...start, tolerance, stepsLeft, iterations });
+  const inner = run.nested({ A, M, b, x: y, r, residualNorm: 1, target: run.target / unit });
   const findChange = (): Vector => {
     inner.formIterate?.(space.copy(scaled, y));
     system.expand(space.combine(scaled, size, inner.formIterate ? scaled : y), change);
@@ -78,19 +76,5 @@ export function* transformedSteps(
     if (next.done) return next.value;
     yield residual ? run.A.update(residual, -1, findChange(), 1, run.r) : next.value * unit;
     if (residual && next.value < Number.EPSILON) return undefined;
-  }
-}
-
-/** Its vectors are the outer run's, so they last until the driver has formed x from them. */
-class InnerRun extends Run {
-  constructor(
-    private readonly outer: Run,
-    start: RunStart,
-  ) {
-    super(start, start.A.operator.workspace);
-  }
-
-  override vector(space = this.space): Vector {
-    return this.outer.vector(space);
   }
 }

@@ -252,7 +252,7 @@ describe('when a choice fails, auto', () => {
   it('does not call a badly scaled matrix singular', () => {
     const scale = (i: number) => 2 ** Math.round(33 * Math.sin(i * i));
     const A = changed(square, ([i, j, a]) => a * scale(i) * scale(j));
-    const { status, message, reason } = solve(A, randomVector(A.rows));
+    const { status, message, reason } = solve(A, randomVector(A.rows), { tolerance: 1e-8 });
     expect(status).toBe('stagnated');
     expect(message).toMatch(/^A has full rank/);
     expect(reason).toMatch(/^Chose 'cholesky'.*'cholesky' ended as 'stagnated'/);

@@ -32,7 +32,7 @@ describe('a nonsingular matrix with columns of very different lengths', () => {
 
   it('is said to have full rank by a direct method that cannot meet the tolerance', () => {
     const A = rescaled(poisson, randomScales(100, 40));
-    const { status, message } = solve(A, randomVector(100), { method: 'ldl' });
+    const { status, message } = solve(A, randomVector(100), { method: 'ldl', tolerance: 1e-8 });
     expect(status).toBe('stagnated');
     expect(message).toContain('full rank');
   });

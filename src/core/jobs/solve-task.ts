@@ -16,8 +16,8 @@ export interface ReadySolver extends Resource {
   readonly method: string;
   readonly A: LinearOperator;
   readonly defaults: ControlOptions;
-  session(request: Request): Session<SolveResult>;
-  sessionMany(requests: readonly Request[]): Session<SolveResult[]>;
+  answer(request: Request): Session<SolveResult>;
+  answerMany(requests: readonly Request[]): Session<SolveResult[]>;
 }
 
 /** A solver that is set up already, or a matrix and a method. */
@@ -75,14 +75,13 @@ export function solveTask(
 
 export const readySolverTask = solveTask('solver.solve', function* ({ target }, requests) {
   const solver = target as ReadySolver;
-  if (requests.length === 1) return [yield* solver.session(requests[0])];
-  return yield* solver.sessionMany(requests);
+  if (requests.length === 1) return [yield* solver.answer(requests[0])];
+  return yield* solver.answerMany(requests);
 });
 
 function requestsOf(system: System, onIteration: OnIteration): Request[] {
   return system.columns.map((column) => {
-    const { b, x0, field, tolerance, absoluteTolerance, maxIterations, history } = column;
-    const x = column.x ?? operatorOf(system).space(field, 'cols').allocate();
-    return { b, x, x0, field, tolerance, absoluteTolerance, maxIterations, onIteration, history };
+    const x = column.x ?? operatorOf(system).space(column.field, 'cols').allocate();
+    return Object.assign({}, column, { x, onIteration });
   });
 }

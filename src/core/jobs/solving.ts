@@ -91,11 +91,10 @@ function travels(subject: Subject): boolean {
 }
 
 export function columnOf(request: Request, stage: Stage | undefined): Column {
-  const { field, tolerance, absoluteTolerance, maxIterations, history } = request;
   const b = stage?.copyOf(request.b) ?? request.b;
   const x0 = request.x0 && (stage?.copyOf(request.x0) ?? request.x0);
   const x = stage?.vector(request.x.length);
-  return { b, x, x0, field, tolerance, absoluteTolerance, maxIterations, history };
+  return Object.assign({}, request, { b, x, x0, onIteration: undefined });
 }
 
 /** Copies x into the caller's `out`, which is checked again in case it has been transferred. */

@@ -5,8 +5,14 @@ import { complete, type Session } from '../../core/driver.js';
 import type { VectorInput } from '../../core/input.js';
 import { defaultScheduler } from '../../core/jobs/scheduler.js';
 import type { Task } from '../../core/jobs/task.js';
+import type { Solvable } from '../../core/judging/accuracy.js';
 import { checkOptions } from '../../core/options.js';
-import { checkSignal, type ControlOptions, splitOptions } from '../../core/request.js';
+import {
+  checkSignal,
+  type ControlOptions,
+  type Request,
+  splitOptions,
+} from '../../core/request.js';
 import type { SolveResult } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { add, type Scalar } from '../../core/scalar.js';
@@ -19,6 +25,7 @@ import {
   makePair,
   type Pair,
 } from './pair.js';
+import { pairScaling, scaledPairSteps } from './scaled-pair.js';
 
 type OnIteration = ControlOptions['onIteration'];
 
@@ -48,30 +55,51 @@ export abstract class AdjointSolver extends IterativeSolver {
   /** @internal `onIteration` hears of each step once, with the larger of the two residuals. */
   *pairSession(pair: Pair, onIteration: OnIteration): Session<AdjointResult> {
     const A = this.bind(pair[0].field);
+    const requests = pair.map((side) => ({ ...side, x: A.space.allocate() }));
+    const results = yield* this.solveSides(requests, onIteration);
+    for (const [k, request] of requests.entries()) {
+      results[k] = yield* this.review(request, results[k], this.side(k));
+    }
+    const [forward, adjoint] = results;
+    return combined(forward, adjoint, this.amplitudeOf(A, pair, forward.x, adjoint.x));
+  }
+
+  /** One of the two systems, which is solved alone by giving the other b = 0. */
+  private side(index: number): Solvable {
+    const solve = function* (this: AdjointSolver, request: Request): Session<SolveResult> {
+      const zeros = (): Vector => new Float64Array(request.b.length);
+      const requests = [0, 1].map((k) =>
+        k === index ? request : { ...request, b: zeros(), x: zeros() },
+      );
+      return (yield* this.solveSides(requests, request.onIteration))[index];
+    };
+    return { A: this.A, adjoint: index === 1, solve: solve.bind(this) };
+  }
+
+  private *solveSides(sides: Request[], onIteration: OnIteration): Session<SolveResult[]> {
+    const A = this.bind(sides[0].field);
     const observer = onIteration && new PairObserver(onIteration);
-    const requests = pair.map((side) => ({
+    const requests = sides.map((side) => ({
       ...side,
-      x: A.space.allocate(),
       onIteration: observer && (() => observer.mayGoOn),
     }));
     const nextRound = (open: readonly Column[]): Round => ({
       leaders: open,
       followers: [],
       steps: (run) => {
-        const [forward, adjoint] = requests.map(
-          (request) =>
-            open.find((column) => column.request === request) ??
-            this.standIn(run, this.needsShadow),
-        );
-        const steps = this.pairSteps(run, forward, adjoint);
+        const columns = requests.map((request) => open.find((one) => one.request === request));
+        const pair = columns.map((column) => column ?? this.standIn(run, this.needsShadow));
+        const scaling = this.scalable && pairScaling(...columns);
+        const steps = scaling
+          ? scaledPairSteps(run, scaling, pair, this.pairSteps.bind(this))
+          : this.pairSteps(run, pair[0], pair[1]);
         return observer ? observer.watch(steps, open) : steps;
       },
     });
     const { M, workspace } = this;
     const rules = (index: number) => ({ adjoint: index === 1, atLimit: 'latest' }) as const;
     const verdicts = yield* driveColumns({ A, M, workspace, rules, nextRound }, requests);
-    const [forward, adjoint] = verdicts.map((verdict) => this.resultOf(verdict));
-    return combined(forward, adjoint, this.amplitudeOf(A, pair, forward.x, adjoint.x));
+    return verdicts.map((verdict) => this.resultOf(verdict));
   }
 
   protected abstract pairSteps(run: Run, forward: Iterate, adjoint: Iterate): RoundSteps;

@@ -77,7 +77,7 @@ export class AmplitudeEstimator extends AutomaticPair {
     const [rScale, sScale] = [unitScale(rNorm), unitScale(sNorm)];
     const residualNorm = space.combineNorm(r, rScale, r);
     space.combine(s, sScale, s);
-    const limits = { target: 0, tolerance, stepsLeft: maxIterations, iterations: 0 };
+    const limits = { target: 0, stepsLeft: maxIterations, iterations: 0 };
     const run = new Run({ A, M: this.M, b, x: r, r, residualNorm, ...limits }, this.workspace);
     try {
       const factors = [1 / rScale, 1 / sScale] as const;

@@ -24,6 +24,7 @@ export class BicgDual extends AdjointSolver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  protected override readonly scalable = 'both';
   protected readonly needsShadow = true;
 
   constructor(A: Operator, options: SolverOptions = {}) {

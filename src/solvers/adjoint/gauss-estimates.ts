@@ -99,8 +99,8 @@ export function* gaussEstimates(
   const runs = signs.map((sign) => {
     const c = space.combine(run.vector(), 1 / gNorm, g);
     const residualNorm = space.combineNorm(c, 1 / pNorm, p, sign, c);
-    const { b, x, target, tolerance, stepsLeft, iterations } = run;
-    const unused = { b, x, target, tolerance, stepsLeft, iterations };
+    const { b, x, target, stepsLeft, iterations } = run;
+    const unused = { b, x, target, stepsLeft, iterations };
     return new Run({ ...unused, A, M: undefined, r: c, residualNorm }, workspace);
   });
   try {

@@ -22,6 +22,7 @@ export class QmrDual extends AdjointSolver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  protected override readonly scalable = 'both';
   protected readonly needsShadow = true;
 
   constructor(A: Operator, options: SolverOptions = {}) {

@@ -7,6 +7,8 @@ import { AdjointSolver } from './adjoint-solver.js';
 /** A method on M₁⁻¹A·M₂⁻¹. An incomplete factorization gives its halves; any other M is M₂. */
 export abstract class SplitSolver extends AdjointSolver {
   protected readonly split: Split;
+  /** The halves of a preconditioner belong to A as it is. */
+  protected override readonly scalable = this.M ? undefined : 'both';
 
   constructor(definition: MethodDefinition, A: Operator, options: SolverOptions) {
     super(definition, A, options);

@@ -23,6 +23,7 @@ export class Bicg extends IterativeSolver {
     options: { shadow: shadowRule },
   } as const satisfies MethodDefinition<TwoSidedOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly shadow: Shadow;
 
   constructor(A: Operator, options: TwoSidedOptions = {}) {

@@ -27,6 +27,7 @@ export class Diom extends IterativeSolver {
     options: { window: windowRule(1) },
   } as const satisfies MethodDefinition<WindowOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly window: number;
 
   constructor(A: Operator, options: WindowOptions = {}) {

@@ -24,6 +24,7 @@ export class Fgmres extends IterativeSolver {
     options: { restart: restartRule },
   } as const satisfies MethodDefinition<FgmresOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly restart: number;
 
   constructor(A: Operator, options: FgmresOptions = {}) {

@@ -31,6 +31,7 @@ export class Fom extends IterativeSolver {
     options: { restart: longRestartRule },
   } as const satisfies MethodDefinition<LongCycleOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly restart: number | undefined;
 
   constructor(A: Operator, options: LongCycleOptions = {}) {

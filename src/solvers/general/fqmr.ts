@@ -1,6 +1,7 @@
 import { resolveAliases, withAlias } from '../../core/aliases.js';
 import type { Session } from '../../core/driver.js';
 import { SkewsolveError } from '../../core/errors.js';
+import type { Scalable } from '../../core/judging/scaled-run.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
@@ -78,6 +79,7 @@ export class Fqmr extends IterativeSolver {
     },
   } as const satisfies MethodDefinition<FqmrOptions>;
 
+  protected override readonly scalable: Scalable | undefined;
   private readonly restart: number;
   private readonly twoSided: boolean;
   private readonly inner: InnerSolver | undefined;
@@ -91,6 +93,7 @@ export class Fqmr extends IterativeSolver {
     this.inner = this.setUp(() =>
       usesInnerSolver('fqmr', options) ? this.buildInner(options) : undefined,
     );
+    this.scalable = this.inner ? undefined : 'both';
   }
 
   /** @internal */

@@ -25,6 +25,7 @@ export class Gcr extends IterativeSolver {
     options: { restart: longRestartRule, rescue: rescueRule },
   } as const satisfies MethodDefinition<GcrOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly settings: GcrSettings;
 
   constructor(A: Operator, options: GcrOptions = {}) {

@@ -29,6 +29,7 @@ export class Gmres extends IterativeSolver {
     },
   } as const satisfies MethodDefinition<GmresOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly restart: number;
   private readonly side: 'left' | 'right';
 

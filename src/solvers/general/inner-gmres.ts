@@ -29,7 +29,7 @@ export function solveInner(
 ): number {
   const { A, space, r: b, target: floor } = outer;
   const goal = Math.max(tolerance * outerNorm, floor);
-  const unchanged = { A, M, b, x: space.zero(w), tolerance, stepsLeft: restart, iterations: 0 };
+  const unchanged = { A, M, b, x: space.zero(w), stepsLeft: restart, iterations: 0 };
   return workspace.lend(space.length, (r) => {
     space.copy(r, b);
     let steps = 0;

@@ -25,6 +25,7 @@ export class Qmr extends IterativeSolver {
     options: { shadow: shadowRule },
   } as const satisfies MethodDefinition<TwoSidedOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly shadow: Shadow;
 
   constructor(A: Operator, options: TwoSidedOptions = {}) {

@@ -45,6 +45,7 @@ export class Qor extends IterativeSolver {
     },
   } as const satisfies MethodDefinition<QorOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly settings: QorSettings;
 
   constructor(A: Operator, options: QorOptions = {}) {

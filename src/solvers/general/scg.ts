@@ -22,6 +22,7 @@ export class Scg extends SemiConjugateSolver {
     options: { restart: longRestartRule, side: sideRule },
   } as const satisfies MethodDefinition<ScgOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly restart: number | undefined;
 
   constructor(A: Operator, options: ScgOptions = {}) {

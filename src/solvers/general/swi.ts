@@ -22,6 +22,7 @@ export class Swi extends SemiConjugateSolver {
     options: { window: windowRule(0), side: sideRule },
   } as const satisfies MethodDefinition<SwiOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly window: number;
 
   constructor(A: Operator, options: SwiOptions = {}) {

@@ -20,6 +20,7 @@ export class Tfqmr extends IterativeSolver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  protected override readonly scalable = 'both';
   protected override readonly patience = 10;
 
   constructor(A: Operator, options: SolverOptions = {}) {

@@ -52,6 +52,7 @@ export class Vpgcr extends IterativeSolver {
     },
   } as const satisfies MethodDefinition<VpgcrOptions>;
 
+  protected override readonly scalable = 'both';
   private readonly settings: GcrSettings;
   private readonly inner: InnerGmres | undefined;
   private innerSteps = 0;

@@ -23,6 +23,8 @@ export class Cgne extends IterativeSolver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  protected override readonly scalable = 'rows';
+
   constructor(A: Operator, options: SolverOptions = {}) {
     super(Cgne.definition, A, options);
   }

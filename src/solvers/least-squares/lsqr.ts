@@ -37,6 +37,7 @@ export class Lsqr extends IterativeSolver {
     },
   } as const satisfies MethodDefinition<LsqrOptions>;
 
+  protected override readonly scalable = 'rows';
   private readonly normalTolerance: number | undefined;
 
   constructor(A: Operator, options: LsqrOptions = {}) {

@@ -39,10 +39,13 @@ export function blockRound(
   open: readonly Column[],
   { shadow, deflationTolerance }: BlockSettings,
 ): Round {
-  const stuck = worstFirst(open).find((column) => column.fruitless > 0);
+  const stuck = worstFirst(open).find((column) => column.judge.fruitless > 0);
   if (stuck) return seedRound(stuck, [], shadow);
   const followers = open.filter((column) => !seeds.includes(column));
-  const tolerance = seeds.reduce((least, { target, bNorm }) => Math.min(least, target / bNorm), 1);
+  const tolerance = seeds.reduce(
+    (least, { judge }) => Math.min(least, judge.relative(judge.criterion.target)),
+    1,
+  );
   const level = deflationTolerance ?? Math.max(1e-14, Math.min(1e-10, tolerance / 1000));
   const steps = (run: Run): RoundSteps => blockSteps(run, seeds, followers, shadow, level);
   return { leaders: seeds, followers, steps };

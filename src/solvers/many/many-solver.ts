@@ -1,6 +1,7 @@
 import { driveColumns, type Round } from '../../core/column-driver.js';
 import type { Column } from '../../core/column.js';
 import type { Session } from '../../core/driver.js';
+import { RowScales } from '../../core/judging/row-scales.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import type { Request } from '../../core/request.js';
@@ -20,6 +21,7 @@ export interface ManyOptions extends SolverOptions {
 
 /** A method of Kilmer, Miller and Rappaport. On a single column each of them is QMR. */
 export abstract class ManySolver extends IterativeSolver {
+  protected override readonly scalable = 'both';
   protected readonly shadow: Shadow;
 
   constructor(definition: MethodDefinition, A: Operator, options: ManyOptions) {
@@ -33,6 +35,10 @@ export abstract class ManySolver extends IterativeSolver {
   /** @internal */
   override *sessionMany(requests: readonly Request[]): Session<SolveResult[]> {
     if (requests.length === 0) return [];
+    // Projection would mix the rounding errors of the large rows into every column.
+    if (requests[0].isBalanced && RowScales.of(this.A)?.isBad) {
+      return yield* super.sessionMany(requests);
+    }
     const { M, workspace } = this;
     let round: Round | undefined;
     const verdicts = yield* driveColumns(

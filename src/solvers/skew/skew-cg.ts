@@ -24,6 +24,8 @@ export class SkewCg extends IterativeSolver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  protected override readonly scalable = 'symmetric';
+
   constructor(A: Operator, options: SolverOptions = {}) {
     super(SkewCg.definition, A, options);
   }

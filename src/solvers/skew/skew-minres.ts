@@ -28,6 +28,8 @@ export class SkewMinres extends IterativeSolver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  protected override readonly scalable = 'symmetric';
+
   constructor(A: Operator, options: SolverOptions = {}) {
     super(SkewMinres.definition, A, options);
   }

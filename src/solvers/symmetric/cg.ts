@@ -22,6 +22,7 @@ export class Cg extends IterativeSolver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  protected override readonly scalable = 'symmetric';
   /** r*M⁻¹r may then be negative, as in the nested scheme of Manguoglu and Mehrmann (2019). */
   private readonly allowsIndefinitePreconditioner: boolean;
 

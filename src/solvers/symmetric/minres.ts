@@ -28,6 +28,8 @@ export class Minres extends IterativeSolver {
     options: {},
   } as const satisfies MethodDefinition;
 
+  protected override readonly scalable = 'symmetric';
+
   constructor(A: Operator, options: SolverOptions = {}) {
     super(Minres.definition, A, options);
   }
