@@ -46,10 +46,11 @@ export function supplied<Maker extends SolverClass | ((A: Operator) => Precondit
     typeof options === 'object' && options !== null && !Array.isArray(options)
       ? [A, withBuilder(options, builder), ...rest]
       : [A, options];
-  const result = new Proxy(maker, {
+  const result: Maker = new Proxy(maker, {
     apply: (target, self, given) => Reflect.apply(target, self, complete(given)) as unknown,
+    // With a proxy as new.target, V8 gives each instance a hidden class of its own, which is slow.
     construct: (target, given, derived) =>
-      Reflect.construct(target, complete(given), derived) as object,
+      Reflect.construct(target, complete(given), derived === result ? target : derived) as object,
   });
   // So that `solver.constructor` is the class that users know.
   if ('prototype' in maker) Object.assign(maker.prototype as object, { constructor: result });
