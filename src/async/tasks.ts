@@ -1,6 +1,7 @@
 // Everything that a worker can be asked to do.
 import { readySolverTask } from '../core/jobs/solve-task.js';
 import type { Task } from '../core/jobs/task.js';
+import { eigenCall } from '../registry/eigenpairs.js';
 import { amplitudeCall } from '../registry/scattering-amplitude.js';
 import { adjointCall } from '../registry/solve-with-adjoint.js';
 import { pairTask } from '../solvers/adjoint/adjoint-solver.js';
@@ -16,6 +17,7 @@ import { setUpAndSolveTask } from './solving.js';
 const listed: Task<never, unknown>[] = [
   amplitudeCall.task,
   adjointCall.task,
+  eigenCall.task,
   factorizeTask,
   matrixTask,
   pairTask,

@@ -6,6 +6,8 @@ export type Constraint =
   | { type: 'integer'; min?: number; max?: number }
   /** Finite, unless `max` is Infinity. `above` is a lower bound that is itself excluded. */
   | { type: 'number'; min?: number; above?: number; max?: number }
+  /** A finite number, or { re, im }. */
+  | { type: 'scalar' }
   | { type: 'boolean' | 'string' }
   | { type: 'choice'; choices: readonly string[] }
   | { type: 'function' }
@@ -54,6 +56,10 @@ function satisfies(value: unknown, constraint: Constraint): boolean {
       if (constraint.type === 'integer') return value === Math.floor(value);
       return value > (constraint.above ?? -Infinity);
     }
+    case 'scalar': {
+      const { re, im } = Object(value) as { re?: unknown; im?: unknown };
+      return (typeof value === 'number' ? [value] : [re, im]).every(Number.isFinite);
+    }
     case 'boolean':
     case 'string':
     case 'function':
@@ -83,6 +89,8 @@ function expectation(constraint: Constraint): string {
     }
     case 'choice':
       return `one of ${constraint.choices.map((choice) => `'${choice}'`).join(', ')}`;
+    case 'scalar':
+      return 'a finite number or { re, im }';
     case 'boolean':
       return 'true or false';
     case 'preconditioner':

@@ -1,0 +1,48 @@
+import { SkewsolveError } from '../core/errors.js';
+import type { Operator } from '../core/operator.js';
+import { SpectralCall, type SpectralControls } from '../spectral/call.js';
+import type { EigenEngine } from '../spectral/eigen/engine.js';
+import {
+  type EigenProblem,
+  eigenProblem,
+  eigenSchema,
+  type EigenSettings,
+} from '../spectral/eigen/problem.js';
+import { type EigenResult, judgeEigenpairs } from '../spectral/eigen/verdict.js';
+import { builder } from './builder.js';
+
+export interface EigenOptions extends EigenSettings, SpectralControls {}
+
+/** They are asked in this order, the most special first. */
+const engines: readonly EigenEngine[] = [];
+
+export const eigenCall = new SpectralCall<[Operator], EigenSettings, EigenProblem, EigenResult>({
+  name: 'eigenpairs',
+  schema: eigenSchema,
+  parse: ([A], settings) => eigenProblem(A, settings),
+  *session(problem, watch) {
+    if (problem.count === 0) return judgeEigenpairs(problem, nothing(problem), watch);
+    for (const engine of engines) {
+      const findings = yield* engine(problem, { watch, builder });
+      if (findings) return judgeEigenpairs(problem, findings, watch);
+    }
+    const message = `The method '${problem.method}' does not apply to this eigenvalue problem.`;
+    throw new SkewsolveError('ERR_STRUCTURE', message);
+  },
+  unfinished: (problem, outcome, watch) =>
+    judgeEigenpairs(problem, { ...nothing(problem), outcome }, watch),
+});
+
+function nothing({ field }: EigenProblem): Parameters<typeof judgeEigenpairs>[1] {
+  return { method: 'none', reason: 'The call ended before a method had run.', field, pairs: [] };
+}
+
+/** Some eigenvalues λ and eigenvectors x of A·x = λ·x, or of A·x = λ·M·x with `mass`. */
+export function eigenpairs(A: Operator, options: EigenOptions): EigenResult {
+  return eigenCall.run([A], options);
+}
+
+/** `eigenpairs` off the event loop. */
+export function eigenpairsAsync(A: Operator, options: EigenOptions): Promise<EigenResult> {
+  return eigenCall.runAsync([A], options);
+}
