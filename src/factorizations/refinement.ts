@@ -2,6 +2,7 @@
 import { drive, type Session, type Verdict } from '../core/driver.js';
 import { roundingLevel } from '../core/judging/criterion.js';
 import { portable } from '../core/portable.js';
+import type { Preconditioner } from '../core/preconditioner.js';
 import type { Request } from '../core/request.js';
 import { convergedOutcome, type Outcome, singular, type SolveResult } from '../core/result.js';
 import type { Run, Steps } from '../core/run.js';
@@ -9,7 +10,13 @@ import { IterativeSolver } from '../core/solver.js';
 import type { Vector } from '../core/vector-space.js';
 import type { DirectMethod } from '../native/direct.js';
 import type { Analysis } from './analysis.js';
-import type { Factorization } from './factorization.js';
+
+/** What refinement needs of a Factorization, which itself solves through this file. */
+interface Factored extends Preconditioner {
+  readonly method: DirectMethod;
+  readonly rank: number;
+  readonly analysis: Analysis;
+}
 
 /** How many right-hand sides go through the factors together. */
 const blockSize = 16;
@@ -54,13 +61,13 @@ export class Refinement extends IterativeSolver {
     portable(this, 'Refinement');
   }
 
-  private factors: Factorization | undefined;
+  private factors: Factored | undefined;
   private adjoint = false;
   /** Why no solve is attempted. */
   protected refusal: Outcome | undefined;
 
   /** @internal Solves with these factors, which with `adjoint` are those of this solver's A*. */
-  use(factors: Factorization, adjoint = false): this {
+  use(factors: Factored, adjoint = false): this {
     this.factors = this.hold(factors);
     this.adjoint = adjoint;
     this.refusal = singularPattern(factors.analysis, factors.rows);
