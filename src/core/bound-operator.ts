@@ -1,3 +1,4 @@
+import { countProducts } from './counters.js';
 import type { FusedProduct, LinearOperator } from './operator.js';
 import type { Scalar } from './scalar.js';
 import type { Vector, VectorSpace } from './vector-space.js';
@@ -16,25 +17,32 @@ export class BoundOperator {
     readonly space: VectorSpace,
     /** The space of x. */
     readonly domain: VectorSpace = space,
+    /** The operator under which its products are counted. */
+    protected readonly countsAs: LinearOperator = operator,
   ) {}
+
+  /** A square operator that a method multiplies by in place of this one, and that counts as this one. */
+  standIn(operator: LinearOperator, space = this.space): BoundOperator {
+    return new BoundOperator(operator, space, space, this.countsAs);
+  }
 
   /** y = A·x. */
   apply(y: Vector, x: Vector): Vector {
-    this.operator.products++;
+    countProducts(this.countsAs);
     this.operator.applyInto(x, y, false);
     return y;
   }
 
   /** y = A*·x. */
   applyAdjoint(y: Vector, x: Vector): Vector {
-    this.operator.products++;
+    countProducts(this.countsAs);
     this.operator.applyInto(x, y, true);
     return y;
   }
 
   /** Y = A·X, or A*·X. */
   applyMany(Y: readonly Vector[], X: readonly Vector[], adjoint = false): void {
-    this.operator.products += X.length;
+    countProducts(this.countsAs, X.length);
     this.operator.applyManyInto(X, Y, adjoint);
   }
 
@@ -70,7 +78,7 @@ export class BoundOperator {
     const space = adjoint ? this.domain : this.space;
     const added = beta === 0 ? undefined : z;
     const product: FusedProduct = { x, y, adjoint, alpha, shift, beta, z: added, dotWith: w };
-    operator.products++;
+    countProducts(this.countsAs);
     if (space.field === operator.field && operator.applyFused(product)) return space.collect();
 
     const finish = (image: Vector): Scalar => {

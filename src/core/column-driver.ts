@@ -1,6 +1,7 @@
 // The loop that runs a method on several right-hand sides at once, a round at a time.
 import type { BoundOperator } from './bound-operator.js';
 import { Column, type ColumnRules } from './column.js';
+import { Counters } from './counters.js';
 import { advance, type Session, type Verdict } from './driver.js';
 import type { Preconditioner } from './preconditioner.js';
 import type { Request } from './request.js';
@@ -68,10 +69,10 @@ function* runRound(method: ColumnMethod, round: Round, scratch: Vector): Session
   let turn = 0;
   try {
     for (let leaders = round.leaders; leaders.some((column) => !column.isSpent);) {
-      const before = A.operator.products;
-      const next = advance(steps);
-      for (let k = before; k < A.operator.products; k++)
-        leaders[turn++ % leaders.length].products++;
+      const shared = new Counters(A.operator);
+      const next = shared.during(() => advance(steps));
+      for (let k = 0; k < shared.matvecs; k++) leaders[turn++ % leaders.length].counters.matvecs++;
+      leaders[0].counters.add({ matvecs: 0, innerIterations: shared.innerIterations });
       if (next.done) {
         outcome = next.value;
         break;

@@ -1,5 +1,6 @@
 // One right-hand side of several that are solved together, with a judge of its own.
 import type { BoundOperator } from './bound-operator.js';
+import { Counters } from './counters.js';
 import { Judge, type JudgeRules, type StepView, type Verdict } from './judging/judge.js';
 import type { Request } from './request.js';
 import type { Outcome } from './result.js';
@@ -27,8 +28,8 @@ export class Column implements Iterate {
   norm: number;
   /** The norm at which the round that it leads has done its work. */
   target = 0;
-  /** Its share of the products with A. */
-  products = 0;
+  /** Its share of the work. */
+  readonly counters: Counters;
   /** Set once it is finished; its answer is then in the request. */
   verdict: Verdict | undefined;
   /** Whether the round that it leads can do no more for it. */
@@ -36,14 +37,15 @@ export class Column implements Iterate {
   private ending: Outcome | undefined;
 
   constructor(
-    private readonly A: BoundOperator,
+    A: BoundOperator,
     readonly request: Request,
     rules: ColumnRules,
     borrow: () => Vector,
   ) {
-    const before = A.operator.products;
-    this.judge = new Judge(A, request, { ...rules, patience, x: borrow() }, borrow);
-    this.products = A.operator.products - before;
+    this.counters = new Counters(A.operator);
+    this.judge = this.counters.during(
+      () => new Judge(A, request, { ...rules, patience, x: borrow() }, borrow),
+    );
     ({ x: this.x, r: this.r, norm: this.norm } = this.judge);
   }
 
@@ -53,7 +55,7 @@ export class Column implements Iterate {
 
   /** Finishes it if it has converged or may take no further step. Only between rounds. */
   finishIfDue(): void {
-    const isMet = this.counted(() => this.judge.isMet);
+    const isMet = this.counters.during(() => this.judge.isMet);
     const limit = isMet ? undefined : this.judge.progress.limit();
     if (isMet || limit) this.finish(limit);
     this.norm = this.judge.norm;
@@ -61,7 +63,7 @@ export class Column implements Iterate {
 
   /** Makes it one of the columns that the next round works for. */
   lead(): void {
-    const { residualNorm, target } = this.counted(() => this.judge.beginCycle());
+    const { residualNorm, target } = this.counters.during(() => this.judge.beginCycle());
     [this.norm, this.target, this.isSpent] = [residualNorm, target, false];
   }
 
@@ -72,7 +74,7 @@ export class Column implements Iterate {
     this.ending = judge.ending();
     if (this.ending || this.isSpent) return !this.ending;
     const view: StepView = { iterate: () => this.x, isCurrent: true, lend: (use) => use(scratch) };
-    const ruling = this.counted(() => judge.rule(view));
+    const ruling = this.counters.during(() => judge.rule(view));
     if (ruling === 'met') this.finish(undefined);
     else this.isSpent = ruling === 'spent';
     return true;
@@ -80,27 +82,22 @@ export class Column implements Iterate {
 
   /** Ends a round that it led, which gave up with `outcome` if it could not start. */
   endLeading(outcome: Outcome | undefined): void {
-    const ending = this.counted(() => this.judge.endCycle(this.ending ?? outcome, this.isSpent));
+    const ending = this.counters.during(() =>
+      this.judge.endCycle(this.ending ?? outcome, this.isSpent),
+    );
     if (ending) this.finish(ending);
   }
 
   /** Ends a round in which it was projected. Its residual is carried on, which saves a product. */
   endFollowing(): void {
-    this.counted(() => {
+    this.counters.during(() => {
       this.judge.follow(harmlessGrowth);
     });
   }
 
   private finish(outcome: Outcome | undefined): void {
-    const before = this.A.operator.products - this.products;
-    this.verdict = this.judge.conclude(outcome, () => this.A.operator.products - before);
+    const { judge, counters } = this;
+    this.verdict = counters.during(() => judge.conclude(outcome, counters));
     this.norm = this.judge.norm;
-  }
-
-  private counted<T>(work: () => T): T {
-    const before = this.A.operator.products;
-    const value = work();
-    this.products += this.A.operator.products - before;
-    return value;
   }
 }

@@ -1,5 +1,6 @@
 // The one loop that runs a method on one right-hand side, a cycle at a time, for the judge.
 import type { BoundOperator } from './bound-operator.js';
+import { Counters } from './counters.js';
 import { hasCode } from './errors.js';
 import { Judge, type StepView, type Verdict } from './judging/judge.js';
 import type { Scaling } from './judging/row-scales.js';
@@ -52,7 +53,9 @@ export function* drive(method: Driven, request: Request): Session<Verdict> {
   const borrow = (length: number): Vector =>
     borrowed[borrowed.push(method.workspace.borrow(length)) - 1];
   try {
-    return yield* new Driver(method, request, borrow).solve();
+    const counters = new Counters(method.A.operator);
+    const driver = counters.during(() => new Driver(method, request, borrow));
+    return yield* counters.watch(driver.solve(counters));
   } finally {
     for (const vector of borrowed) method.workspace.giveBack(vector);
   }
@@ -64,21 +67,17 @@ class Driver {
   /** The scaling under which cycles now run, and the iterate from before it. */
   private scaled: { scaling: Scaling; before: Vector } | undefined;
   private hasScaled = false;
-  /** The operator's count of products, less those of this solve. */
-  private otherProducts: number;
 
   constructor(
     private readonly method: Driven,
     request: Request,
     private readonly borrow: (length: number) => Vector,
   ) {
-    this.otherProducts = method.A.operator.products;
     this.judge = new Judge(method.A, request, method, borrow);
   }
 
-  *solve(): Session<Verdict> {
+  *solve(counters: Counters): Session<Verdict> {
     const { judge } = this;
-    const { A } = this.method;
     if (this.isUnaided && judge.criterion.badScales?.isHopeless) this.beginScaling();
     let outcome: Outcome | undefined;
     while (!outcome && !judge.isMet) {
@@ -91,7 +90,7 @@ class Driver {
         this.beginScaling();
       }
     }
-    return judge.conclude(outcome, () => A.operator.products - this.otherProducts);
+    return judge.conclude(outcome, counters);
   }
 
   /** Whether only scaling can help the method. A preconditioner undoes much of a bad scale. */
@@ -165,10 +164,8 @@ class Driver {
           outcome = next.value;
           break;
         }
-        const before = A.operator.products;
         judge.count(next.value, run.isRefinement);
         yield;
-        this.otherProducts += A.operator.products - before;
         if (run.isRefinement) {
           judge.verify(next.value);
           return { outcome: progress.limit(), wasSpent: true };

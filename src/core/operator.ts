@@ -71,8 +71,6 @@ export const sizeRule = { type: 'integer', min: 0, max: 2 ** 31 - 1 } as const;
 /** The base of SparseMatrix and of every operator made from others. */
 export abstract class LinearOperator extends LinearMap implements Operator {
   readonly structure: Structure;
-  /** @internal Products so far on this thread; a solve reports its own share. */
-  products = 0;
   /** @internal Present if the entries are known, and with it applyModuli. */
   readonly rowSummary: RowSummary | undefined;
 

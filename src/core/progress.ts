@@ -1,3 +1,4 @@
+import { uncounted } from './counters.js';
 import { interruptReason, isInterruptible } from './interrupt.js';
 import type { Request } from './request.js';
 import type { Outcome, SolveResult } from './result.js';
@@ -43,9 +44,9 @@ export class Progress {
     const iteration = ++this.iterations;
     this.history?.push(relativeResidual);
     const { onIteration } = this.request;
-    if (onIteration?.({ iteration, relativeResidual, elapsedMs: this.elapsedMs }) === false) {
-      this.stopRequested = true;
-    }
+    if (!onIteration) return;
+    const info = { iteration, relativeResidual, elapsedMs: this.elapsedMs };
+    if (uncounted(() => onIteration(info)) === false) this.stopRequested = true;
   }
 
   /** The reason to take no further step, if there is one. */

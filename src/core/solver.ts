@@ -245,6 +245,8 @@ export abstract class IterativeSolver extends Solver {
   protected readonly patience: number = 3;
   /** How a badly scaled system may be scaled, if the steps see it only through run.A and run.M. */
   protected readonly scalable: Scalable | undefined;
+  /** Whether its results give `innerIterations` even if no inner solve has run. */
+  protected readonly isNested: boolean = false;
   private readonly takesComplexScalars: boolean;
 
   constructor(definition: MethodDefinition, A: Operator, options: SolverOptions) {
@@ -296,6 +298,7 @@ export abstract class IterativeSolver extends Solver {
     const used = { method: this.method, preconditioner, setupMs: this.setupMs };
     // Object.assign is several microseconds faster in Node 20 than a spread with more fields.
     const result: SolveResult = Object.assign({}, verdict, used);
+    if (this.isNested) result.innerIterations ??= 0;
     if (fill !== undefined) result.fill = fill;
     if (warning !== undefined && !result.converged) result.message += ` ${warning}`;
     return result;

@@ -1,5 +1,6 @@
 // Operators made from others. Sums and parts of sparse matrices are sparse matrices again, so that
 // they can be factored; everything else applies its operands in turn.
+import { countProducts } from '../core/counters.js';
 import { invalidArgument, SkewsolveError } from '../core/errors.js';
 import { checkSquare } from '../core/method.js';
 import { asOperator, type FusedProduct, LinearOperator, type Operator } from '../core/operator.js';
@@ -119,18 +120,18 @@ export class Adjoint extends CompositeOperator {
   }
 
   applyInto(x: Vector, y: Vector, adjoint: boolean): void {
-    this.original.products++;
+    countProducts(this.original);
     this.original.applyInto(x, y, !adjoint);
   }
 
   override applyManyInto(x: readonly Vector[], y: readonly Vector[], adjoint: boolean): void {
-    this.original.products += x.length;
+    countProducts(this.original, x.length);
     this.original.applyManyInto(x, y, !adjoint);
   }
 
   override applyFused(product: FusedProduct): boolean {
     const isDone = this.original.applyFused({ ...product, adjoint: !product.adjoint });
-    if (isDone) this.original.products++;
+    if (isDone) countProducts(this.original);
     return isDone;
   }
 

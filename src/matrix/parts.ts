@@ -1,4 +1,5 @@
 // A = H + S, with H Hermitian and S skew-Hermitian: the caller's parts, or else those of A.
+import { countProducts } from '../core/counters.js';
 import { SkewsolveError } from '../core/errors.js';
 import { asOperator, LinearOperator, type Operator } from '../core/operator.js';
 import type { OptionSchema } from '../core/options.js';
@@ -42,7 +43,7 @@ export class CountedOperator extends LinearOperator {
   }
 
   applyInto(x: Vector, y: Vector, adjoint: boolean): void {
-    this.A.products++;
+    countProducts(this.A);
     this.A.applyInto(x, y, adjoint);
   }
 }

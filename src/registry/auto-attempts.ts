@@ -1,5 +1,6 @@
 // Several solvers' attempts at one right-hand side, kept as one solve.
 import { BoundOperator } from '../core/bound-operator.js';
+import { Counters } from '../core/counters.js';
 import type { Session } from '../core/driver.js';
 import { Criterion } from '../core/judging/criterion.js';
 import type { LinearOperator } from '../core/operator.js';
@@ -39,7 +40,7 @@ export class Attempts {
   gaveUp = false;
   private bestShortfall = Infinity;
   private iterations = 0;
-  private matvecs = 0;
+  private readonly counters: Counters;
   private solveMs = 0;
   private history: number[] | undefined;
   private readonly x0: Vector | undefined;
@@ -50,6 +51,7 @@ export class Attempts {
     private readonly A: LinearOperator,
     readonly request: Request,
   ) {
+    this.counters = new Counters(A);
     this.x0 = request.x0?.buffer === request.x.buffer ? request.x0.slice() : request.x0;
   }
 
@@ -96,12 +98,12 @@ export class Attempts {
   record(result: SolveResult): SolveResult {
     const { status, message, history } = result;
     this.iterations += result.iterations;
-    this.matvecs += result.matvecs;
+    this.counters.add(result);
     this.solveMs += result.solveMs;
     if (history) this.history = this.history?.concat(history.slice(1)) ?? history;
     // A least-squares solution is the answer, even if another x has the same residual to rounding.
     const final = result.converged || status === 'least-squares';
-    const shortfall = final ? 0 : this.shortfallOf(result);
+    const shortfall = final ? 0 : this.counters.during(() => this.shortfallOf(result));
     if (!this.best || shortfall <= this.bestShortfall) {
       [this.best, this.bestShortfall] = [result, shortfall];
       this.saved = undefined;
@@ -115,10 +117,14 @@ export class Attempts {
 
   /** The best attempt, with the counts of all of them. */
   result(): SolveResult {
-    const { best, iterations, matvecs, solveMs, history, saved, ending } = this;
+    const { best, iterations, solveMs, history, saved, ending } = this;
     if (saved) this.request.x.set(saved);
-    const counts = { iterations, matvecs, solveMs, ...(history && { history }) };
-    return { ...(best as SolveResult), ...(!best?.converged && ending), ...counts };
+    const counts = { iterations, solveMs, ...(history && { history }) };
+    return this.counters.stamp({
+      ...(best as SolveResult),
+      ...(!best?.converged && ending),
+      ...counts,
+    });
   }
 
   /** The relative residual, by the criterion where the plain one may be misleading. */
@@ -127,7 +133,6 @@ export class Attempts {
     const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
     const criterion = new Criterion(bound, request.b, request);
     if (!criterion.badScales) return relativeResidual;
-    this.matvecs++;
     return A.workspace.lend(
       request.b.length,
       (r) => criterion.read(x, r, criterion.residual(r, x)).size / criterion.bNorm,

@@ -1,4 +1,5 @@
 // The four blocks of a 2×2 system, however the caller gave it.
+import { countProducts } from '../core/counters.js';
 import { hasCode, invalidArgument, SkewsolveError } from '../core/errors.js';
 import { LinearOperator } from '../core/operator.js';
 import type { OptionRule } from '../core/options.js';
@@ -49,7 +50,7 @@ export class PaddedBlock extends LinearOperator {
     workspace.lend(whole.rows * width, (padded) => {
       workspace.lend(padded.length, (image) => {
         padded.fill(0).set(x, from[0] * width);
-        whole.products++;
+        countProducts(whole);
         whole.applyInto(padded, image, adjoint);
         y.set(image.subarray(to[0] * width, to[1] * width));
       });

@@ -1,4 +1,5 @@
 import { BoundOperator } from '../core/bound-operator.js';
+import { Counters, countInnerSteps, countProducts, stepped, uncounted } from '../core/counters.js';
 import type { Session } from '../core/driver.js';
 import { Judge } from '../core/judging/judge.js';
 import type { IterationInfo, Request } from '../core/request.js';
@@ -37,14 +38,18 @@ export abstract class EnclosingSolver extends Solver {
   }
 
   /** @internal */
-  *session(request: Request): Session<SolveResult> {
+  session(request: Request): Session<SolveResult> {
+    const counters = new Counters(this.A);
+    return counters.watch(this.rounds(request, counters));
+  }
+
+  private *rounds(request: Request, counters: Counters): Session<SolveResult> {
     const { field } = request;
     const A = new BoundOperator(this.A, this.A.space(field), this.A.space(field, 'cols'));
     const borrowed: Vector[] = [];
     const borrow = (length: number): Vector =>
       borrowed[borrowed.push(this.workspace.borrow(length)) - 1];
     try {
-      let otherProducts = this.A.products;
       const judge = new Judge(A, request, { patience }, borrow);
       const { progress, x, r } = judge;
       const { length } = this.inner.A.space(field);
@@ -68,15 +73,17 @@ export abstract class EnclosingSolver extends Solver {
         const goal = { field, tolerance, absoluteTolerance: 0, isBalanced };
         const limits = { maxIterations: progress.stepsLeft, onIteration };
         this.enclose(r, rhs);
-        const before = this.A.products;
-        last = yield* this.inner.session({ b: rhs, x: y, ...goal, ...limits });
-        otherProducts += this.A.products - before - this.productsInside * last.matvecs;
+        // Only some inner matrices report their products with A, so they are counted from the result.
+        const round = this.inner.session({ b: rhs, x: y, ...goal, ...limits });
+        last = yield* stepped(round, uncounted);
+        countProducts(this.A, this.productsInside * last.matvecs);
+        if (last.innerIterations !== undefined) countInnerSteps(last.innerIterations);
 
         this.extract(y, correction);
         const isFinite = A.domain.isFinite(A.domain.combine(x, 1, x, 1, correction));
         outcome = judge.endCycle(isFinite ? failureOf(last) : outOfRange, true);
       }
-      const verdict = judge.conclude(outcome, () => this.A.products - otherProducts);
+      const verdict = judge.conclude(outcome, counters);
       return {
         ...verdict,
         message: verdict.message + this.remark,

@@ -1,5 +1,4 @@
 // Runs a method on another system, whose solution gives that of A·x = b.
-import { BoundOperator } from '../core/bound-operator.js';
 import type { LinearMap } from '../core/linear-map.js';
 import type { LinearOperator } from '../core/operator.js';
 import type { Preconditioner } from '../core/preconditioner.js';
@@ -57,7 +56,7 @@ export function* transformedSteps(
 
   // The inner right-hand side has norm 1, whatever the transformation did to its scale.
   const unit = system.residual === 'equal' ? size : run.residualNorm;
-  const A = new BoundOperator(operator, space);
+  const A = run.A.standIn(operator, space);
   const r = run.copyOf(space.combine(b, 1 / size, b), space);
   const inner = run.nested({ A, M, b, x: y, r, residualNorm: 1, target: run.target / unit });
   const findChange = (): Vector => {
@@ -70,9 +69,7 @@ export function* transformedSteps(
 
   const steps = method(inner);
   for (;;) {
-    const before = operator.products;
     const next = steps.next();
-    run.A.operator.products += operator.products - before;
     if (next.done) return next.value;
     yield residual ? run.A.update(residual, -1, findChange(), 1, run.r) : next.value * unit;
     if (residual && next.value < Number.EPSILON) return undefined;

@@ -1,6 +1,7 @@
 // The error in a finished solve's x. Its residual is found in twice the precision, and solving for
 // that gives the error itself (Demmel, Hida, Kahan, Li, Mukherjee and Riedy 2006).
 import { BoundOperator } from '../bound-operator.js';
+import { Counters } from '../counters.js';
 import type { Session } from '../driver.js';
 import type { LinearOperator } from '../operator.js';
 import { Progress } from '../progress.js';
@@ -37,10 +38,14 @@ export function* confirmed(
 ): Session<SolveResult> {
   const isOpen = result.status === 'stagnated' && request.isBalanced && !request.isCorrection;
   if (!isOpen || !system.A.rowSummary || isSingular(system.A, result)) return result;
+  return yield* withCosts(system, result, refined(system, request, result));
+}
+
+function* refined(system: Solvable, request: Request, result: SolveResult): Session<SolveResult> {
   using errors = new ErrorSearch(system, request, result);
   const { criterion, x, r } = errors;
   const rounding = criterion.roundingOf(x, r, criterion.residual(r, x));
-  if (rounding === undefined) return errors.withCosts(result);
+  if (rounding === undefined) return result;
 
   // With this tolerance x + d, taken exactly, meets the caller's. x is then merely its rounding.
   const goal = Math.max(request.tolerance, defaultTolerance);
@@ -66,9 +71,9 @@ export function* confirmed(
   if (progress.history) counted.history = progress.history;
   const norm = isShown ? criterion.residual(r, x) : NaN;
   if (!isShown || !(request.forgivesRounding || norm <= criterion.target)) {
-    return errors.withCosts({ ...counted, ...(!isShown && progress.limit()) });
+    return { ...counted, ...(!isShown && progress.limit()) };
   }
-  return errors.withCosts({
+  return {
     ...counted,
     x: criterion.domain.copy(result.x, x),
     converged: true,
@@ -76,7 +81,7 @@ export function* confirmed(
     message: rightToRounding,
     relativeResidual: norm / criterion.bNorm,
     backwardError: criterion.backwardError(x, r),
-  });
+  };
 }
 
 /** Adds `errorEstimate`. x stays as it is, and the steps that this takes are not counted. */
@@ -85,8 +90,11 @@ export function* withErrorEstimate(
   request: Request,
   result: SolveResult,
 ): Session<SolveResult> {
-  const unknown = { ...result, errorEstimate: 1 };
-  if (isSingular(system.A, result)) return unknown;
+  if (isSingular(system.A, result)) return { ...result, errorEstimate: 1 };
+  return yield* withCosts(system, result, estimated(system, request, result));
+}
+
+function* estimated(system: Solvable, request: Request, result: SolveResult): Session<SolveResult> {
   using errors = new ErrorSearch(system, request, result);
   const maxIterations = Math.max(defaultSteps(errors.criterion.domain), 2 * result.iterations);
   const found = yield* errors.findCorrection({ tolerance: defaultTolerance, maxIterations });
@@ -95,7 +103,18 @@ export function* withErrorEstimate(
   errors.correct();
   const errorEstimate = margin * errors.relativeSize();
   const isKnown = errorEstimate < Infinity && (isFound || errorEstimate > 1);
-  return errors.withCosts(isKnown ? { ...result, errorEstimate } : unknown);
+  return { ...result, errorEstimate: isKnown ? errorEstimate : 1 };
+}
+
+/** The outcome of further work on a result, with the counts and the time of both. */
+function* withCosts(
+  { A }: Solvable,
+  result: SolveResult,
+  work: Session<SolveResult>,
+): Session<SolveResult> {
+  const [counters, startedAt] = [new Counters(A).add(result), performance.now()];
+  const outcome = yield* counters.watch(work);
+  return counters.stamp({ ...outcome, solveMs: result.solveMs + performance.now() - startedAt });
 }
 
 function isSingular(A: LinearOperator, { rank = A.rows }: SolveResult): boolean {
@@ -108,9 +127,6 @@ class ErrorSearch implements Disposable {
   readonly x: Vector;
   readonly r: Vector;
   private readonly d: Vector;
-  private readonly startedAt = performance.now();
-  /** The operator's count of products, less those made for this search. */
-  private otherProducts: number;
 
   constructor(
     private readonly system: Solvable,
@@ -119,7 +135,6 @@ class ErrorSearch implements Disposable {
   ) {
     const { A, adjoint } = system;
     const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
-    this.otherProducts = A.products;
     this.criterion = new Criterion(bound, request.b, request, adjoint);
     const { space, domain } = this.criterion;
     this.x = domain.copy(A.workspace.borrow(domain.length), result.x);
@@ -127,17 +142,13 @@ class ErrorSearch implements Disposable {
     this.d = A.workspace.borrow(domain.length);
   }
 
-  *findCorrection(
+  findCorrection(
     limits: Pick<Request, 'tolerance' | 'maxIterations' | 'onIteration'>,
   ): Session<SolveResult> {
-    const { A } = this.system;
     const { field, isBalanced } = this.request;
     const kind = { isBalanced, forgivesRounding: isBalanced, isCorrection: true };
     const sides = { b: this.preciseResidual(), x: this.d, field, absoluteTolerance: 0 };
-    const before = A.products;
-    const result = yield* this.system.solve({ ...sides, ...kind, ...limits });
-    this.otherProducts += A.products - before - result.matvecs;
-    return result;
+    return this.system.solve({ ...sides, ...kind, ...limits });
   }
 
   /** ‖d‖∞/‖x‖∞. */
@@ -149,11 +160,6 @@ class ErrorSearch implements Disposable {
 
   correct(): void {
     this.criterion.domain.combine(this.x, 1, this.x, 1, this.d);
-  }
-
-  withCosts(result: SolveResult): SolveResult {
-    const matvecs = result.matvecs + this.system.A.products - this.otherProducts;
-    return { ...result, matvecs, solveMs: result.solveMs + performance.now() - this.startedAt };
   }
 
   [Symbol.dispose](): void {

@@ -1,6 +1,7 @@
 // The one judge of a solve. It owns the tolerance, the limits, the best iterate and the verdict, and
 // it believes no estimate until it has recomputed b − Ax. The loops that run methods only report to it.
 import type { BoundOperator } from '../bound-operator.js';
+import type { Counters } from '../counters.js';
 import { Progress } from '../progress.js';
 import type { Request } from '../request.js';
 import { convergedOutcome, diverged, type Outcome, outOfRange, stagnated } from '../result.js';
@@ -224,7 +225,7 @@ export class Judge {
   }
 
   /** Ends the solve, with the answer in request.x. */
-  conclude(given: Outcome | undefined, matvecs: () => number): Verdict {
+  conclude(given: Outcome | undefined, counters: Counters): Verdict {
     if (!this.isVerified) this.verify();
     let outcome = given ?? stagnated;
     if (!this.isMet && this.wantsBest(outcome)) this.restoreBest();
@@ -246,11 +247,11 @@ export class Judge {
       relativeResidual: this.relative(norm),
       backwardError: this.backwardError ?? this.findBackwardError(this.r),
       iterations,
-      matvecs: matvecs(),
+      matvecs: 0,
       solveMs: elapsedMs,
     };
     if (history) verdict.history = history;
-    return verdict;
+    return counters.stamp(verdict);
   }
 
   private start(x0: Vector | undefined): void {

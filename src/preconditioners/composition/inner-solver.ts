@@ -1,3 +1,4 @@
+import { countInnerSteps } from '../../core/counters.js';
 import { complete } from '../../core/driver.js';
 import { invalidArgument } from '../../core/errors.js';
 import { checkSquare } from '../../core/method.js';
@@ -63,6 +64,7 @@ export class InnerSolver extends Preconditioner {
     const request = { b: r, x: z, field, tolerance, absoluteTolerance: 0, maxIterations };
     const result = complete(solver.session({ ...request, unverified: true }));
     this.iterations += result.iterations;
+    countInnerSteps(result.iterations);
     return result;
   }
 }

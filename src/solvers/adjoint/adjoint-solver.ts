@@ -1,6 +1,7 @@
 import type { BoundOperator } from '../../core/bound-operator.js';
 import { driveColumns, type Round, type RoundSteps } from '../../core/column-driver.js';
 import type { Column, Iterate } from '../../core/column.js';
+import { Counters } from '../../core/counters.js';
 import { complete, type Session } from '../../core/driver.js';
 import type { VectorInput } from '../../core/input.js';
 import { defaultScheduler } from '../../core/jobs/scheduler.js';
@@ -61,7 +62,9 @@ export abstract class AdjointSolver extends IterativeSolver {
       results[k] = yield* this.review(request, results[k], this.side(k));
     }
     const [forward, adjoint] = results;
-    return combined(forward, adjoint, this.amplitudeOf(A, pair, forward.x, adjoint.x));
+    const counters = new Counters(this.A).add(forward).add(adjoint);
+    const amplitude = counters.during(() => this.amplitudeOf(A, pair, forward.x, adjoint.x));
+    return { ...combined(forward, adjoint), amplitude, matvecs: counters.matvecs };
   }
 
   /** One of the two systems, which is solved alone by giving the other b = 0. */
@@ -163,7 +166,10 @@ class PairObserver {
   }
 }
 
-function combined(forward: SolveResult, adjoint: SolveResult, amplitude: Scalar): AdjointResult {
+function combined(
+  forward: SolveResult,
+  adjoint: SolveResult,
+): Omit<AdjointResult, 'amplitude' | 'matvecs'> {
   const isAdjointToBlame = forward.converged && !adjoint.converged;
   const { converged, status, message, method, preconditioner } = isAdjointToBlame
     ? { ...adjoint, message: `In the adjoint system: ${adjoint.message}` }
@@ -174,11 +180,9 @@ function combined(forward: SolveResult, adjoint: SolveResult, amplitude: Scalar)
     converged,
     status,
     message,
-    amplitude,
     forward,
     adjoint,
     iterations: Math.max(forward.iterations, adjoint.iterations),
-    matvecs: forward.matvecs + adjoint.matvecs + 1,
     method,
     preconditioner,
   };

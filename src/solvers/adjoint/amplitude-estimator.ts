@@ -1,10 +1,10 @@
+import { Counters } from '../../core/counters.js';
 import type { Session } from '../../core/driver.js';
 import { Progress } from '../../core/progress.js';
 import type { ControlOptions } from '../../core/request.js';
 import { Run } from '../../core/run.js';
 import { add, type Scalar, unitScale } from '../../core/scalar.js';
 import type { Vector } from '../../core/vector-space.js';
-import { tallied } from '../tally.js';
 import {
   type AmplitudeResult,
   type AmplitudeVerdict,
@@ -39,8 +39,8 @@ export class AmplitudeEstimator extends AutomaticPair {
   ): Session<AmplitudeResult> {
     if (choice.method !== 'auto') this.route = choice.method;
     const progress = new Progress({ ...pair[0], onIteration }, this.A.space(pair[0].field));
-    const session = this.estimate(pair, choice, progress);
-    const [verdict, matvecs] = yield* tallied(session, () => this.A.products);
+    const counters = new Counters(this.A);
+    const verdict = yield* counters.watch(this.estimate(pair, choice, progress));
     const converged = verdict.status === 'converged';
     const warning = converged ? undefined : this.M?.warning;
     return {
@@ -48,7 +48,7 @@ export class AmplitudeEstimator extends AutomaticPair {
       converged,
       message: warning === undefined ? verdict.message : `${verdict.message} ${warning}`,
       iterations: progress.iterations,
-      matvecs,
+      matvecs: counters.matvecs,
       method: this.route,
       preconditioner: this.M?.id ?? 'none',
       setupMs: this.setupMs,

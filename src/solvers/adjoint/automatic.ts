@@ -1,5 +1,6 @@
 import type { RoundSteps } from '../../core/column-driver.js';
 import type { Iterate } from '../../core/column.js';
+import { Counters, countEvent } from '../../core/counters.js';
 import type { Session } from '../../core/driver.js';
 import { hasCode } from '../../core/errors.js';
 import type { SolverOptions } from '../../core/method.js';
@@ -9,7 +10,6 @@ import type { Run } from '../../core/run.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { IncompleteFactorization } from '../../preconditioners/incomplete/factorization.js';
 import { ilut } from '../../preconditioners/incomplete/ilut.js';
-import { tallied } from '../tally.js';
 import { glsqrSteps } from './glsqr.js';
 import type { AdjointResult, Pair } from './pair.js';
 import { QmrDual, qmrDualSteps } from './qmr-dual.js';
@@ -18,7 +18,6 @@ import { SplitSolver } from './split-solver.js';
 /** `qmr-dual`, and `glsqr` wherever that cannot start. */
 export class AutomaticPair extends SplitSolver {
   protected readonly needsShadow = true;
-  private switches = 0;
 
   /** `id` is the name that errors give it. */
   constructor(A: LinearOperator, options: SolverOptions, id: string = QmrDual.definition.id) {
@@ -29,16 +28,16 @@ export class AutomaticPair extends SplitSolver {
     pair: Pair,
     onIteration: ControlOptions['onIteration'],
   ): Session<AdjointResult> {
-    const session = super.pairSession(pair, onIteration);
-    const [result, switches] = yield* tallied(session, () => this.switches);
-    if (switches > 0)
+    const switches = new Counters(this);
+    const result = yield* switches.watch(super.pairSession(pair, onIteration));
+    if (switches.events > 0)
       for (const part of [result, result.forward, result.adjoint]) part.method = 'glsqr';
     return result;
   }
 
   protected *pairSteps(run: Run, forward: Iterate, adjoint: Iterate): RoundSteps {
     if ((yield* qmrDualSteps(run, forward, adjoint)) === undefined) return undefined;
-    this.switches++;
+    countEvent(this);
     return yield* glsqrSteps(run, this.split, forward, adjoint);
   }
 }

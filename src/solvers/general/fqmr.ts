@@ -1,19 +1,15 @@
 import { resolveAliases, withAlias } from '../../core/aliases.js';
-import type { Session } from '../../core/driver.js';
 import { SkewsolveError } from '../../core/errors.js';
 import type { Scalable } from '../../core/judging/scaled-run.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
 import type { PreconditionerInput } from '../../core/preconditioner.js';
-import type { Request } from '../../core/request.js';
-import type { SolveResult } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver, type Solver } from '../../core/solver.js';
 import { adjointOf } from '../../matrix/operators.js';
 import { AdjointPreconditioner } from '../../preconditioners/composition/adjoint.js';
 import { InnerSolver } from '../../preconditioners/composition/inner-solver.js';
-import { tallied } from '../tally.js';
 import { dqgmresSteps } from './dqgmres.js';
 import { fqmrSteps } from './fqmr-steps.js';
 import { innerPreconditionerRule, usesInnerSolver } from './inner-options.js';
@@ -80,6 +76,7 @@ export class Fqmr extends IterativeSolver {
   } as const satisfies MethodDefinition<FqmrOptions>;
 
   protected override readonly scalable: Scalable | undefined;
+  protected override readonly isNested: boolean;
   private readonly restart: number;
   private readonly twoSided: boolean;
   private readonly inner: InnerSolver | undefined;
@@ -93,18 +90,8 @@ export class Fqmr extends IterativeSolver {
     this.inner = this.setUp(() =>
       usesInnerSolver('fqmr', options) ? this.buildInner(options) : undefined,
     );
+    this.isNested = this.inner !== undefined;
     this.scalable = this.inner ? undefined : 'both';
-  }
-
-  /** @internal */
-  override *session(request: Request): Session<SolveResult> {
-    const { inner } = this;
-    if (!inner) return yield* super.session(request);
-    const [result, innerIterations] = yield* tallied(
-      super.session(request),
-      () => inner.iterations,
-    );
-    return { ...result, innerIterations };
   }
 
   protected steps(run: Run): Steps {

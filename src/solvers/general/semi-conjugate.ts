@@ -1,4 +1,5 @@
 // The loop of both semi-conjugate methods (Huang, Dai, Orban and Saunders 2022).
+import { Counters, countEvent } from '../../core/counters.js';
 import type { Session } from '../../core/driver.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
@@ -10,7 +11,6 @@ import { conj, div, neg, re, type Scalar } from '../../core/scalar.js';
 import { IterativeSolver } from '../../core/solver.js';
 import { SlidingWindow } from '../../processes/incomplete-arnoldi.js';
 import { areOrthogonal } from '../../processes/two-sided.js';
-import { tallied } from '../tally.js';
 
 export interface SemiConjugateOptions extends SolverOptions {
   /**
@@ -33,7 +33,6 @@ export const zeroCurvature = breakdown(
 
 export abstract class SemiConjugateSolver extends IterativeSolver {
   private readonly onTheRight: boolean;
-  private negativeCurvatures = 0;
 
   constructor(definition: MethodDefinition, A: Operator, options: SemiConjugateOptions) {
     super(definition, A, options);
@@ -43,7 +42,9 @@ export abstract class SemiConjugateSolver extends IterativeSolver {
 
   /** @internal */
   override *session(request: Request): Session<SolveResult> {
-    const [result, count] = yield* tallied(super.session(request), () => this.negativeCurvatures);
+    const counters = new Counters(this);
+    const result = yield* counters.watch(super.session(request));
+    const count = counters.events;
     if (count > 0) {
       result.message += ` p*Ap was negative in ${count} steps, so the theory gave no guarantee.`;
     }
@@ -81,7 +82,7 @@ export abstract class SemiConjugateSolver extends IterativeSolver {
       if (areOrthogonal(product, space.measuredNorm(p), qNorm)) {
         return step > 0 ? undefined : zeroCurvature;
       }
-      if (re(product) < 0) this.negativeCurvatures++;
+      if (re(product) < 0) countEvent(this);
 
       const alpha = div(slope, product);
       space.combine(iterate, 1, iterate, alpha, p);

@@ -1,13 +1,10 @@
-import type { Session } from '../../core/driver.js';
+import { countInnerSteps } from '../../core/counters.js';
 import { checkPreconditionerFits, type MethodDefinition } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
 import type { PreconditionerInput } from '../../core/preconditioner.js';
-import type { Request } from '../../core/request.js';
-import type { SolveResult } from '../../core/result.js';
 import type { Run, Steps } from '../../core/run.js';
 import { IterativeSolver } from '../../core/solver.js';
-import { tallied } from '../tally.js';
 import { gcrCycle, type GcrSettings, rescueRule } from './gcr-cycle.js';
 import type { GcrOptions } from './gcr.js';
 import { type InnerGmres, solveInner } from './inner-gmres.js';
@@ -53,9 +50,9 @@ export class Vpgcr extends IterativeSolver {
   } as const satisfies MethodDefinition<VpgcrOptions>;
 
   protected override readonly scalable = 'both';
+  protected override readonly isNested: boolean;
   private readonly settings: GcrSettings;
   private readonly inner: InnerGmres | undefined;
-  private innerSteps = 0;
 
   constructor(A: Operator, options: VpgcrOptions = {}) {
     super(Vpgcr.definition, A, options);
@@ -69,17 +66,12 @@ export class Vpgcr extends IterativeSolver {
       const { innerRestart = 10, innerTolerance = 0.9, innerCycles = 50 } = options;
       return { M, restart: innerRestart, tolerance: innerTolerance, maxCycles: innerCycles };
     });
-  }
-
-  /** @internal */
-  override *session(request: Request): Session<SolveResult> {
-    const [result, innerIterations] = yield* tallied(super.session(request), () => this.innerSteps);
-    return this.inner ? { ...result, innerIterations } : result;
+    this.isNested = this.inner !== undefined;
   }
 
   protected steps(run: Run): Steps {
     return gcrCycle(run, this.settings, (w, r, norm) => {
-      if (this.inner) this.innerSteps += solveInner(this.inner, run, this.workspace, w, norm);
+      if (this.inner) countInnerSteps(solveInner(this.inner, run, this.workspace, w, norm));
       else run.space.copy(w, run.precondition(w, r));
     });
   }

@@ -1,5 +1,6 @@
 // Several right-hand sides through any solver, each started from the solutions before it.
 import { BoundOperator } from '../../core/bound-operator.js';
+import { Counters } from '../../core/counters.js';
 import type { Session } from '../../core/driver.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { Request } from '../../core/request.js';
@@ -56,9 +57,13 @@ function* solveGroup(
   const leading = pivots.map(({ index }) => index);
   using solutions = new KeptSolutions(A, workspace);
   for (const k of [...leading, ...[...requests.keys()].filter((j) => !leading.includes(j))]) {
-    const result = yield* solve({ ...requests[k], x0: solutions.guess(requests[k]) });
-    if (result.converged && result.iterations > 0) solutions.learn(result.x);
-    results[k] = { ...result, matvecs: result.matvecs + solutions.takeProducts() };
+    const counters = new Counters(A.operator);
+    const x0 = counters.during(() => solutions.guess(requests[k]));
+    const result = yield* solve({ ...requests[k], x0 });
+    counters.during(() => {
+      if (result.converged && result.iterations > 0) solutions.learn(result.x);
+    });
+    results[k] = counters.add(result).stamp(result);
   }
   return results;
 }
@@ -71,7 +76,6 @@ class KeptSolutions implements Disposable {
   /** The newest guess. */
   private readonly start: Vector;
   private readonly residual: Vector;
-  private products = 0;
 
   constructor(
     private readonly A: BoundOperator,
@@ -90,7 +94,6 @@ class KeptSolutions implements Disposable {
     if (directions.length === 0) return x0;
     if (x0) {
       A.update(residual, -1, x0, 1, b);
-      this.products++;
     } else {
       A.space.copy(residual, b);
     }
@@ -104,7 +107,6 @@ class KeptSolutions implements Disposable {
     const d = A.domain.combine(this.borrow(x.length), 1, x, -1, this.start);
     const image = this.borrow(A.space.length);
     let norm = A.update(image, 1, d, 0, image);
-    this.products++;
     if (directions.length > 0) {
       const { coefficients, remainder } = images.orthogonalize(image);
       A.domain.accumulate([d], directions, [coefficients.map(neg)]);
@@ -113,13 +115,6 @@ class KeptSolutions implements Disposable {
     if (!(Number.isFinite(norm) && Number.isFinite(A.domain.combineNorm(d, 1 / norm, d)))) return;
     images.append(image, norm);
     directions.push(d);
-  }
-
-  /** The products since the last call. */
-  takeProducts(): number {
-    const { products } = this;
-    this.products = 0;
-    return products;
   }
 
   [Symbol.dispose](): void {

@@ -1,5 +1,6 @@
 // Deflated MRS (Manguoglu and Mehrmann 2021, §3.2): J = J̄ + Q·T·Qᵀ, where Q holds the first vectors
 // of the skew-Lanczos process. MRS solves with σI + J̄, and Woodbury's formula restores the rest.
+import { countInnerSteps } from '../../core/counters.js';
 import { complete } from '../../core/driver.js';
 import { SkewsolveError } from '../../core/errors.js';
 import { checkInterrupt } from '../../core/interrupt.js';
@@ -86,6 +87,7 @@ export class MrsInverse extends Preconditioner {
     for (const { iterations } of complete(mrsTogether(A, () => this.sigma, requests, workspace))) {
       this.solves++;
       this.iterations += iterations;
+      countInnerSteps(iterations);
     }
     checkInterrupt();
   }

@@ -1,5 +1,6 @@
 // Independent MRS recurrences, advanced in turn so that they share each pass over the matrix.
 import { BoundOperator, type UpdateOptions } from '../../core/bound-operator.js';
+import { countProducts } from '../../core/counters.js';
 import { drive, type Session, type Verdict } from '../../core/driver.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { Request } from '../../core/request.js';
@@ -66,7 +67,7 @@ class Lane extends BoundOperator {
       for (const lane of waiting) lane.ready = true;
     }
     this.announced = undefined;
-    this.operator.products++;
+    countProducts(this.countsAs);
     const shift = alpha * (options?.shift ?? 0);
     return this.space.combineDot(w ?? y, y, alpha, this.image, shift, x, beta, z);
   }

@@ -106,7 +106,7 @@ export class DissipativeSchur extends SplittingSolver<Reduction> {
     return transformedSteps(run, system, (inner) =>
       method === 'gmres'
         ? gmresCycle(inner, 100, 'right')
-        : dense(inner, { S: operator, inverse, productsPerStep: 0 }),
+        : dense(inner, { S: operator, inverse, usesA: false }),
     );
   }
 

@@ -39,7 +39,7 @@ export abstract class DissipativeSolver extends SplittingSolver<DissipativeSyste
       const given = this.keepPreconditioner(options.hermitianSolver, H, 'hermitianSolver');
       if (given && options.allowUnsafePreconditioner !== true) checkExact(definition.id, given);
       const inverse = given ?? this.own(definiteInverse(this.builder, H));
-      return { S: parts.skew(), inverse, productsPerStep: parts.skewUsesA ? 0 : 1 };
+      return { S: parts.skew(), inverse, usesA: parts.skewUsesA };
     });
   }
 

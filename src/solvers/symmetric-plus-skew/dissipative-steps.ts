@@ -17,12 +17,13 @@ export interface DissipativeSystem {
   S: LinearOperator;
   /** H⁻¹. */
   inverse: Preconditioner;
-  /** How many products with A to count for each one with S. */
-  productsPerStep: number;
+  /** Whether a product with S is made of products with A. Otherwise it counts as one. */
+  usesA: boolean;
 }
 
-function startLanczos(run: Run, { S, inverse }: DissipativeSystem): Lanczos {
-  const setting = withOperator(run, new BoundOperator(S, run.space), inverse);
+function startLanczos(run: Run, { S, inverse, usesA }: DissipativeSystem): Lanczos {
+  const skew = usesA ? new BoundOperator(S, run.space) : run.A.standIn(S);
+  const setting = withOperator(run, skew, inverse);
   return new Lanczos(setting, run.r, run.space.field === 'real' ? 'skew' : 'skew-hermitian');
 }
 
@@ -35,7 +36,6 @@ export function* widlundSteps(run: Run, system: DissipativeSystem): Steps {
 
   while (lanczos.beta > 0) {
     lanczos.step();
-    run.A.operator.products += system.productsPerStep;
     const { above, alpha, beta, u, scale, next } = lanczos;
     if (Number.isNaN(beta)) break;
     const carried = div(-above, d);
@@ -56,7 +56,6 @@ export function* rapoportSteps(run: Run, system: DissipativeSystem): Steps {
 
   while (lanczos.beta > 0) {
     lanczos.step();
-    run.A.operator.products += system.productsPerStep;
     const { above, alpha, beta, u, scale, next } = lanczos;
     if (Number.isNaN(beta)) break;
     update.push(above, add(1, alpha), beta, u, scale);

@@ -50,6 +50,7 @@ const window = 200;
 
 /** FMR and FGAL (Diab, Frommer and Kahl 2022). Both carry the FMR iterate. */
 export abstract class FlexibleShortSolver extends IterativeSolver {
+  protected override readonly isNested: boolean;
   private readonly inner: Preconditioner;
   private readonly innerTolerance: number | undefined;
   private readonly given: Preconditioner | undefined;
@@ -79,6 +80,7 @@ export abstract class FlexibleShortSolver extends IterativeSolver {
       const cg = { method: 'cg', preconditioner: M, allowUnsafePreconditioner };
       return [M, this.own(innerIteration(this.builder, H, cg, tolerance ?? 1e-2))];
     });
+    this.isNested = this.inner instanceof InnerIteration;
   }
 
   /** The CG steps of all inner solves so far, on this thread. */

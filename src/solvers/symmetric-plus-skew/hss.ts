@@ -36,9 +36,12 @@ export class Hss extends SplittingSolver<HssPreconditioner> {
     options: hssSchema(defaultInnerTolerance),
   } as const satisfies MethodDefinition<HssOptions>;
 
+  protected override readonly isNested: boolean;
+
   constructor(A: Operator, options: HssOptions = {}) {
     super(adjointOnDemand(Hss.definition), A, options);
     const { innerTolerance = defaultInnerTolerance } = options;
+    this.isNested = innerTolerance > 0;
     this.prepare('indefinite', () =>
       this.own(buildHss(this.builder, this.A, { ...options, innerTolerance })),
     );

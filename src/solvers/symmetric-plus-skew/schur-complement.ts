@@ -1,4 +1,5 @@
 import { BoundOperator } from '../../core/bound-operator.js';
+import { countInnerSteps } from '../../core/counters.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { LinearOperator, Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
@@ -50,6 +51,7 @@ export class SchurComplement extends IterativeSolver {
 
   /** The MINRES steps for b and for each column of F, in the latest cycle on this thread. */
   innerIterations: number[] = [];
+  protected override readonly isNested = true;
   private readonly factor: LowRankSkew;
   private readonly H: LinearOperator;
 
@@ -60,7 +62,10 @@ export class SchurComplement extends IterativeSolver {
   }
 
   protected *steps(run: Run): Steps {
-    const system = new BorderedSystem(run, this.H, this.factor);
+    // An operator's H is made of products with A, which count by themselves.
+    const H =
+      this.A instanceof SparseMatrix ? run.A.standIn(this.H) : new BoundOperator(this.H, run.space);
+    const system = new BorderedSystem(run, H, this.factor);
     const { runs } = system;
     const half = Math.max(run.target / run.residualNorm, Number.EPSILON) / 2;
     run.formIterate = system.addSolution.bind(system);
@@ -90,8 +95,7 @@ export class SchurComplement extends IterativeSolver {
   ): Generator<number, Outcome | undefined> {
     const minres = system.runs[j];
     while (minres.isAbove(share)) {
-      // An operator's H is made of products with A, which are counted already.
-      if (this.A instanceof SparseMatrix) run.A.operator.products++;
+      countInnerSteps(1);
       if (!minres.step()) return breakdown(singularHermitianPart);
       this.innerIterations[j] = minres.steps;
       system.follow(j);
@@ -116,10 +120,10 @@ class BorderedSystem {
 
   constructor(
     private readonly run: Run,
-    H: LinearOperator,
+    H: BoundOperator,
     { F, C }: LowRankSkew,
   ) {
-    const setting = withOperator(run, new BoundOperator(H, run.space));
+    const setting = withOperator(run, H);
     this.F = columnsIn(run.space, F, () => run.zeros());
     this.runs = [run.r, ...this.F].map((b) => new ResumableMinres(setting, b));
     [this.C, this.K, this.y] = [C, C, F.map(() => 0)];

@@ -90,6 +90,7 @@ export class TwoLevel extends SplittingSolver<Levels> {
     },
   } as const satisfies MethodDefinition<TwoLevelOptions>;
 
+  protected override readonly isNested = true;
   private readonly outer: OuterSettings;
 
   constructor(A: Operator, options: TwoLevelOptions = {}) {

@@ -1,3 +1,4 @@
+import { countInnerSteps } from '../../core/counters.js';
 import { complete, drive, type Session } from '../../core/driver.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
@@ -85,6 +86,7 @@ export class MinresCg extends IterativeSolver {
   private readonly cg: Cg;
   /** I − 2VV*, for the single scheme. */
   private readonly reflection: SpectralUpdate | undefined;
+  protected override readonly isNested = true;
   private readonly limits: { innerTolerance: number; outer: number; inner: number };
 
   constructor(A: Operator, options: MinresCgOptions = {}) {
@@ -136,8 +138,7 @@ export class MinresCg extends IterativeSolver {
     const tally: Tally = { steps: 0 };
     const steps = (run: Run): Steps => this.steps(run, tally);
     const A = this.bind(request.field);
-    const result = this.resultOf(yield* drive({ A, M, workspace, patience, steps }, request));
-    return { ...result, innerIterations: tally.steps };
+    return this.resultOf(yield* drive({ A, M, workspace, patience, steps }, request));
   }
 
   protected steps(run: Run, tally: Tally = { steps: 0 }): Steps {
@@ -195,6 +196,7 @@ export class MinresCg extends IterativeSolver {
     const request = { b: r, x: z, field: run.space.field, unverified: true, ...limits };
     const result = complete(this.cg.session(request));
     tally.steps += result.iterations;
+    countInnerSteps(result.iterations);
     tally.failure = innerFailure(result);
   }
 }

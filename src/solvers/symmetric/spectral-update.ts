@@ -1,3 +1,4 @@
+import { countProducts } from '../../core/counters.js';
 import type { LinearMap } from '../../core/linear-map.js';
 import { LinearOperator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
@@ -32,7 +33,7 @@ export class SpectralUpdate extends LinearOperator {
   applyInto(x: Vector, y: Vector): void {
     const { A, base, V, weights } = this;
     const space = this.space(this.field);
-    if (base === A) A.products++;
+    if (base === A) countProducts(A);
     if (base) base.applyInto(x, y, false);
     else y.set(x);
     if (V.length === 0) return;

@@ -1,3 +1,4 @@
+import { countProducts } from '../../../core/counters.js';
 import type { LinearOperator } from '../../../core/operator.js';
 import type { Preconditioner } from '../../../core/preconditioner.js';
 import type { Vector } from '../../../core/vector-space.js';
@@ -17,7 +18,7 @@ export function blockColumns(
   const cutOf = (image: Vector): number => sizes[0] * (image.length / A.rows);
   if (!M && !(parts[0][0] instanceof PaddedBlock)) {
     return (images, directions) => {
-      A.products++;
+      countProducts(A);
       for (const [k, { block, vector: v }] of directions.entries()) {
         const cut = cutOf(images[k]);
         parts[0][block].applyInto(v, images[k].subarray(0, cut), false);
@@ -31,7 +32,7 @@ export function blockColumns(
     for (const [k, { block, vector: v }] of directions.entries()) {
       padded.fill(0).set(v, block * cutOf(padded));
       M?.applyInto(padded, preconditioned, false);
-      A.products++;
+      countProducts(A);
       A.applyInto(preconditioned, images[k], false);
     }
   };

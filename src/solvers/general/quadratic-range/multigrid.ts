@@ -1,3 +1,4 @@
+import { countProducts } from '../../../core/counters.js';
 import { invalidArgument, SkewsolveError } from '../../../core/errors.js';
 import type { MethodDefinition, SolverOptions } from '../../../core/method.js';
 import type { Operator } from '../../../core/operator.js';
@@ -116,7 +117,7 @@ export class QfomMultigrid extends IterativeSolver {
       const { fine, coarse } = work[depth];
       const here = matrix.space(space.field);
       smoother.applyInto(rhs, e, false);
-      matrix.products++;
+      countProducts(matrix);
       matrix.applyInto(e, fine, false);
       restriction.applyInto(here.combine(fine, 1, rhs, -1, fine), coarse[0], false);
       cycle(depth + 1, coarse[0], coarse[1]);
