@@ -24,6 +24,7 @@ export class AutomaticPair extends SplitSolver {
     super({ ...QmrDual.definition, id }, A, options);
   }
 
+  /** @internal */
   override *pairSession(
     pair: Pair,
     onIteration: ControlOptions['onIteration'],

@@ -1,3 +1,4 @@
+import type { Scalable } from '../../core/judging/scaled-run.js';
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { IncompleteFactorization } from '../../preconditioners/incomplete/factorization.js';
@@ -8,7 +9,7 @@ import { AdjointSolver } from './adjoint-solver.js';
 export abstract class SplitSolver extends AdjointSolver {
   protected readonly split: Split;
   /** The halves of a preconditioner belong to A as it is. */
-  protected override readonly scalable = this.M ? undefined : 'both';
+  protected override readonly scalable: Scalable | undefined = this.M ? undefined : 'both';
 
   constructor(definition: MethodDefinition, A: Operator, options: SolverOptions) {
     super(definition, A, options);
