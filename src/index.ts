@@ -90,6 +90,7 @@ export type {
   IncompleteFactors,
 } from './preconditioners/incomplete/factorization.js';
 export { ic0, type Ic0Settings } from './preconditioners/incomplete/ic0.js';
+export { ictNormal, type IctNormalSettings } from './preconditioners/incomplete/ict-normal.js';
 export { ict, type IctSettings } from './preconditioners/incomplete/ict.js';
 export { ildl, type IldlSettings } from './preconditioners/incomplete/ildl.js';
 export { ilu0 } from './preconditioners/incomplete/ilu0.js';
@@ -267,7 +268,8 @@ export type { SwiOptions } from './solvers/general/swi.js';
 export type { VpgcrOptions } from './solvers/general/vpgcr.js';
 export type { WindowOptions } from './solvers/general/window.js';
 export type { AugmentedLeastSquaresOptions } from './solvers/least-squares/augmented-least-squares.js';
-export type { LsqrOptions } from './solvers/least-squares/lsqr.js';
+export type { LsqrOptions } from './solvers/least-squares/bidiagonal-solver.js';
+export type { MinresQlpOptions } from './solvers/symmetric/minres-qlp.js';
 export type { BlockQmrSeedOptions } from './solvers/many/block-qmr-seed.js';
 export type { BlockQmrOptions } from './solvers/many/block-round.js';
 export type { ManyOptions } from './solvers/many/many-solver.js';

@@ -1,7 +1,7 @@
 // The incomplete QR factorizations. src/native/incomplete-qr.ts declares these functions.
 #include "factor/qr/incomplete_qr.hpp"
 
-#include "binding/arguments.hpp"
+#include "binding/matrix_handles.hpp"
 
 namespace skewsolve::binding {
 namespace {
@@ -15,7 +15,13 @@ Napi::Value buildImgs(const Arguments& in) {
   return wrap(in.env(), incomplete::imgs(in[0].object<Matrix>(), dropping));
 }
 
-const Exports exports{{"igo", buildIgo}, {"imgs", buildImgs}};
+Napi::Value buildNormalMatrix(const Arguments& in) {
+  const auto normal = incomplete::sparseNormalMatrix(in[0].object<Matrix>(), in[1].number());
+  return wrapAssembly(in.env(), {normal, nullptr});
+}
+
+const Exports exports{
+    {"igo", buildIgo}, {"imgs", buildImgs}, {"sparseNormalMatrix", buildNormalMatrix}};
 
 }  // namespace
 }  // namespace skewsolve::binding

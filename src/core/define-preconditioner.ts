@@ -13,6 +13,8 @@ export interface PreconditionerDefinition<Settings = Record<string, unknown>> {
   readonly summary: string;
   /** A must have one of these. Absent: any matrix. */
   readonly structures?: readonly Structure[];
+  /** A may have any shape, and the preconditioner has its column count. */
+  readonly rectangular?: boolean;
   readonly options: OptionSchema<Settings>;
 }
 
@@ -57,7 +59,7 @@ export function definePreconditioner<Settings extends object, Built extends Prec
   const factory = (A: Operator, options: object = {}): Built =>
     withinLimits(`'${definition.id}'`, options, definition.options, (settings: Settings) => {
       const operator = asOperator(A);
-      checkSquare(`'${definition.id}'`, operator);
+      if (!definition.rectangular) checkSquare(`'${definition.id}'`, operator);
       const { id, structures } = definition;
       if (structures) checkNotOneTriangle(`The matrix of '${id}'`, operator, structures);
       return build(operator, settings, () => builderIn(options));

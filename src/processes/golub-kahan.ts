@@ -6,7 +6,8 @@ import type { Setting } from './setting.js';
  *
  *     α_k·v_k = K*·u_k − β_k·v_{k−1},   β_{k+1}·u_{k+1} = K·v_k − α_k·u_k
  *
- * The vectors are left unnormalized, to save a pass: they hold β·u and α·v.
+ * The vectors are left unnormalized, to save a pass: they hold β·u and α·v. With damping, A stands for
+ * [A; damping·I], and u has a second part.
  */
 export class GolubKahan {
   alpha = 0;
@@ -22,6 +23,7 @@ export class GolubKahan {
     private readonly setting: Setting,
     private readonly u: Vector,
     public beta: number,
+    private readonly lower?: { damping: number; u: Vector },
   ) {
     const { A, M } = setting;
     this.v = setting.vector(A.domain);
@@ -32,13 +34,16 @@ export class GolubKahan {
   /** Computes the next α and v. `beta` must be positive. */
   stepAdjoint(): void {
     const { A, M } = this.setting;
-    const { u, v, beta } = this;
+    const { u, v, beta, lower } = this;
     const back = this.alpha === 0 ? 0 : -beta / this.alpha;
     if (M) {
-      M.applyInto(A.applyAdjoint(this.spare, u), this.z, true);
+      if (lower) A.update(this.spare, 1, u, lower.damping, lower.u, { adjoint: true });
+      else A.applyAdjoint(this.spare, u);
+      M.applyInto(this.spare, this.z, true);
       this.alpha = A.domain.combineNorm(v, 1 / beta, this.z, back, v);
     } else {
       this.alpha = A.update(v, 1 / beta, u, back, v, { adjoint: true });
+      if (lower) this.alpha = A.domain.combineNorm(v, 1, v, lower.damping / beta, lower.u);
     }
     this.largest = Math.max(this.largest, this.alpha);
   }
@@ -46,9 +51,14 @@ export class GolubKahan {
   /** Computes the next β and u. `alpha` must be positive. */
   stepForward(): void {
     const { A, M } = this.setting;
-    const { u, alpha } = this;
-    M?.applyInto(this.v, this.z, false);
-    this.beta = A.update(u, 1 / alpha, this.z, -alpha / this.beta, u);
+    const { u, z, alpha, lower } = this;
+    const back = -alpha / this.beta;
+    M?.applyInto(this.v, z, false);
+    this.beta = A.update(u, 1 / alpha, z, back, u);
+    if (lower) {
+      const norm = A.domain.combineNorm(lower.u, lower.damping / alpha, z, back, lower.u);
+      this.beta = Math.hypot(this.beta, norm);
+    }
     this.largest = Math.max(this.largest, this.beta);
   }
 }

@@ -9,6 +9,7 @@ import type { Operator } from '../core/operator.js';
 import type { Solver } from '../core/solver.js';
 import { absIldl } from '../preconditioners/incomplete/abs-ildl.js';
 import { ic0 } from '../preconditioners/incomplete/ic0.js';
+import { ictNormal } from '../preconditioners/incomplete/ict-normal.js';
 import { ict } from '../preconditioners/incomplete/ict.js';
 import { ildl } from '../preconditioners/incomplete/ildl.js';
 import { ilu0 } from '../preconditioners/incomplete/ilu0.js';
@@ -61,11 +62,13 @@ const methodTable = [
   solvers.Hss,
   solvers.Ldl,
   solvers.LiesenParlett,
+  solvers.Lsmr,
   solvers.Lsqr,
   solvers.Lu,
   solvers.Minres,
   solvers.MinresAugmented,
   solvers.MinresCg,
+  solvers.MinresQlp,
   solvers.MpsRcm,
   solvers.Mrs,
   solvers.Pgmres,
@@ -104,6 +107,7 @@ const preconditionerTable = [
   hssPreconditioner,
   ic0,
   ict,
+  ictNormal,
   igo,
   ildl,
   ilu0,

@@ -15,6 +15,11 @@ FactorPointer igo(const Matrix& a);
 /// applies to the unit columns of Q.
 FactorPointer imgs(const Matrix& a, const Dropping& dropping);
 
+/// A*·A + damping²·I for an A of any shape, Hermitian to the bit and with a positive diagonal. It
+/// is for preconditioning: a dense row adds only to the diagonal, and an empty column gets an
+/// entry.
+std::shared_ptr<const Matrix> sparseNormalMatrix(const Matrix& a, double damping);
+
 /// Lays R out for solving. Each row starts with its diagonal entry, which is not zero.
 template <class T>
 FactorPointer factorOfTriangle(const Csr<T>& r);
