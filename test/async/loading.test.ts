@@ -65,7 +65,7 @@ describe.runIf(process.platform === 'linux' && forNewerGlibc !== binary)('on Lin
   });
 
   const hasSymbols = binary.includes('.symtab') && spawnSync('objdump', ['-v']).status === 0;
-  const isPlainBuild = hasSymbols && !binary.includes('__asan_init');
+  const isPlainBuild = hasSymbols && !/__asan_init|__gcov_init/.test(binary);
 
   test.runIf(process.arch === 'x64' && isPlainBuild)(
     'AVX instructions appear only in the kernels that are chosen at run time',
