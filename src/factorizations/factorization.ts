@@ -8,7 +8,7 @@ import type { ManyRunOptions, RunOptions } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import type { AnyInt32Array, FieldScalar } from '../core/returned.js';
 import { complex } from '../core/scalar.js';
-import { adjointMatrix, normsOf } from '../matrix/algebra.js';
+import { adjointMatrix } from '../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import {
   directKernels,
@@ -225,11 +225,6 @@ export class Factorization extends NativePreconditioner {
     );
     const [L, D, U] = [lower, pivots, upper].map((part) => SparseMatrix.adopt(part));
     return { ...orders, L, D, U };
-  }
-
-  /** @internal */
-  matrixNorm(): number {
-    return normsOf(this.A).one;
   }
 
   private signedLog({ re, im, logAbs }: NativeSignedLog, isReal: boolean): SignedLog {
