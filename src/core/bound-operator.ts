@@ -51,6 +51,16 @@ export class BoundOperator {
     return this.updateDot(w, y, 1, x, 0, y);
   }
 
+  /** y = A·x, and returns ‖y‖. */
+  applyNorm(y: Vector, x: Vector): number {
+    return this.update(y, 1, x, 0, y);
+  }
+
+  /** r = b − A·x, and returns ‖r‖. b may be r. */
+  residual(r: Vector, x: Vector, b: Vector, options?: UpdateOptions): number {
+    return this.update(r, -1, x, 1, b, options);
+  }
+
   /** y = alpha·A·x + beta·z, and returns ‖y‖. z may be y; x may not. */
   update(
     y: Vector,

@@ -24,6 +24,13 @@ export type Terms =
   | [a: Scalar, x: Vector, b: Scalar, y: Vector, c: Scalar, z: Vector]
   | [a: Scalar, x: Vector, b: Scalar, y: Vector, c: Scalar, z: Vector, d: Scalar, w: Vector];
 
+/** iterate += step·direction. */
+export interface Move {
+  iterate: Vector;
+  step: Scalar;
+  direction: Vector;
+}
+
 const stepCoefficient = 4;
 
 export function setCoefficient(k: number, value: Scalar): void {
@@ -107,13 +114,13 @@ export class VectorSpace {
   }
 
   /** direction = a·x + …, then iterate += step·direction. */
-  turnAndStep(iterate: Vector, step: Scalar, direction: Vector, ...terms: Terms): void {
+  turnAndStep({ iterate, step, direction }: Move, ...terms: Terms): void {
     setCoefficient(stepCoefficient, step);
     this.fuse(0, direction, undefined, iterate, terms);
   }
 
   /** iterate += step·direction, then direction = a·x + … */
-  stepAndTurn(iterate: Vector, step: Scalar, direction: Vector, ...terms: Terms): void {
+  stepAndTurn({ iterate, step, direction }: Move, ...terms: Terms): void {
     setCoefficient(stepCoefficient, step);
     this.fuse(Flag.stepFirst, direction, undefined, iterate, terms);
   }

@@ -87,7 +87,7 @@ export class Refinement extends IterativeSolver {
     const correction = known ?? run.vector();
     if (!known) factors.applyInto(r, correction, this.adjoint);
     run.isRefinement = true;
-    yield A.update(r, -1, space.combine(x, 1, x, 1, correction), 1, b);
+    yield A.residual(r, space.combine(x, 1, x, 1, correction), b);
     return undefined;
   }
 

@@ -52,10 +52,8 @@ export class TridiagonalLeastSquares {
     const { direction, olderDirection: next } = this;
     const over = (value: Scalar): Scalar => div(value, rotation.r);
     this.step = mul(rotation.c, this.phi);
-    // prettier-ignore
-    this.space.turnAndStep(
-      this.x, this.step, next, over(scale), z, over(neg(near)), direction, over(neg(far)), next,
-    );
+    const move = { iterate: this.x, step: this.step, direction: next };
+    this.space.turnAndStep(move, over(scale), z, over(neg(near)), direction, over(neg(far)), next);
     this.phi = neg(mul(conj(rotation.s), this.phi));
     [this.direction, this.olderDirection] = [next, direction];
     [this.rotation, this.olderRotation] = [rotation, this.rotation];

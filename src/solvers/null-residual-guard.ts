@@ -74,8 +74,8 @@ export class NullResidualGuard {
     const { A, b } = this.run;
     const { workspace } = A.operator;
     return workspace.lend(b.length, (r) => ({
-      plain: A.update(r, -1, x, 1, b),
-      normal: workspace.lend(b.length, (image) => A.update(image, 1, r, 0, r)),
+      plain: A.residual(r, x, b),
+      normal: workspace.lend(b.length, (image) => A.applyNorm(image, r)),
     }));
   }
 }

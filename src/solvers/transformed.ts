@@ -71,7 +71,7 @@ export function* transformedSteps(
   for (;;) {
     const next = steps.next();
     if (next.done) return next.value;
-    yield residual ? run.A.update(residual, -1, findChange(), 1, run.r) : next.value * unit;
+    yield residual ? run.A.residual(residual, findChange(), run.r) : next.value * unit;
     if (residual && next.value < Number.EPSILON) return undefined;
   }
 }

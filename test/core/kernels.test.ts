@@ -44,9 +44,10 @@ describe.each<Field>(['real', 'complex'])('%s vectors', (field) => {
           expectClose(pairOf(space.combineDot(V[4], y, ...terms)), expectedDot, path);
           expectClose([space.measuredNorm(y)], [expectedNorm], path);
           const x = V[5].slice();
-          space.turnAndStep(x, step, space.copy(y, V[0]), ...terms);
+          space.turnAndStep({ iterate: x, step, direction: space.copy(y, V[0]) }, ...terms);
           expectClose(x, turnedFirst, path);
-          space.stepAndTurn(space.copy(x, V[5]), step, space.copy(y, V[0]), ...terms);
+          space.copy(x, V[5]);
+          space.stepAndTurn({ iterate: x, step, direction: space.copy(y, V[0]) }, ...terms);
           expectClose(x, steppedFirst, path);
           expectClose(y, expected, path);
         });

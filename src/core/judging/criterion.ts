@@ -84,7 +84,7 @@ export class Criterion {
 
   /** r = b − A·x, and returns ‖r‖. */
   residual(r: Vector, x: Vector): number {
-    return this.A.update(r, -1, x, 1, this.b, { adjoint: this.adjoint });
+    return this.A.residual(r, x, this.b, { adjoint: this.adjoint });
   }
 
   /** Judges x by its residual r, whose norm is known. */

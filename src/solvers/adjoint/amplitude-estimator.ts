@@ -66,8 +66,8 @@ export class AmplitudeEstimator extends AutomaticPair {
     const A = this.bind(field);
     const { space } = A;
     const [r, s] = [b.slice(), g.slice()];
-    const rNorm = x0 ? A.update(r, -1, x0, 1, r) : space.norm(r);
-    const sNorm = y0 ? A.update(s, -1, y0, 1, s, { adjoint: true }) : space.norm(s);
+    const rNorm = x0 ? A.residual(r, x0, r) : space.norm(r);
+    const sNorm = y0 ? A.residual(s, y0, s, { adjoint: true }) : space.norm(s);
     const zero = field === 'real' ? 0 : { re: 0, im: 0 };
     const offset = add(x0 ? space.dot(s, x0) : zero, y0 ? space.dot(y0, b) : zero);
     if (rNorm === 0 || sNorm === 0) {

@@ -89,7 +89,7 @@ export function* gaussEstimates(
   const A = new BoundOperator(new SplitAdjoint(run, split), space);
   const [p, spare] = run.vectors(2);
   split.left?.applyInto(r, spare, false);
-  const pNorm = A.update(p, 1, split.left ? spare : r, 0, p);
+  const pNorm = A.applyNorm(p, split.left ? spare : r);
   split.right?.applyInto(s, spare, true);
   const g = split.right ? spare : s;
   const gNorm = space.norm(g);

@@ -38,7 +38,7 @@ export function* gcrCycle(
 
   /** Steps along w, unless A·w adds nothing to the basis or what it adds is orthogonal to r. */
   const stepAlong = (w: Vector, q: Vector, leastCosine = 1e-14): boolean => {
-    const size = A.update(q, 1, w, 0, q);
+    const size = A.applyNorm(q, w);
     const { coefficients, remainder } =
       W.length > 0 ? Q.orthogonalize(q) : { coefficients: [], remainder: size };
     if (!(remainder > 1e-14 * size)) return false;

@@ -55,7 +55,7 @@ export class GmresRichardson extends IterativeSolver {
     let norm = run.residualNorm;
     for (let step = 0; step < this.richardsonSteps; step++) {
       space.combine(x, 1, x, this.relaxation, run.precondition(z, r));
-      yield (norm = A.update(r, -1, x, 1, b));
+      yield (norm = A.residual(r, x, b));
     }
     return yield* gmresCycle(run, this.restart, 'right', norm);
   }

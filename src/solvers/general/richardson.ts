@@ -35,7 +35,7 @@ export class Richardson extends IterativeSolver {
     const z = run.preconditionedTwin(r);
     for (;;) {
       space.combine(x, 1, x, this.relaxation, run.precondition(z, r));
-      yield A.update(r, -1, x, 1, b);
+      yield A.residual(r, x, b);
     }
   }
 }

@@ -50,7 +50,8 @@ export function* tfqmrSteps(run: Run): Steps {
     wNorm = space.measuredNorm(w);
     const length = Math.hypot(tau, wNorm);
     const [c, s] = [tau / length, wNorm / length];
-    space.turnAndStep(x, mul(c * c, alpha), d, 1, z, div(carried, alpha), d);
+    const move = { iterate: x, step: mul(c * c, alpha), direction: d };
+    space.turnAndStep(move, 1, z, div(carried, alpha), d);
     carried = mul(s * s, alpha);
     tau *= s;
     return product;

@@ -50,7 +50,8 @@ export class Lsmr extends BidiagonalSolver {
       [cBar, sBar] = [unreduced / rhoBar, theta / rhoBar];
       const zeta = cBar * zetaBar;
       zetaBar *= -sBar;
-      domain.turnAndStep(run.x, zeta, direction, unit / rhoBar, w, -thetaBar / rhoBar, direction);
+      const move = { iterate: run.x, step: zeta, direction };
+      domain.turnAndStep(move, unit / rhoBar, w, -thetaBar / rhoBar, direction);
       norm = residual.next(c, s, thetaBar / unit, rhoBar / unit, zeta);
       yield this.undamped(run, norm);
       if (beta === 0 || norm === 0) return undefined;

@@ -37,7 +37,8 @@ export class Lsqr extends BidiagonalSolver {
       const [above, unreduced] = [s * alpha, -c * alpha];
       const pivot = Math.hypot(unreduced, process.beta);
       [c, s] = [unreduced / pivot, process.beta / pivot];
-      domain.turnAndStep(run.x, c * phi, w, 1 / alpha / pivot, process.z, -above / pivot, w);
+      const move = { iterate: run.x, step: c * phi, direction: w };
+      domain.turnAndStep(move, 1 / alpha / pivot, process.z, -above / pivot, w);
       phi *= s;
       yield this.undamped(run, phi);
     }

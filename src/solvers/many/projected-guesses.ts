@@ -93,7 +93,7 @@ class KeptSolutions implements Disposable {
     else A.domain.zero(start);
     if (directions.length === 0) return x0;
     if (x0) {
-      A.update(residual, -1, x0, 1, b);
+      A.residual(residual, x0, b);
     } else {
       A.space.copy(residual, b);
     }
@@ -106,7 +106,7 @@ class KeptSolutions implements Disposable {
     const { A, images, directions } = this;
     const d = A.domain.combine(this.borrow(x.length), 1, x, -1, this.start);
     const image = this.borrow(A.space.length);
-    let norm = A.update(image, 1, d, 0, image);
+    let norm = A.applyNorm(image, d);
     if (directions.length > 0) {
       const { coefficients, remainder } = images.orthogonalize(image);
       A.domain.accumulate([d], directions, [coefficients.map(neg)]);

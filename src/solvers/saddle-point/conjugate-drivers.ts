@@ -64,7 +64,8 @@ class Recurrence {
     space.combine(w, 1, w, -a, v);
     this.rho = re(space.combineDot(w, z, 1, z, -a, u));
     this.zNorm = space.measuredNorm(z);
-    space.stepAndTurn(this.x, a, this.p, 1, z, this.rho / previous, this.p);
+    const move = { iterate: this.x, step: a, direction: this.p };
+    space.stepAndTurn(move, 1, z, this.rho / previous, this.p);
   }
 
   /** Whether advance() would divide by zero, now or at the step after. */
@@ -112,7 +113,8 @@ export function* sqmr(parts: Parts, pair: Pair): Steps {
     const length = Math.hypot(tau, cg.zNorm);
     const [c, s] = [tau / length, cg.zNorm / length];
     tau = c * cg.zNorm;
-    space.stepAndTurn(run.x, c * c, lead, s * s, lead);
+    const move = { iterate: run.x, step: c * c, direction: lead };
+    space.stepAndTurn(move, s * s, lead);
     yield space.combineNorm(smoothResidual, s * s, smoothResidual, c * c, run.r);
   }
   return undefined;

@@ -25,7 +25,8 @@ export function* mrsSteps(run: Run, sigma: number, announce?: (next: Vector) => 
     const carried = (-above * olderS) / pivot;
     [w, olderW] = [olderW, w];
     [diagonal, c, s, olderS] = [c * pivot, diagonal / pivot, beta / pivot, s];
-    run.space.turnAndStep(run.x, c * p, w, scale / pivot, u, carried, w);
+    const move = { iterate: run.x, step: c * p, direction: w };
+    run.space.turnAndStep(move, scale / pivot, u, carried, w);
     p *= -s;
     announce?.(lanczos.next);
     yield Math.abs(p);

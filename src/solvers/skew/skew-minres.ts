@@ -60,7 +60,8 @@ export class SkewMinres extends IterativeSolver {
       const pivot = Math.hypot(c * odd, even);
       const carried = (odd * s) / pivot;
       [c, s] = [(c * odd) / pivot, even / pivot];
-      space.turnAndStep(x, c * p, w, -lanczos.scale / pivot, lanczos.u, carried, w);
+      const move = { iterate: x, step: c * p, direction: w };
+      space.turnAndStep(move, -lanczos.scale / pivot, lanczos.u, carried, w);
       p *= s;
       norm = r && even > 0 ? space.combineNorm(r, s * s, r, (c * p) / even, lanczos.next) : p;
       yield norm;

@@ -41,7 +41,8 @@ export function* widlundSteps(run: Run, system: DissipativeSystem): Steps {
     const carried = div(-above, d);
     d = add(add(1, alpha), mul(-above, carried));
     const step = div(zeta, d);
-    run.space.turnAndStep(run.x, step, p, scale, u, carried, p);
+    const move = { iterate: run.x, step, direction: p };
+    run.space.turnAndStep(move, scale, u, carried, p);
     zeta = mul(-beta, step);
     yield abs(step) * run.space.norm(next);
   }

@@ -59,7 +59,7 @@ export class Hss extends SplittingSolver<HssPreconditioner> {
       for (const half of [0, 1] as const) {
         if (!splitting.halfStep(half, r, change)) return indefinite(notSemidefinite);
         space.combine(x, 1, x, 1, change);
-        norm = A.update(r, -1, change, 1, r);
+        norm = A.residual(r, change, r);
       }
       yield norm;
     }

@@ -84,7 +84,7 @@ export class Pgmres extends IterativeSolver {
       [olderZ, z] = [z, space.combine(q, -1 / beta, q)];
 
       if (k % window !== 0) continue;
-      const norm = this.workspace.lend(space.length, (r) => A.update(r, -1, change, 1, run.r));
+      const norm = this.workspace.lend(space.length, (r) => A.residual(r, change, run.r));
       if (norm > 0.99 * earlier) return this.restart < Infinity ? undefined : stalled;
       earlier = norm;
     }

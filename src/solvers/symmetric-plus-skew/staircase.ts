@@ -46,7 +46,7 @@ export class Staircase extends SplittingSolver<StaircaseForm> {
     const change = run.vector();
     form.applyInto(r, change);
     space.combine(x, 1, x, 1, change);
-    const norm = A.update(r, -1, change, 1, r);
+    const norm = A.residual(r, change, r);
     yield norm;
     const kernel = columnsIn(space, form.kernel, () => run.zeros());
     const unreachable = Math.hypot(...space.innerProducts(kernel, [r])[0].map(abs));

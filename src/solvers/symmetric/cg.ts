@@ -49,7 +49,8 @@ export class Cg extends IterativeSolver {
       if (Number.isNaN(rho)) return notFinite;
       if (rho <= 0 && !this.allowsIndefinitePreconditioner) return indefinitePreconditioner;
       if (rho === 0) return breakdown("r*M⁻¹r vanished. Use a definite preconditioner or 'gmres'.");
-      if (lagging) space.stepAndTurn(x, alpha, p, 1, z, rho / previousRho, p);
+      if (lagging)
+        space.stepAndTurn({ iterate: x, step: alpha, direction: p }, 1, z, rho / previousRho, p);
       else space.copy(p, z);
       lagging = false;
 

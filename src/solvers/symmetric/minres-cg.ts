@@ -182,7 +182,7 @@ export class MinresCg extends IterativeSolver {
     this.solveAbsolute(run, tally, z, rhs, Math.max(run.target / run.residualNorm, 1e-12));
     if (tally.failure) return tally.failure;
     space.combine(x, 1, x, 1, z);
-    yield A.update(r, -1, z, 1, r);
+    yield A.residual(r, z, r);
     return undefined;
   }
 

@@ -128,7 +128,7 @@ export class QfomMultigrid extends IterativeSolver {
     let [lowest, sinceLowest] = [run.residualNorm, 0];
     while (sinceLowest < 10) {
       cycle(0, r, correction);
-      const norm = A.update(r, -1, space.combine(x, 1, x, 1, correction), 1, b);
+      const norm = A.residual(r, space.combine(x, 1, x, 1, correction), b);
       [lowest, sinceLowest] = norm < lowest ? [norm, 0] : [lowest, sinceLowest + 1];
       yield norm;
     }
