@@ -5,8 +5,23 @@ import type { SolveResult } from './result.js';
 export type Counts = Pick<SolveResult, 'matvecs' | 'innerIterations'>;
 type Pausing<Result> = Generator<undefined, Result, undefined>;
 
-/** Outermost first. */
-let inForce: Counters[] = [];
+/** The counters in force, from the innermost solve outwards. */
+interface Scope {
+  readonly counters: Counters;
+  readonly outer: Scope | undefined;
+}
+
+let inForce: Scope | undefined;
+
+function within<T>(scope: Scope | undefined, work: () => T): T {
+  const before = inForce;
+  inForce = scope;
+  try {
+    return work();
+  } finally {
+    inForce = before;
+  }
+}
 
 export class Counters {
   matvecs = 0;
@@ -20,12 +35,7 @@ export class Counters {
 
   /** Runs synchronous work on this account. */
   during<T>(work: () => T): T {
-    inForce.push(this);
-    try {
-      return work();
-    } finally {
-      inForce.pop();
-    }
+    return within({ counters: this, outer: inForce }, work);
   }
 
   /** Runs each step of a session on this account. */
@@ -51,27 +61,27 @@ export class Counters {
 }
 
 export function countProducts(A: object, count = 1): void {
-  for (const counters of inForce) if (counters.subject === A) counters.matvecs += count;
+  for (let scope = inForce; scope; scope = scope.outer) {
+    if (scope.counters.subject === A) scope.counters.matvecs += count;
+  }
 }
 
 /** The steps of an inner solve, which count for the solves around it at every depth. */
 export function countInnerSteps(count: number): void {
-  for (const counters of inForce) counters.add({ matvecs: 0, innerIterations: count });
+  for (let scope = inForce; scope; scope = scope.outer) {
+    scope.counters.add({ matvecs: 0, innerIterations: count });
+  }
 }
 
 export function countEvent(solver: object): void {
-  for (const counters of inForce) if (counters.subject === solver) counters.events++;
+  for (let scope = inForce; scope; scope = scope.outer) {
+    if (scope.counters.subject === solver) scope.counters.events++;
+  }
 }
 
 /** Runs work that is no part of the solves now running, such as a caller's callback. */
 export function uncounted<T>(work: () => T): T {
-  const outer = inForce;
-  inForce = [];
-  try {
-    return work();
-  } finally {
-    inForce = outer;
-  }
+  return within(undefined, work);
 }
 
 /** The session, with each of its steps run inside `around`. */

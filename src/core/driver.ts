@@ -52,11 +52,19 @@ export function* drive(method: Driven, request: Request): Session<Verdict> {
   const borrowed: Vector[] = [];
   const borrow = (length: number): Vector =>
     borrowed[borrowed.push(method.workspace.borrow(length)) - 1];
+  const counters = new Counters(method.A.operator);
+  let session: Session<Verdict> | undefined;
+  // Counters.watch would add a generator, which is felt in every step of a small system.
+  const step = (): IteratorResult<undefined, Verdict> =>
+    (session ??= new Driver(method, request, borrow).solve(counters)).next();
   try {
-    const counters = new Counters(method.A.operator);
-    const driver = counters.during(() => new Driver(method, request, borrow));
-    return yield* counters.watch(driver.solve(counters));
+    for (;;) {
+      const next = counters.during(step);
+      if (next.done) return next.value;
+      yield;
+    }
   } finally {
+    session?.return(undefined as never);
     for (const vector of borrowed) method.workspace.giveBack(vector);
   }
 }
