@@ -97,6 +97,14 @@ Napi::Value explicitFactors(const Arguments& args) {
   return result;
 }
 
+/// markNullPivots(factorization, rows, columns)
+Napi::Value markNullPivots(const Arguments& args) {
+  const auto& factorization = args[0].object<const Factorization>();
+  const Size order = factorization.rows();
+  factorization.markNullPivots(args[1].doubles(order), args[2].doubles(order));
+  return args.nothing();
+}
+
 const Exports exports{
     {"analyzeFactorization", analyze},
     {"describeAnalysis", describeAnalysis},
@@ -116,6 +124,11 @@ const Exports exports{
      [](const Arguments& args) {
        return wrap(args.env(), multifrontal::absoluteForm(args[0].shared<const Factorization>()));
      }},
+    {"truncatedFactorization",
+     [](const Arguments& args) {
+       return wrap(args.env(), multifrontal::truncatedForm(args[0].shared<const Factorization>()));
+     }},
+    {"markNullPivots", markNullPivots},
     {"estimateCondition",
      [](const Arguments& args) {
        return args.number(

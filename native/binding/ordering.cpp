@@ -93,6 +93,7 @@ Napi::Value surveyMatrix(const Arguments& args) {
   result.Set("positive", facts.positive);
   result.Set("negative", facts.negative);
   result.Set("zero", facts.zero);
+  result.Set("empty", facts.empty);
   result.Set("leadingPositive", facts.leadingPositive);
   result.Set("concentration", facts.concentration);
   result.Set("meanRatio", facts.meanRatio);

@@ -2,7 +2,7 @@
 #include "kernels/weighting.hpp"
 
 #include "binding/arguments.hpp"
-#include "sparse/matrix.hpp"
+#include "sparse/components.hpp"
 
 namespace skewsolve::binding {
 namespace {
@@ -78,11 +78,24 @@ Napi::Value passOverEntries(const Arguments& args) {
   return args.nothing();
 }
 
+/// removeComponentMeans(A, complex, x)
+Napi::Value removeMeans(const Arguments& args) {
+  const auto& a = args[0].object<Matrix>();
+  const int width = args[1].flag() ? 2 : 1;
+  removeComponentMeans(a, args[2].doubles(Size{a.cols()} * width), width);
+  return args.nothing();
+}
+
 const Exports exports{
-    {"weigh", weighVector},           {"moduli", findModuli},
-    {"largestWeighted", findLargest}, {"countUpTo", countSmall},
-    {"dropBelow", dropSmall},         {"leastPositive", findLeast},
-    {"invertSizes", invert},          {"passOverEntries", passOverEntries},
+    {"weigh", weighVector},
+    {"moduli", findModuli},
+    {"largestWeighted", findLargest},
+    {"countUpTo", countSmall},
+    {"dropBelow", dropSmall},
+    {"leastPositive", findLeast},
+    {"invertSizes", invert},
+    {"passOverEntries", passOverEntries},
+    {"removeComponentMeans", removeMeans},
 };
 
 }  // namespace

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <functional>
+#include <numeric>
 #include <utility>
 
 #include "base/interrupt.hpp"
@@ -47,6 +48,15 @@ class Assigner {
     const bool complete = std::count(columnOfRow_.begin(), columnOfRow_.end(), none) == 0;
     if (!easy && complete) raisePricesTowards(startingPrices);
     return {std::move(columnOfRow_), prices()};
+  }
+
+  /// The columns that stay free must keep the highest price, so all prices start equal.
+  Array<Index> solveWide() {
+    for (Column& column : column_) column.price = 0;
+    Array<Index> rows(a_.rows);
+    std::iota(rows.begin(), rows.end(), 0);
+    assignRows(std::move(rows), std::numeric_limits<Size>::max());
+    return std::move(columnOfRow_);
   }
 
  private:
@@ -285,6 +295,10 @@ class Assigner {
 
 Assignment cheapestAssignment(const Pattern& a, const RawArray<double>& cost) {
   return Assigner(a, cost).solve();
+}
+
+Array<Index> cheapestColumns(const Pattern& a, const RawArray<double>& cost) {
+  return Assigner(a, cost).solveWide();
 }
 
 }  // namespace skewsolve

@@ -16,4 +16,7 @@ struct Assignment {
 /// An infinite cost forbids its entry. Ties favour the diagonal.
 Assignment cheapestAssignment(const Pattern& a, const RawArray<double>& cost);
 
+/// For a wide pattern whose rows can all be assigned: the column of each, at the least total cost.
+Array<Index> cheapestColumns(const Pattern& a, const RawArray<double>& cost);
+
 }  // namespace skewsolve

@@ -50,6 +50,10 @@ Survey survey(const Csr<T>& a) {
     facts.negative += realPart(diagonal) < 0;
     facts.zero += diagonal == T{};
     if (facts.positive == i + 1) facts.leadingPositive = i + 1;
+    if (diagonal == T{} && others == 0) {
+      ++facts.empty;
+      continue;
+    }
     if (others > 0) facts.concentration += largest / others / a.rows;
     const double ratio =
         diagonal == T{} ? std::numeric_limits<double>::infinity() : others / magnitude(diagonal);

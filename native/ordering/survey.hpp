@@ -10,6 +10,8 @@ struct Survey {
   Index positive = 0;
   Index negative = 0;
   Index zero = 0;
+  /// The rows of zeros, which count in no ratio.
+  Index empty = 0;
   /// How many rows, from the first on, have a positive diagonal entry.
   Index leadingPositive = 0;
   /// The mean and the largest of Σⱼ≠ᵢ |aᵢⱼ| / |aᵢᵢ|. Infinite if a diagonal entry is zero.

@@ -5,6 +5,8 @@ import { VectorSpace } from '../core/vector-space.js';
 import { Workspace } from '../core/workspace.js';
 import { Analysis } from '../factorizations/analysis.js';
 import { Factorization } from '../factorizations/factorization.js';
+import { NullProjector } from '../factorizations/null-projector.js';
+import { PseudoInverse } from '../factorizations/pseudo-inverse.js';
 import { Refinement } from '../factorizations/refinement.js';
 import { BlockOperator } from '../matrix/block-operator.js';
 import { LowRankSum } from '../matrix/low-rank-sum.js';
@@ -64,10 +66,12 @@ const parts = [
   Multigrid,
   MultipleOfIdentity,
   NativePreconditioner,
+  NullProjector,
   PaddedBlock,
   Parts,
   Product,
   ProductPreconditioner,
+  PseudoInverse,
   Refinement,
   SchurOperator,
   SparseMatrix,

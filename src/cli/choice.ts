@@ -5,7 +5,7 @@ import { type MethodDefinition, solverSchema } from '../core/method.js';
 import type { OptionSchema } from '../core/options.js';
 import { preconditioners, solverClass } from '../registry/catalogue.js';
 import { methods, type SolveManyOptions } from '../registry/solve.js';
-import { addFlags, flagOf, type Flags, givenFor, plainValues } from './flags.js';
+import { addFlags, flagOf, type Flags, givenFor } from './flags.js';
 import { parseSpec, preconditionerOf, preconditionerSchema, settingsOf } from './specs.js';
 import type { System } from './system.js';
 
@@ -16,6 +16,7 @@ export const controls = {
   estimateError: solverSchema.estimateError,
   maxIterations: solverSchema.maxIterations,
   timeLimitMs: solverSchema.timeLimitMs,
+  nullSpace: solverSchema.nullSpace,
   allowUnsafePreconditioner: solverSchema.allowUnsafePreconditioner,
 };
 
@@ -75,7 +76,7 @@ export async function choose(
     else unused.push(name);
   }
   const options = {
-    ...plainValues(controls, flags),
+    ...(await settingsOf({ id: method.id, settings: givenFor(controls, flags) }, controls)),
     ...(await settingsOf(method, { ...controls, ...definition.options })),
     method: method.id,
     preconditioner:

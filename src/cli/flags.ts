@@ -20,6 +20,8 @@ export function placeholderOf(rule: OptionRule): string {
     case 'vector':
     case 'operator':
       return '<file>';
+    case 'vectors':
+      return '<file|constant>';
     case 'preconditioner':
       return '<spec>';
     case 'object':

@@ -1,6 +1,7 @@
 // `solve --mpi`. Rank 0 reads the vectors, prints and writes; no rank holds the whole matrix.
 import type { Command } from 'commander';
 import { invalidArgument, SkewsolveError } from '../core/errors.js';
+import { toFloat64 } from '../core/input.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import type { SolveResult } from '../core/result.js';
 import type { Field } from '../core/scalar.js';
@@ -51,7 +52,8 @@ export async function solveDistributed(
   const results = together(() => {
     const own = { ...scatterVectors(A, whole), split: loaded.split };
     const history = flags.history ?? flags.plot !== undefined;
-    const options = { ...optionsFor(choice, own), history };
+    const nullSpace = ownPart(A, choice.options.nullSpace);
+    const options = { ...optionsFor(choice, own), history, nullSpace };
     return solveWithOverlap(A, own.columns, options, choice.overlap).map((result) => ({
       ...result,
       x: A.partitions.cols.gather(result.x, own.field),
@@ -72,6 +74,17 @@ function overlapOf({ overlap = '0', preconditioner = 'none' }: SolveFlags): numb
 function rowSums(A: DistributedMatrix): Float64Array {
   const ones = widened(new Float64Array(A.partitions.cols.localSize).fill(1), 'real', A.field);
   return together(() => A.partitions.rows.gather(A.multiply(ones), A.field));
+}
+
+/** This rank's part of each null vector. */
+function ownPart(
+  { cols, partitions }: DistributedMatrix,
+  given: SolveManyOptions['nullSpace'],
+): typeof given {
+  if (typeof given !== 'object') return given;
+  return given.map((v) =>
+    partitions.cols.scatter(toFloat64(v, 'nullSpace'), v.length > cols ? 'complex' : 'real'),
+  );
 }
 
 function scatterVectors(

@@ -2,7 +2,7 @@
 // A setting that is itself a spec goes in parentheses.
 import { invalidArgument, unknownName } from '../core/errors.js';
 import type { OptionRule, OptionSchema } from '../core/options.js';
-import { readMatrix, readVector } from '../io/read.js';
+import { readMatrix, readVector, readVectors } from '../io/read.js';
 import { preconditionerFactory } from '../registry/catalogue.js';
 import { flagOf, jsonValue, plainValue } from './flags.js';
 
@@ -67,6 +67,8 @@ function valueOf(name: string, text: string, rule: OptionRule): unknown {
       return isJson ? jsonValue(name, text) : preconditionerOf(parseSpec(text));
     case 'vector':
       return isJson ? jsonValue(name, text) : readVector(text);
+    case 'vectors':
+      return text === 'constant' ? text : readVectors(text).then(({ columns }) => columns);
     case 'operator':
       return readMatrix(text);
     case 'object':

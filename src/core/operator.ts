@@ -126,6 +126,9 @@ export abstract class LinearOperator extends LinearMap implements Operator {
     return isOddSkew ? 'A is singular: it is skew-symmetric and its order is odd' : undefined;
   }
 
+  /** @internal Subtracts from x its mean on each connected component, where those are known. */
+  removeConstants?(field: Field, x: Vector): void;
+
   /** @internal y = |A|·x, or |A*|·x, for real vectors. */
   applyModuli(_x: Vector, _y: Vector, _adjoint: boolean): Vector {
     throw new SkewsolveError('ERR_UNSUPPORTED', 'The entries of this operator are not known.');

@@ -12,7 +12,7 @@ export type Constraint =
   | { type: 'choice'; choices: readonly string[] }
   | { type: 'function' }
   /** These are checked in full where they are used. */
-  | { type: 'vector' | 'operator' | 'preconditioner' | 'object' };
+  | { type: 'vector' | 'vectors' | 'operator' | 'preconditioner' | 'object' };
 
 /** `about` is one line of help, which names the default. */
 export type OptionRule = Constraint & { about: string };
@@ -68,6 +68,8 @@ function satisfies(value: unknown, constraint: Constraint): boolean {
       return typeof value === 'string' && constraint.choices.includes(value);
     case 'preconditioner':
       return ['string', 'function', 'object'].includes(typeof value) && value !== null;
+    case 'vectors':
+      return value === 'constant' || Array.isArray(value);
     default:
       return typeof value === 'object' && value !== null;
   }
@@ -97,6 +99,8 @@ function expectation(constraint: Constraint): string {
       return "an id, { kind, ...settings }, a built preconditioner, a function or 'none'";
     case 'vector':
       return 'an array of numbers';
+    case 'vectors':
+      return "an array of vectors, or 'constant'";
     case 'operator':
       return 'a matrix or an operator';
     case 'string':

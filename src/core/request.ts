@@ -1,6 +1,7 @@
 // The options of one solve, and the checked request that they become.
 import { invalidArgument, SkewsolveError } from './errors.js';
 import { checkedVector, outputVector, overlap, type VectorInput } from './input.js';
+import { type KnownNullSpace, knownNullSpace, type NullSpaceInput } from './known-null-space.js';
 import { fieldRule } from './linear-map.js';
 import type { LinearOperator } from './operator.js';
 import { checkOptions, type OptionSchema } from './options.js';
@@ -40,6 +41,8 @@ export interface ControlOptions {
   history?: boolean;
   /** 'complex' marks a complex right-hand side for a real matrix. */
   field?: Field;
+  /** Null vectors of A, or 'constant'. They are projected out of b and x. */
+  nullSpace?: NullSpaceInput;
 }
 
 export interface RunOptions extends ControlOptions {
@@ -75,6 +78,7 @@ export const controlSchema: OptionSchema<ControlOptions> = {
   onIteration: { type: 'function', about: 'called after each step; return false to stop' },
   history: { type: 'boolean', about: 'record the residual estimates' },
   field: fieldRule,
+  nullSpace: { type: 'vectors', about: "null vectors to project out of b and x, or 'constant'" },
 };
 
 export const runSchema: OptionSchema<RunOptions> = {
@@ -105,6 +109,8 @@ export interface Request {
   /** The caller gave no tolerance, so rounding may excuse a residual above it. */
   readonly forgivesRounding?: boolean | undefined;
   readonly estimateError?: boolean | undefined;
+  /** Solver.answer deals with it, so a session need not. */
+  readonly nullSpace?: KnownNullSpace | undefined;
   /** It solves for the error of another solve, and is not itself confirmed. */
   readonly isCorrection?: boolean;
   /** For an inner solve: stop on the method's estimate, and spend no product on checking it. */
@@ -163,6 +169,7 @@ export function makeRequest(
     maxIterations: options.maxIterations ?? defaultSteps(domain),
     onIteration: options.onIteration,
     history: options.history,
+    nullSpace: options.nullSpace && knownNullSpace(A, field, options.nullSpace),
   };
 }
 
@@ -171,7 +178,7 @@ export function makeRequests(
   columns: readonly VectorInput[],
   options: ManyRunOptions,
 ): Request[] {
-  const { x0, out, ...control } = options;
+  const { x0, out, nullSpace: given, ...control } = options;
   for (const [name, list] of Object.entries({ B: columns, x0, out })) {
     if (list === undefined && name !== 'B') continue;
     if (!Array.isArray(list)) throw invalidArgument(name, list, 'an array of vectors');
@@ -179,8 +186,11 @@ export function makeRequests(
     const message = `${name} holds ${list.length} vectors; expected ${columns.length}.`;
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
   }
+  const nullSpace =
+    given && knownNullSpace(A, commonField(A.field, control.field ?? 'real'), given);
   const requests = Array.from(columns, (b, k) => {
-    const request = makeRequest(A, b, { ...control, x0: x0?.[k], out: out?.[k] }, `B[${k}]`);
+    const own = { ...control, x0: x0?.[k], out: out?.[k] };
+    const request = { ...makeRequest(A, b, own, `B[${k}]`), nullSpace };
     // One column's output may be another's input.
     return out ? { ...request, b: request.b.slice(), x0: request.x0?.slice() } : request;
   });

@@ -7,7 +7,9 @@ import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
 import { defaultScheduler } from './jobs/scheduler.js';
 import { solverCall, submitSolve, submitSolveMany } from './jobs/solving.js';
 import { confirmed, type Solvable, withErrorEstimate } from './judging/accuracy.js';
+import { ProjectedSolve } from './judging/projected-solve.js';
 import type { Scalable } from './judging/scaled-run.js';
+import type { KnownNullSpace } from './known-null-space.js';
 import {
   checkOperatorFits,
   checkPreconditionerFits,
@@ -140,6 +142,12 @@ export abstract class Solver extends Resource {
 
   /** @internal A caller's solve: a session, and what is then found out about its error. */
   *answer(request: Request): Session<SolveResult> {
+    const known = this.nullSpaceFor(request);
+    if (known) {
+      const projected = new ProjectedSolve(this.A, request, known);
+      const { request: reachable } = projected;
+      return projected.conclude(yield* this.review(reachable, yield* this.session(reachable)));
+    }
     const result = yield* this.session(request);
     return result.converged && !request.estimateError
       ? result
@@ -147,12 +155,21 @@ export abstract class Solver extends Resource {
   }
 
   /** @internal */
-  *answerMany(requests: readonly Request[]): Session<SolveResult[]> {
+  *answerMany(given: readonly Request[]): Session<SolveResult[]> {
+    // The columns of one call share their options.
+    const known = given.length > 0 ? this.nullSpaceFor(given[0]) : undefined;
+    const projected = known && given.map((request) => new ProjectedSolve(this.A, request, known));
+    const requests = projected?.map(({ request }) => request) ?? given;
     const results = yield* this.sessionMany(requests);
     for (const [k, result] of results.entries()) {
       results[k] = yield* this.review(requests[k], result);
     }
-    return results;
+    return projected?.map((solve, k) => solve.conclude(results[k])) ?? results;
+  }
+
+  /** @internal */
+  protected nullSpaceFor(request: Request): KnownNullSpace | undefined {
+    return request.nullSpace;
   }
 
   /** @internal Finds out whether a session that stagnated has left only rounding in x. */

@@ -7,7 +7,7 @@ import type { DirectMethod } from '../native/direct.js';
 import { type Analysis, analyze } from './analysis.js';
 import type { SkewLdlSettings } from './definitions.js';
 import { Factorization } from './factorization.js';
-import { Refinement, singularPattern } from './refinement.js';
+import { Refinement } from './refinement.js';
 
 /** Factors A at set-up. A matrix that cannot be factored gives each solve a status that says why. */
 export abstract class DirectSolver extends Refinement {
@@ -23,8 +23,6 @@ export abstract class DirectSolver extends Refinement {
       const matrix = requireEntries(this.A, `'${definition.id}'`);
       using fresh = prepared ? undefined : analyze(matrix, definition.id, options);
       const analysis = (prepared ?? fresh) as Analysis;
-      this.refusal = singularPattern(analysis, matrix.rows);
-      if (this.refusal) return;
       try {
         this.use(this.own(new Factorization(matrix, analysis, options)));
       } catch (error) {

@@ -218,8 +218,9 @@ export class Factorization extends NativePreconditioner {
   /** Copies of the factors, which the caller disposes of. */
   factors(): Factors {
     this.assertLive();
-    // LU may have factored only the diagonal blocks of a reducible matrix.
-    using whole = this.method === 'lu' ? this.unsplit() : undefined;
+    // Only a part of a reducible matrix, or of one that is singular by its pattern, may be factored.
+    const mayBePart = this.method === 'lu' || this.analysis.structuralRank < this.rows;
+    using whole = mayBePart ? this.unsplit() : undefined;
     const { lower, pivots, upper, ...orders } = directKernels.explicitFactors(
       (whole ?? this).handle,
     );

@@ -2,20 +2,17 @@
 import { drive, type Session, type Verdict } from '../core/driver.js';
 import { roundingLevel } from '../core/judging/criterion.js';
 import { portable } from '../core/portable.js';
-import type { Preconditioner } from '../core/preconditioner.js';
+import type { NativePreconditioner } from '../core/preconditioner.js';
 import type { Request } from '../core/request.js';
 import { convergedOutcome, type Outcome, singular, type SolveResult } from '../core/result.js';
 import type { Run, Steps } from '../core/run.js';
 import { IterativeSolver } from '../core/solver.js';
 import type { Vector } from '../core/vector-space.js';
-import type { DirectMethod } from '../native/direct.js';
-import type { Analysis } from './analysis.js';
+import { PseudoInverse } from './pseudo-inverse.js';
 
 /** What refinement needs of a Factorization, which itself solves through this file. */
-interface Factored extends Preconditioner {
-  readonly method: DirectMethod;
+interface Factored extends NativePreconditioner {
   readonly rank: number;
-  readonly analysis: Analysis;
 }
 
 /** How many right-hand sides go through the factors together. */
@@ -38,30 +35,14 @@ const unrepresentable: Outcome = {
     'large residual. Look for a missing constraint, or take x unchecked from factorize(A).apply(b).',
 };
 
-/** The reason, if A is singular whatever its values are. */
-export function singularPattern(
-  { method, structuralRank }: Analysis,
-  order: number,
-): Outcome | undefined {
-  if (method === 'skew-ldl' && order % 2 === 1) {
-    return singularBecause(method, `it is skew-symmetric and its order, ${order}, is odd`);
-  }
-  if (structuralRank === order) return undefined;
-  const reason = `its pattern allows a rank of at most ${structuralRank}, and its order is ${order}`;
-  return singularBecause(method, reason);
-}
-
-function singularBecause(method: DirectMethod, reason: string): Outcome {
-  const other = method === 'skew-ldl' ? 'skew-minres' : 'lsqr';
-  return singular(`A is singular: ${reason}. Use '${other}' for a least-squares solution.`);
-}
-
 export class Refinement extends IterativeSolver {
   static {
     portable(this, 'Refinement');
   }
 
   private factors: Factored | undefined;
+  /** Only for a singular A. */
+  private pseudoInverse: PseudoInverse | undefined;
   private adjoint = false;
   /** Why no solve is attempted. */
   protected refusal: Outcome | undefined;
@@ -70,7 +51,9 @@ export class Refinement extends IterativeSolver {
   use(factors: Factored, adjoint = false): this {
     this.factors = this.hold(factors);
     this.adjoint = adjoint;
-    this.refusal = singularPattern(factors.analysis, factors.rows);
+    if (factors.rank < factors.rows) {
+      this.pseudoInverse = this.own(new PseudoInverse(this.A, factors, adjoint));
+    }
     return this;
   }
 
@@ -81,7 +64,8 @@ export class Refinement extends IterativeSolver {
   /** One step. `solved` is F⁻¹·b, if that is known already. */
   protected *steps(run: Run, solved?: Vector): Steps {
     const { factors } = this;
-    if (!factors || this.refusal) return this.refusal;
+    if (!factors) return this.refusal;
+    if (this.pseudoInverse) return yield* this.pseudoInverse.steps(run);
     const { A, b, x, r, space } = run;
     const known = run.iterations === 0 ? solved : undefined;
     const correction = known ?? run.vector();
@@ -96,18 +80,21 @@ export class Refinement extends IterativeSolver {
     const result = super.resultOf(verdict);
     const { factors } = this;
     if (!factors) return result;
-    const { rank, rows, method } = factors;
-    const deficiency = `its numerical rank is ${rank} and its order ${rows}`;
+    const { rank, rows } = factors;
+    const deficiency = `A is singular: its numerical rank is ${rank} and its order ${rows}`;
     result.rank = rank;
     if (result.converged) {
-      if (rank < rows) Object.assign(result, convergedOutcome(`A is singular: ${deficiency}`));
-    } else if (result.status === 'stagnated' || result.status === 'diverged') {
+      if (rank < rows) Object.assign(result, convergedOutcome(deficiency));
+    } else if (result.status === 'least-squares') {
+      result.message = `${deficiency}, and b is not in its range. This x minimizes ‖b − Ax‖.`;
+    } else if (['stagnated', 'diverged', 'singular'].includes(result.status)) {
+      const unsolved = singular(
+        `${deficiency}, and the factors lead neither to a solution nor to the least residual. ` +
+          "Use 'lsmr' for a least-squares solution.",
+      );
       const isRounding = result.relativeResidual <= roundingLevel;
       const outcome = result.relativeResidual < mostUsefulResidual ? stalled : unrepresentable;
-      Object.assign(
-        result,
-        rank < rows && !isRounding ? singularBecause(method, deficiency) : outcome,
-      );
+      Object.assign(result, rank < rows && !isRounding ? unsolved : outcome);
     }
     return result;
   }
@@ -115,7 +102,7 @@ export class Refinement extends IterativeSolver {
   /** @internal */
   override *sessionMany(requests: readonly Request[]): Session<SolveResult[]> {
     const { factors, workspace, patience } = this;
-    if (!factors || this.refusal) return yield* super.sessionMany(requests);
+    if (!factors || this.pseudoInverse) return yield* super.sessionMany(requests);
     const results: SolveResult[] = [];
     for (let first = 0; first < requests.length; first += blockSize) {
       const block = requests.slice(first, first + blockSize);

@@ -127,6 +127,11 @@ export class SparseMatrix extends LinearOperator {
   }
 
   /** @internal */
+  override removeConstants(field: Field, x: Vector): void {
+    weightingKernels.removeComponentMeans(this.handle, field === 'complex', x);
+  }
+
+  /** @internal */
   override leastColumnNorm(): number {
     try {
       return (this.leastColumn ??= matrixKernels.norms(this.handle).leastColumn);

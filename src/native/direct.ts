@@ -60,6 +60,10 @@ interface DirectBindings {
     upper: NativeMatrix;
   };
   absoluteFactorization(factorization: Handle): Handle;
+  /** The factors with zeros for their negligible pivots: a G with A·G·A = A. */
+  truncatedFactorization(factorization: Handle): Handle;
+  /** Sets to 1 the entries for the rows and columns of those pivots. */
+  markNullPivots(factorization: Handle, rows: Float64Array, columns: Float64Array): void;
   estimateCondition(A: Handle, inverse: Handle): number;
 }
 

@@ -26,6 +26,8 @@ export interface Survey {
   positive: number;
   negative: number;
   zero: number;
+  /** The rows of zeros, which count in no ratio. */
+  empty: number;
   leadingPositive: number;
   concentration: number;
   meanRatio: number;

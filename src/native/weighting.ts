@@ -12,6 +12,8 @@ interface WeightingBindings {
   dropBelow(complex: boolean, x: Vector, bounds: Vector, level: number, kept: Optional): number;
   leastPositive(x: Vector): number;
   invertSizes(sizes: Vector, absent: number, root: boolean): void;
+  /** See native/sparse/components.hpp. */
+  removeComponentMeans(A: Handle, complex: boolean, x: Vector): void;
   /** See EntryPass in native/sparse/matrix.hpp. */
   passOverEntries(
     A: Handle,

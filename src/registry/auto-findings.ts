@@ -15,7 +15,7 @@ const leastBackwardError = 512 * Number.EPSILON;
 /** Whether no other method could do better than this attempt, which has not converged. */
 export function settles(rung: Rung, result: SolveResult, request: Request): boolean {
   const { status, relativeResidual, backwardError } = result;
-  if (status === 'least-squares') return rung.kind === 'least-squares';
+  if (status === 'least-squares') return rung.kind !== 'iterative';
   if (status !== 'stagnated') return false;
   // Where A⁻¹ is huge, an iteration may still find a small x that meets the tolerance.
   if (rung.kind === 'direct') return relativeResidual < mostUsefulResidual;
@@ -52,7 +52,8 @@ export class Findings {
     if (stage.rung.kind !== 'direct') return;
     this.rank = rank;
     if (status === 'stagnated') this.shortfall = { status, message };
-    if (status === 'singular') this.singularity = `A is singular: its numerical rank is ${rank}`;
+    if (status !== 'singular' && status !== 'least-squares') return;
+    this.singularity = `A is singular: its numerical rank is ${rank}`;
   }
 
   explain(result: SolveResult): SolveResult {

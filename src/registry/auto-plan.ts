@@ -18,8 +18,9 @@ export function planSolve(A: Operator): Plan {
   for (;;) {
     const [rung, ...later] = rungs;
     const outcome = rung.kind === 'direct' ? affordableAnalysis(operator, rung) : undefined;
-    const settled = outcome && (!('why' in outcome) || outcome.singular);
-    rungs = later.filter(({ kind }) => !settled || kind === 'least-squares');
+    if (!outcome) rungs = later;
+    else if (!('why' in outcome)) rungs = later.filter(({ kind }) => kind === 'least-squares');
+    else rungs = later.filter(({ kind }) => !outcome.singular || kind !== 'iterative');
     if (outcome && 'why' in outcome) {
       notes.push(outcome.why);
       continue;

@@ -189,7 +189,9 @@ export function factorizationFor(A: SparseMatrix, survey: Survey): Omit<DirectRu
 export function iterationsFor(A: SparseMatrix, survey: Survey): Iterations {
   const { positive, zero, meanRatio, largestRatio } = survey;
   const large = `A is large, ${A.structure}`;
-  const definite = A.has('hermitian') && positive === A.rows;
+  // In a Laplacian, an empty row is an isolated vertex.
+  const isolated = A.rowSummary.sumsVanish ? survey.empty : 0;
+  const definite = A.has('hermitian') && positive + isolated === A.rows;
   const krylov = definite ? 'cg' : 'bicgstab';
   const threshold = (preconditioner: string): IterativeRung =>
     iterate('gmres', `${large}, and an incomplete factorization is cheaper than a complete one`, {
@@ -211,7 +213,7 @@ export function iterationsFor(A: SparseMatrix, survey: Survey): Iterations {
       heavy: [],
     };
   }
-  if (largestRatio <= ratios.dominant) {
+  if (zero === 0 && largestRatio <= ratios.dominant) {
     const rung = iterate(krylov, `${large} and diagonally dominant`, { preconditioner: 'jacobi' });
     return { flopsPerEntry: worth.jacobi, light: [rung], heavy };
   }

@@ -8,7 +8,7 @@ import { type Builder, type Solver, withBuilder } from '../core/solver.js';
 import { type Analysis, analyze } from '../factorizations/analysis.js';
 import { directDefinitions } from '../factorizations/definitions.js';
 import { Factorization } from '../factorizations/factorization.js';
-import { Refinement, singularPattern } from '../factorizations/refinement.js';
+import { Refinement } from '../factorizations/refinement.js';
 import { diagonalMatrix } from '../matrix/algebra.js';
 import { requireEntries } from '../matrix/sparse-matrix.js';
 import { IncompleteFactorization, unstable } from '../preconditioners/incomplete/factorization.js';
@@ -24,7 +24,7 @@ export interface Choice {
 /** Why a rung is passed over. */
 export interface Refusal {
   why: string;
-  /** A is singular, so only a least-squares method is left. */
+  /** A is singular, so only a factorization or a least-squares method is left. */
   singular?: boolean;
 }
 
@@ -69,14 +69,15 @@ export function affordableAnalysis(A: LinearOperator, rung: DirectRung): Analysi
   if ('why' in analysis) return analysis;
   const { memoryBudget, memoryInUse } = runtimeInfo();
   const fits = analysis.peakBytes <= memoryBudget - memoryInUse;
-  const singular = singularPattern(analysis, A.rows) !== undefined;
-  if (fits && !singular && analysis.flops <= flopLimit) return analysis;
+  const singular = analysis.structuralRank < A.rows || (method === 'skew-ldl' && A.rows % 2 === 1);
+  if (fits && analysis.flops <= flopLimit) return analysis;
 
   analysis.dispose();
-  if (singular) return { ...refusal(rung, 'A is singular whatever its values are'), singular };
-  if (fits) return refusal(rung, `it would take ${flopsOf(analysis)}`);
   const need = (analysis.peakBytes / 2 ** 20).toFixed(1);
-  return refusal(rung, `it would need ${need} MiB, more than the memory budget leaves`);
+  const why = fits
+    ? `it would take ${flopsOf(analysis)}`
+    : `it would need ${need} MiB, more than the memory budget leaves`;
+  return { ...refusal(rung, why), singular };
 }
 
 export interface Built {

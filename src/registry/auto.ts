@@ -1,6 +1,7 @@
 // The default method: it climbs the ladder of auto-ladder.ts until something solves the system.
 import type { Session } from '../core/driver.js';
 import { hasCode, SkewsolveError } from '../core/errors.js';
+import { evidentConstants, type KnownNullSpace } from '../core/known-null-space.js';
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import type { Operator } from '../core/operator.js';
 import { portable } from '../core/portable.js';
@@ -94,6 +95,13 @@ export class Auto extends Solver {
     return results;
   }
 
+  /** @internal Where the rows add up to zero, constants are null vectors. */
+  protected override nullSpaceFor({ nullSpace, field }: Request): KnownNullSpace | undefined {
+    const { A } = this;
+    const hasConstants = A.rows === A.cols && A.rows > 0 && A.rowSummary?.sumsVanish;
+    return nullSpace ?? (hasConstants ? evidentConstants(A, field) : undefined);
+  }
+
   /** A factorization too costly for one right-hand side may pay for many. */
   private prepareForMany(columns: number): void {
     const { rung, later } = this.stage;
@@ -172,7 +180,7 @@ export class Auto extends Solver {
       }
       notes.push(built.why);
       isSingular ||= built.singular === true;
-      if (built.singular) later = later.filter(({ kind }) => kind === 'least-squares');
+      if (built.singular) later = later.filter(({ kind }) => kind !== 'iterative');
     }
     return undefined;
   }

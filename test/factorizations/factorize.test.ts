@@ -260,7 +260,7 @@ describe('singular matrices', () => {
     expect(factorize(A, { method }).rank).toBe(143);
     const b = vectorFor(A).map(Math.abs);
     const result = solve(A, b, { method });
-    expect(result).toMatchObject({ converged: false, status: 'singular' });
+    expect(result).toMatchObject({ converged: false, status: 'least-squares' });
     expect(result.message).toContain('rank is 143');
     expect(residual(A, result.x, b)).toBeLessThanOrEqual(1);
   });
@@ -282,20 +282,19 @@ describe('singular matrices', () => {
         [0, 0],
       ]),
     );
-    expect(F.solve([2, 3]).status).toBe('singular');
+    expect(F.solve([2, 3]).status).toBe('least-squares');
     expect(relativeError(F.refactor([1, 1, 1, 2]).solve([2, 3]).x, [1, 1])).toBeLessThan(1e-15);
   });
 
-  it('are refused without factoring if the pattern is to blame', () => {
+  it('get a least-squares solution if the pattern is to blame', () => {
     const A = SparseMatrix.fromDense([
       [1, 2, 3],
       [4, 0, 0],
       [5, 0, 0],
     ]);
     const result = solve(A, [1, 1, 1], { method: 'lu' });
-    expect(result.status).toBe('singular');
-    expect(result.message).toContain('rank of at most 2');
-    expect(result.fill).toBeUndefined();
+    expect(result.status).toBe('least-squares');
+    expect(relativeError(result.x, [9 / 41, 64 / 533, 96 / 533])).toBeLessThan(1e-14);
   });
 });
 

@@ -124,18 +124,20 @@ describe('skew-ldl', () => {
     expect(factorize(gallery.iso(5).A).rank).toBe(124);
   });
 
-  it('says that an odd order is why A is singular', () => {
+  it('solves with a matrix of odd order', () => {
     const A = SparseMatrix.fromDense([
       [0, 1, 2],
       [-1, 0, 3],
       [-2, -3, 0],
     ]);
-    for (const result of [
+    // The null vector is (3, −2, 1).
+    const [inside, outside] = [
       solve(A, [3, 2, -5], { method: 'skew-ldl' }),
-      factorize(A).solve([1, 1, 1]),
-    ]) {
-      expect(result.status).toBe('singular');
-      expect(result.message).toMatch(/order, 3, is odd.*skew-minres/);
+      factorize(A).solve([6, 0, -4]),
+    ];
+    expect([inside.status, outside.status]).toEqual(['converged', 'least-squares']);
+    for (const { x } of [inside, outside]) {
+      expect(relativeError(x, [4 / 7, 9 / 7, 6 / 7])).toBeLessThan(1e-14);
     }
   });
 });

@@ -1,6 +1,7 @@
 // Matrices of known rank, and their shortest least-squares solutions by dense arithmetic.
 import { type Field, SparseMatrix } from 'skewsolve';
-import { randomVector } from './matrices.js';
+import { type Entry, gridEdges, laplacian } from './graphs.js';
+import { randomStream, randomVector } from './matrices.js';
 import { addScaled, dot, minimizeResidual, multiply, norm, type Numbers } from './reference.js';
 
 const widthOf = (field: Field) => (field === 'complex' ? 2 : 1);
@@ -52,4 +53,25 @@ export function ofRank(
     Array.from({ length: rows }, (_, i) => row(i)),
     { field },
   );
+}
+
+export function withoutPartAlong(v: Numbers, x: Numbers) {
+  return addScaled(x, [-dot(v, x)[0] / dot(v, v)[0], 0], v);
+}
+
+/**
+ * Unconnected grids of m² points with random weights, and then lone points. x is the shortest
+ * least-squares solution, and b − A·x is 0.01 on the first grid, 0.02 on the second and so on.
+ */
+export function neumann(m: number, grids = 1, lonePoints = 0) {
+  const size = m * m;
+  const random = randomStream(2);
+  const edges: Entry[] = [];
+  const x = new Float64Array(grids * size + lonePoints);
+  for (let first = 0; first < grids * size; first += size) {
+    for (const [i, j] of gridEdges(m)) edges.push([first + i, first + j, 1.1 + random()]);
+    x.set(withoutPartAlong(new Float64Array(size).fill(1), randomVector(size, first)), first);
+  }
+  const A = laplacian(x.length, edges);
+  return { A, x, b: multiply(A, x).map((value, i) => value + 0.01 * Math.floor(1 + i / size)) };
 }

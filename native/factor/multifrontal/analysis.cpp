@@ -17,6 +17,8 @@ namespace {
 constexpr double dissectionFlopsPerEntry = 20000;
 /// It seldom does better than minimum degree by more than this factor.
 constexpr double dissectionBestGain = 8;
+/// So few null pivots cost little in the root, where pivoting chooses them better than a matching.
+constexpr Index harmlessSurplus = 64;
 
 Permutation identity(Index n) {
   Permutation order(n);
@@ -161,7 +163,16 @@ void analyzeEntries(Analysis& analysis, Csr<T> a) {
   }
   // A sparse order needs the matched pivots even if their scaling is not wanted.
   const bool pivotsOnly = !dense && !settings.scale;
-  analysis.plan = planPivots(a, analysis.form, pivotsOnly ? Balance::matching : settings.balance());
+  const Balance balance = pivotsOnly ? Balance::matching : settings.balance();
+  analysis.plan = planPivots(a, analysis.form, balance);
+  if (const Index rank = analysis.plan.structuralRank;
+      settings.split && !dense && a.rows - rank > harmlessSurplus) {
+    analysis.surplus = surplusOf(a, analysis.form != Form::general);
+    // With the filler the matching is complete, and so gives a scaling.
+    a = withoutSurplus(a, *analysis.surplus, rank > 0 ? largestMagnitude(a) : 1);
+    analysis.plan = planPivots(a, analysis.form, balance);
+    analysis.plan.structuralRank = rank;
+  }
   if (pivotsOnly) {
     analysis.plan.dependsOnUnits = false;
     analysis.plan.scaling = planPivots(a, analysis.form, Balance::uniform).scaling;
@@ -174,6 +185,7 @@ void analyzeEntries(Analysis& analysis, Csr<T> a) {
 
 Size Analysis::bytes() const {
   return tree.bytes() + (sides ? bytesOf(sides->rows, sides->columns) : 0) +
+         (surplus ? bytesOf(surplus->rows, surplus->columns) : 0) +
          bytesOf(rowOrder, columnOrder, blockOfLabel, blockRoots, plan.mate, plan.scaling.rowScale,
                  plan.scaling.columnScale);
 }

@@ -18,7 +18,8 @@ struct AnalysisSettings {
   Method method = Method::lu;
   Ordering ordering = Ordering::automatic;
   bool scale = true;
-  /// Whether to factor only the diagonal blocks of a reducible matrix, or half a bipartite one.
+  /// Whether to factor only the diagonal blocks of a reducible matrix, half a bipartite one, or
+  /// what a matching covers of one that is singular by its pattern.
   bool split = true;
   /// An analysis that predicts more flops stops at the prediction.
   double flopLimit = std::numeric_limits<double>::infinity();
@@ -48,6 +49,8 @@ struct Analysis : Object {
   Field field = Field::real;
   Form form = Form::general;
   std::optional<Sides> sides;
+  /// What is factored as if it were zero.
+  std::optional<Surplus> surplus;
   PivotPlan plan;
 
   Ordering chosenOrdering = Ordering::natural;

@@ -63,10 +63,34 @@ class FactorizationOf final : public Factorization {
 
   void applyMany(Operation op, const double* const* b, double* const* x,
                  Index count) const override {
+    solveMany(op, false, b, x, count);
+  }
+  void applyTruncated(Operation op, const double* b, double* x) const override {
+    solveMany(op, true, &b, &x, 1);
+  }
+
+  void markNullPivots(double* rows, double* columns) const override {
+    factors_.forEachPivot([&](const Pivot<T>& pivot, Index row, Index column) {
+      if (!pivot.negligible) return;
+      const Index i = factors_.rows.index[row];
+      const Index j = factors_.columns.index[column];
+      rows[i] = columns[j] = 1;
+      if (analysis()->sides) rows[j] = columns[i] = 1;
+    });
+  }
+
+  /// Whether the part that was factored stands for the whole, and without much growth.
+  bool spansRangeOf(const Matrix& a) const {
+    return errorInRange(a.toCsr<T>(), *this, scalingOf(factors_).columnScale) <=
+           toleratedError(rows());
+  }
+
+  void solveMany(Operation op, bool truncated, const double* const* b, double* const* x,
+                 Index count) const {
     const bool hermitian = mirrorOf(analysis()->form).conjugate;
     const bool adjoint = op == Operation::adjoint && !hermitian;
-    const Sweep plain{Factor::left, Middle::plain, Factor::right, hermitian};
-    const Sweep transposed{Factor::right, Middle::transposed, Factor::left, false};
+    const Sweep plain{Factor::left, Middle::plain, Factor::right, hermitian, truncated};
+    const Sweep transposed{Factor::right, Middle::transposed, Factor::left, false, truncated};
     // A*·x = b is Aᵀ·conj(x) = conj(b). The two halves of a bipartite matrix are B and −Bᵀ.
     const int halves = analysis()->sides ? 2 : 1;
     const int threads = partsFor(summary_.fill * count);
@@ -192,19 +216,33 @@ class FactorizationOf final : public Factorization {
   double backwardError_ = 0;
 };
 
-class AbsoluteForm final : public LinearMap {
+class DerivedForm : public LinearMap {
  public:
-  explicit AbsoluteForm(std::shared_ptr<const Factorization> factorization)
+  explicit DerivedForm(std::shared_ptr<const Factorization> factorization)
       : LinearMap(factorization->rows(), factorization->cols(), factorization->field()),
         factorization_(std::move(factorization)) {}
 
-  void apply(Operation /*op*/, const double* x, double* y) const override {
-    factorization_->applyAbsolute(x, y);
-  }
+  const Factorization& factorization() const { return *factorization_; }
   Size bytes() const override { return factorization_->bytes(); }
 
  private:
   std::shared_ptr<const Factorization> factorization_;
+};
+
+class AbsoluteForm final : public DerivedForm {
+ public:
+  using DerivedForm::DerivedForm;
+  void apply(Operation /*op*/, const double* x, double* y) const override {
+    factorization().applyAbsolute(x, y);
+  }
+};
+
+class TruncatedForm final : public DerivedForm {
+ public:
+  using DerivedForm::DerivedForm;
+  void apply(Operation op, const double* x, double* y) const override {
+    factorization().applyTruncated(op, x, y);
+  }
 };
 
 Labelling labellingOf(const Permutation& order, const Array<double>& scale,
@@ -260,9 +298,9 @@ PivotRule ruleFor(const Analysis& analysis, const PivotSettings& pivoting) {
 
 /// Null if the analysis does not serve.
 template <class T>
-std::shared_ptr<const Factorization> tryFactorize(const std::shared_ptr<const Matrix>& matrix,
-                                                  const std::shared_ptr<const Analysis>& analysis,
-                                                  const PivotSettings& pivoting) {
+std::shared_ptr<const FactorizationOf<T>> tryFactorize(
+    const std::shared_ptr<const Matrix>& matrix, const std::shared_ptr<const Analysis>& analysis,
+    const PivotSettings& pivoting) {
   const std::optional<Sides>& sides = analysis->sides;
   const Form form = formOf(analysis->settings.method, *matrix);
   if (!analysis->complete || analysis->order != matrix->rows() || analysis->field != fieldOf<T> ||
@@ -278,6 +316,8 @@ std::shared_ptr<const Factorization> tryFactorize(const std::shared_ptr<const Ma
   if (!fresh && (analysis->structuralRank() < analysis->order || !covers(*analysis, *a))) {
     return nullptr;
   }
+
+  if (analysis->surplus) a = withoutSurplus(*a, *analysis->surplus);
 
   PivotPlan replanned;
   if (!fresh) replanned = planPivots(*a, analysis->form, analysis->settings.balance());
@@ -308,12 +348,16 @@ std::shared_ptr<const Factorization> factorizeOnce(const std::shared_ptr<const M
                                                    const PivotSettings& pivoting) {
   AnalysisSettings settings = analysis->settings;
   for (;; analysis = analyzeFully(a, settings)) {
-    auto result = withScalar(
-        a->field(), [&](auto zero) { return tryFactorize<decltype(zero)>(a, analysis, pivoting); });
-    if (!result) continue;
-    if (result->summary().rank == a->rows() || analysis->blockRoots.empty()) return result;
-    // The ranks of singular diagonal blocks do not add up to the rank of the whole.
-    settings.split = false;
+    auto result = withScalar(a->field(), [&](auto zero) -> std::shared_ptr<const Factorization> {
+      auto made = tryFactorize<decltype(zero)>(a, analysis, pivoting);
+      if (!made || made->summary().rank == a->rows()) return made;
+      // The ranks of singular diagonal blocks do not add up to the rank of the whole.
+      if (analysis->blockRoots.empty() && (!analysis->surplus || made->spansRangeOf(*a)))
+        return made;
+      settings.split = false;
+      return nullptr;
+    });
+    if (result) return result;
   }
 }
 
@@ -322,6 +366,10 @@ std::shared_ptr<const LinearMap> absoluteForm(std::shared_ptr<const Factorizatio
     fail(code::invalidArgument, "An LU factorization has no form L·|D|·L*.");
   }
   return std::make_shared<AbsoluteForm>(std::move(factorization));
+}
+
+std::shared_ptr<const LinearMap> truncatedForm(std::shared_ptr<const Factorization> factorization) {
+  return std::make_shared<TruncatedForm>(std::move(factorization));
 }
 
 }  // namespace skewsolve::multifrontal

@@ -33,6 +33,10 @@ class Factorization : public LinearMap, public HasEntryPositions {
   virtual ExplicitFactors explicitFactors() const = 0;
   /// Solves with the positive definite L·|D|·L*, which LU does not have.
   virtual void applyAbsolute(const double* x, double* y) const = 0;
+  /// Solves with zeros for the negligible pivots too. That is a G with A·G·A = A, to rounding.
+  virtual void applyTruncated(Operation op, const double* x, double* y) const = 0;
+  /// Sets to 1 the entries for the rows and the columns of A whose pivots are negligible.
+  virtual void markNullPivots(double* rows, double* columns) const = 0;
 };
 
 /// Uses the analysis, which may be of another matrix, if it has a place for each entry of A, and
@@ -44,5 +48,8 @@ std::shared_ptr<const Factorization> factorizeOnce(const std::shared_ptr<const M
 
 /// The inverse of L·|D|·L*, as a map of its own.
 std::shared_ptr<const LinearMap> absoluteForm(std::shared_ptr<const Factorization> factorization);
+
+/// Factorization::applyTruncated(), as a map of its own.
+std::shared_ptr<const LinearMap> truncatedForm(std::shared_ptr<const Factorization> factorization);
 
 }  // namespace skewsolve::multifrontal

@@ -43,6 +43,26 @@ double backwardError(const Matrix& a, const LinearMap& inverse, const Scaling& s
 }
 
 template <class T>
+double errorInRange(const Csr<T>& a, const LinearMap& inverse, const Array<double>& columnScale) {
+  Noise noise;
+  Array<T> x = randomVector<T>(columnScale, noise);
+  Array<T> b(a.rows);
+  for (Index i = 0; i < a.rows; ++i) {
+    for (Index at = a.start[i]; at < a.start[i + 1]; ++at) b[i] += a.value[at] * x[a.column[at]];
+  }
+  inverse.apply(Operation::plain, doubles(b.data()), doubles(x.data()));
+  return largestOf(a.rows, [&](Index i) {
+    T residual = b[i];
+    double size = 0;
+    for (Index at = a.start[i]; at < a.start[i + 1]; ++at) {
+      residual -= a.value[at] * x[a.column[at]];
+      size += largestPart(a.value[at]) * columnScale[a.column[at]];
+    }
+    return size > 0 ? residual / size : residual;
+  });
+}
+
+template <class T>
 double refinementRate(const Csr<T>& a, const LinearMap& inverse, const Array<double>& columnScale,
                       double change) {
   // The first steps may raise the error for no other reason than the scaling.
@@ -76,6 +96,8 @@ double refinementRate(const Csr<T>& a, const LinearMap& inverse, const Array<dou
 
 template double backwardError<double>(const Matrix&, const LinearMap&, const Scaling&);
 template double backwardError<Complex>(const Matrix&, const LinearMap&, const Scaling&);
+template double errorInRange(const Csr<double>&, const LinearMap&, const Array<double>&);
+template double errorInRange(const Csr<Complex>&, const LinearMap&, const Array<double>&);
 template double refinementRate(const Csr<double>&, const LinearMap&, const Array<double>&, double);
 template double refinementRate(const Csr<Complex>&, const LinearMap&, const Array<double>&, double);
 

@@ -1,4 +1,4 @@
-// Two ways in which only a part of a matrix needs factoring.
+// Three ways in which only a part of a matrix needs factoring.
 #pragma once
 
 #include <optional>
@@ -30,5 +30,21 @@ std::optional<Sides> equalSides(const Pattern& a);
 /// B, if A has no entry within a side.
 template <class T>
 std::optional<Csr<T>> betweenSides(const Csr<T>& a, const Sides& sides);
+
+/// The rows and columns that a largest matching leaves over. If the rest of A is not singular, it
+/// has the rank of the whole, and its inverse solves every system that has a solution. Pivoting
+/// would carry them all up to one dense front.
+struct Surplus {
+  Array<Index> rows;
+  Array<Index> columns;
+};
+
+/// For a symmetric pattern the rows are those of the columns (Duff and Pralet 2005).
+template <class T>
+Surplus surplusOf(const Csr<T>& a, bool symmetric);
+
+/// Empties those rows and columns. A `filler` other than 0 goes where the k-th of each meet.
+template <class T>
+Csr<T> withoutSurplus(const Csr<T>& a, const Surplus& surplus, double filler = 0);
 
 }  // namespace skewsolve::multifrontal

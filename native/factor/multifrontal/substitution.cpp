@@ -117,6 +117,9 @@ void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index b
         if (sweep.middle != Middle::none) {
           divideByPivots(fronts[f].pivots, forward.columns, sweep.middle, local);
         }
+        for (Index k = 0; sweep.truncated && k < forward.columns; ++k) {
+          if (fronts[f].pivots[k].negligible) local[k] = 0;
+        }
         for (Index k = 0; k < forward.columns; ++k) {
           x[v * n + solvedLabels[k]] = sweep.conjugate ? conj(local[k]) : local[k];
         }

@@ -17,6 +17,8 @@ struct Sweep {
   Factor backward;
   /// Takes the adjoint of the backward factor in place of its transpose, and leaves conj(x).
   bool conjugate;
+  /// Takes the negligible pivots for zeros.
+  bool truncated = false;
 };
 
 /// Vectors indexed by label, one after another.

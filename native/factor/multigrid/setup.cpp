@@ -3,6 +3,7 @@
 #include "base/error.hpp"
 #include "factor/multigrid/multigrid.hpp"
 #include "factor/multigrid/tentative.hpp"
+#include "kernels/dense_block.hpp"
 #include "sparse/algebra.hpp"
 #include "sparse/row_builder.hpp"
 
@@ -64,6 +65,12 @@ class Coarsener {
     for (Index i = 0; i < a_.rows; ++i) {
       size_[i] = magnitude(diagonal_[i]);
       if (size_[i] > 0) continue;
+      // An isolated vertex of a Laplacian has no equation, so any diagonal serves.
+      if (largestPart(a_.value.data(), a_.start[i], a_.start[i + 1]) == 0) {
+        diagonal_[i] = size_[i] =
+            matrix->rowSummary().largest > 0 ? matrix->rowSummary().largest : 1;
+        continue;
+      }
       fail(code::factorization, "amg needs a diagonal without zeros, but row ", i,
            " has one. Use a preconditioner that pivots, such as 'ilut' or 'ildl'.");
     }

@@ -1,4 +1,5 @@
 // The request and the result of a solve with A and with A*.
+import { SkewsolveError } from '../../core/errors.js';
 import { checkedVector, type VectorInput } from '../../core/input.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { OptionSchema } from '../../core/options.js';
@@ -58,6 +59,11 @@ export function makePair(
   g: VectorInput,
   { x0, y0, ...control }: AdjointRunOptions,
 ): Pair {
+  if (control.nullSpace) {
+    const message =
+      'With a singular A, g*A⁻¹b does not exist. Pass nullSpace to a solve of each system.';
+    throw new SkewsolveError('ERR_UNSUPPORTED', message);
+  }
   // The callback stays behind, since a function would keep the pair off a worker.
   const { x, ...forward } = makeRequest(A, b, { ...control, x0, onIteration: undefined });
   const guess = y0 && checkedVector(y0, 'y0', x.length);
