@@ -64,17 +64,24 @@ Napi::Value invert(const Arguments& args) {
   return args.nothing();
 }
 
-/// passOverEntries(A, adjoint, complex, x, y, low?)
-Napi::Value passOverEntries(const Arguments& args) {
+/// addModuli(A, adjoint, patternOnly, x, y)
+Napi::Value addModuli(const Arguments& args) {
   const auto& a = args[0].object<Matrix>();
   const Operation op = args[1].flag() ? Operation::adjoint : Operation::plain;
-  const Field given = args[2].flag() ? Field::complex : Field::real;
-  const Field field = args[5].missing() ? Field::real : std::max(given, a.field());
+  EntryPass pass{op, args[3].doubles(a.inputSize(op)), args[4].doubles(a.outputSize(op))};
+  pass.patternOnly = args[2].flag();
+  a.run(pass);
+  return args.nothing();
+}
+
+/// subtractPrecisely(A, adjoint, complex, x, high, low)
+Napi::Value subtractPrecisely(const Arguments& args) {
+  const auto& a = args[0].object<Matrix>();
+  const Operation op = args[1].flag() ? Operation::adjoint : Operation::plain;
+  const Field field = args[2].flag() ? Field::complex : a.field();
   const Size length = a.outputSize(op) * widthOf(field);
-  const double* x = args[3].doubles(a.inputSize(op) * widthOf(field));
-  double* y = args[4].doubles(length);
-  double* low = args[5].optionalDoubles(length);
-  if (length > 0) a.run({op, x, y, low, field});
+  a.run({op, args[3].doubles(a.inputSize(op) * widthOf(field)), args[4].doubles(length),
+         args[5].doubles(length), field});
   return args.nothing();
 }
 
@@ -94,7 +101,8 @@ const Exports exports{
     {"dropBelow", dropSmall},
     {"leastPositive", findLeast},
     {"invertSizes", invert},
-    {"passOverEntries", passOverEntries},
+    {"addModuli", addModuli},
+    {"subtractPrecisely", subtractPrecisely},
     {"removeComponentMeans", removeMeans},
 };
 

@@ -40,8 +40,9 @@ void runEntryPass(const EntryPass& pass, const ForEachEntry& forEachEntry) {
     const double* x = pass.x;
     double* y = pass.y;
     withFlag(adjoint, [&](auto transposed) {
-      forEachEntry([=](Index i, Index j, T entry) {
-        y[transposed ? j : i] += magnitude(entry) * x[transposed ? i : j];
+      forEachEntry([=, patternOnly = pass.patternOnly](Index i, Index j, T entry) {
+        const double size = patternOnly ? static_cast<double>(entry != T{}) : magnitude(entry);
+        y[transposed ? j : i] += size * x[transposed ? i : j];
       });
     });
     return;

@@ -35,6 +35,8 @@ struct EntryPass {
   double* y = nullptr;
   double* low = nullptr;
   Field field = Field::real;
+  /// Without `low`: every entry that is not zero counts as 1.
+  bool patternOnly = false;
 };
 
 /// A row's size is the sum of its entries' moduli.

@@ -94,7 +94,10 @@ class Driver {
       const ended = yield* this.cycle();
       outcome = judge.endCycle(ended.outcome, ended.wasSpent);
       if (outcome) outcome = this.changeScaling(outcome);
-      else if (!this.mustDropM && (!this.isTall || judge.norm <= judge.criterion.target)) {
+      else if (
+        !this.mustDropM &&
+        (!this.mayBeInconsistent || judge.norm <= judge.criterion.target)
+      ) {
         this.beginScaling();
       }
     }
@@ -104,13 +107,18 @@ class Driver {
   /** Whether only scaling can help the method. A preconditioner undoes much of a bad scale. */
   private get isUnaided(): boolean {
     const { M, scalable } = this.method;
-    const mayScale = scalable !== undefined && !this.hasScaled && !this.isTall;
-    return mayScale && !M && this.judge.criterion.badScales !== undefined;
+    const needsHelp = !M && this.judge.criterion.badScales !== undefined;
+    return needsHelp && scalable !== undefined && !this.hasScaled && !this.mayBeInconsistent;
   }
 
-  /** In a fit the sizes of the rows are weights, so it is scaled only to check a claim. */
-  private get isTall(): boolean {
-    return this.method.A.operator.rows > this.method.A.operator.cols;
+  /**
+   * Scaling changes which x has the least residual, and which solution is the shortest. Where that
+   * is known to matter, it serves only to check a claim of convergence.
+   */
+  private get mayBeInconsistent(): boolean {
+    const { operator } = this.method.A;
+    const { rows, cols } = operator;
+    return rows > cols || (rows === cols && operator.evidentSingularity() !== undefined);
   }
 
   /** A rectangular system's preconditioner fits only its own rows, so scaling is a last resort. */

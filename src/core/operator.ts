@@ -129,8 +129,8 @@ export abstract class LinearOperator extends LinearMap implements Operator {
   /** @internal Subtracts from x its mean on each connected component, where those are known. */
   removeConstants?(field: Field, x: Vector): void;
 
-  /** @internal y = |A|·x, or |A*|·x, for real vectors. */
-  applyModuli(_x: Vector, _y: Vector, _adjoint: boolean): Vector {
+  /** @internal y = |A|·x, or |A*|·x, for real vectors. `patternOnly` puts 1 for each entry. */
+  applyModuli(_x: Vector, _y: Vector, _adjoint: boolean, _patternOnly?: boolean): Vector {
     throw new SkewsolveError('ERR_UNSUPPORTED', 'The entries of this operator are not known.');
   }
 

@@ -158,15 +158,15 @@ export class SparseMatrix extends LinearOperator {
   }
 
   /** @internal */
-  override applyModuli(x: Vector, y: Vector, adjoint: boolean): Vector {
-    weightingKernels.passOverEntries(this.handle, adjoint, false, x, y.fill(0), undefined);
+  override applyModuli(x: Vector, y: Vector, adjoint: boolean, patternOnly = false): Vector {
+    weightingKernels.addModuli(this.handle, adjoint, patternOnly, x, y.fill(0));
     return y;
   }
 
   /** @internal */
   override subtractPrecisely(x: Vector, { high, low }: PreciseVector, adjoint: boolean): boolean {
     const complex = this.fieldOfCall(x, high) === 'complex';
-    weightingKernels.passOverEntries(this.handle, adjoint, complex, x, high, low);
+    weightingKernels.subtractPrecisely(this.handle, adjoint, complex, x, high, low);
     return true;
   }
 

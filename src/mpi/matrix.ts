@@ -162,12 +162,12 @@ export class DistributedMatrix extends LinearOperator {
   }
 
   /** @internal */
-  override applyModuli(x: Vector, y: Vector, adjoint: boolean): Vector {
+  override applyModuli(x: Vector, y: Vector, adjoint: boolean, patternOnly = false): Vector {
     const product = { x, y, adjoint, alpha: 1, dotWith: undefined, width: 1 } as const;
     this.overlapped(
       product,
-      () => this.block.applyModuli(x, y, adjoint),
-      (from, to) => this.coupling.applyModuli(from, to, adjoint),
+      () => this.block.applyModuli(x, y, adjoint, patternOnly),
+      (from, to) => this.coupling.applyModuli(from, to, adjoint, patternOnly),
     );
     return y;
   }

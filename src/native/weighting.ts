@@ -15,13 +15,14 @@ interface WeightingBindings {
   /** See native/sparse/components.hpp. */
   removeComponentMeans(A: Handle, complex: boolean, x: Vector): void;
   /** See EntryPass in native/sparse/matrix.hpp. */
-  passOverEntries(
+  addModuli(A: Handle, adjoint: boolean, patternOnly: boolean, x: Vector, y: Vector): void;
+  subtractPrecisely(
     A: Handle,
     adjoint: boolean,
     complex: boolean,
     x: Vector,
-    y: Vector,
-    low: Optional,
+    high: Vector,
+    low: Vector,
   ): void;
 }
 

@@ -6,6 +6,10 @@ import { inconsistent, isNullResidual } from './inconsistent.js';
 /** ‖Ar‖/(‖A‖‖r‖) at which the system may be inconsistent, and at which it is taken to be. */
 const suspectLevel = 1e-7;
 const nullLevel = 1e-10;
+/** The ratio may turn before it reaches those. From here on, the iterate at its lowest is kept. */
+const watchLevel = 1e-5;
+/** The growth of x that, with no gain in the true residual, is a blow-up and not a slow solution. */
+const blowUp = 1e8;
 
 const swamped: Outcome = {
   status: 'stagnated',
@@ -22,6 +26,8 @@ const swamped: Outcome = {
 export class NullResidualGuard {
   private kept: Vector | undefined;
   private suspicion: { estimate: number; deadline: number } | undefined;
+  /** What is known of the kept iterate before there is a suspicion. */
+  private lowest: { ratio: number; estimate: number } | undefined;
   private steps = 0;
 
   /** A method that is preconditioned by other means than run.M says so. */
@@ -40,9 +46,14 @@ export class NullResidualGuard {
     this.steps++;
     if (!suspicion) {
       if (isNull) return inconsistent(run, preconditioned);
-      if (normal <= suspectLevel * norm) {
+      const ratio = normal / norm;
+      if (this.lowest && estimate < 0.9 * this.lowest.estimate) {
+        return this.checkGrowth(this.lowest.ratio, estimate);
+      }
+      if (ratio <= Math.max(suspectLevel, Math.min(watchLevel, (this.lowest?.ratio ?? 1) / 2))) {
         this.kept = run.space.copy(this.kept ?? run.vector(), run.x);
-        this.suspicion = { estimate, deadline: 2 * this.steps + 20 };
+        this.lowest = ratio > suspectLevel ? { ratio, estimate } : undefined;
+        if (!this.lowest) this.suspicion = { estimate, deadline: 2 * this.steps + 20 };
       }
       return undefined;
     }
@@ -67,6 +78,19 @@ export class NullResidualGuard {
   /** Decides an open suspicion now, since a blow-up can also pass for a loss of definiteness. */
   settle(): Outcome | undefined {
     return this.check(Infinity, 0, 0);
+  }
+
+  /** The estimate has left its plateau: because the solution is being found, or by a blow-up. */
+  private checkGrowth(ratio: number, estimate: number): Outcome | undefined {
+    const { run, preconditioned } = this;
+    const kept = this.kept as Vector;
+    const before = this.residualsOf(kept);
+    const hasGained = this.residualsOf(run.x).plain < 0.99 * before.plain;
+    this.lowest = hasGained ? undefined : { ratio, estimate };
+    if (hasGained || run.space.norm(run.x) < blowUp * run.space.norm(kept)) return undefined;
+    run.space.copy(run.x, kept);
+    const settled = preconditioned || isNullResidual(run, before.normal / before.plain);
+    return settled ? inconsistent(run, preconditioned) : swamped;
   }
 
   /** ‖r‖ and ‖Ar‖. */

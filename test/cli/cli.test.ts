@@ -38,6 +38,22 @@ describe('solve', () => {
     expect(readFileSync(join(cwd, 'h.svg'), 'utf8')).toMatch(/A&#38;\.mtx\.gz[^]*<polyline/);
   });
 
+  it('reports the rank and the errors, and takes a criterion', async () => {
+    const cwd = scratchFolder();
+    const entries = '1 1 1\n2 1 -2.1e11\n2 2 6.3e11\n2 3 -4.2e11\n3 3 1\n';
+    writeFileSync(
+      join(cwd, 'A.mtx'),
+      `%%MatrixMarket matrix coordinate real general\n3 3 5\n${entries}`,
+    );
+    await writeVector(join(cwd, 'b.mtx'), [0, 0, 0.01]);
+    const { status, stdout } = await run('solve A.mtx --rhs b.mtx --estimate-error', [], { cwd });
+    expect(status).toBe(0);
+    expect(stdout).toMatch(/Rank +3\n[^]*Backward error +\S+e-1[67][^]*Error estimate +\S+e-1[67]/);
+    const plain = await run('solve A.mtx --rhs b.mtx --criterion residual --json', [], { cwd });
+    expect(plain.status).toBe(1);
+    expect(JSON.parse(plain.stdout)).toMatchObject({ status: 'stagnated', rank: 3 });
+  });
+
   it('works in a pipe, and says that b = A·1', async () => {
     const { status, stdout, stderr } = await run('solve - --out -', [], {
       input: readFileSync(general, 'utf8'),

@@ -1,6 +1,8 @@
 import { gallery, methods, solve, type SolveOptions, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
+import { knownSystem } from '../../bench/support/families.js';
 import { systemFor } from '../contract/systems.js';
+import { beam, heldCube } from '../support/assembled.js';
 import { randomMatrix, randomVector, scaledMatrix } from '../support/matrices.js';
 import { dot, multiply, relativeError, residual } from '../support/reference.js';
 import { solveDense, toDense } from '../support/reference.js';
@@ -73,6 +75,40 @@ describe.each(layouts)('on %s', (layout, shares) => {
   const add = batch(shares);
   const job = (A: SparseMatrix, b: Float64Array, rest: Partial<Job>) =>
     add({ csr: A.toCsr(), b, ...rest });
+
+  for (const [by, size, method] of [
+    ['penalty', 1e30, 'auto'],
+    ['penalty', 1e30, 'cg'],
+    ['identity', 1e-9, 'auto'],
+    ['identity', 1e-9, 'gmres'],
+  ] as const) {
+    const { A, b, x } = heldCube(8, by, size);
+    const answer = job(A, b, { options: { method, estimateError: true } });
+    it(`${method} finds the ramp between faces held by ${by}, and knows its error`, () => {
+      const { converged, errorEstimate, backwardError } = answer();
+      const error = Math.max(...x.map((value, i) => Math.abs(value - answer().x[i]))) / 2;
+      expect([converged, error < 1e-6, backwardError < 1e-7]).toEqual([true, true, true]);
+      expect(errorEstimate! / error).toBeCloseTo(2, 0);
+    });
+  }
+
+  for (const disguise of ['scaled rows', 'scaled columns', 'scaled regions'] as const) {
+    const system = knownSystem({ shape: 'general', disguise, size: 90, field: 'complex', seed: 4 });
+    const answer = job(system.A, system.b, { options: { method: 'gmres' } });
+    it(`solves a complex system with ${disguise}`, () => {
+      expect(answer().converged).toBe(true);
+      expect(system.errorOf(Float64Array.from(answer().x))).toBeLessThan(1e-6);
+    });
+  }
+
+  {
+    const { A, b, x } = beam(250, 'clamp');
+    const answer = job(A, b, { options: { method: 'cg' }, overlap: 0, local: 'exact' });
+    it('accepts a beam whose residual is only rounding', () => {
+      expect(answer().message).toContain('as accurate as double precision allows');
+      expect(relativeError(answer().x, x)).toBeLessThan(1e-7);
+    });
+  }
 
   for (const [name, A, method, extra] of systems) {
     const b = rhsFor(A, extra?.field);

@@ -198,20 +198,30 @@ export class Criterion {
 
   /**
    * Where the unknowns have unlike units too, the size of a row is not that of its equation, and an
-   * error can hide from both other norms. Two more tests find it: that for rows and columns scaled
-   * together, and that of each equation against its own terms (Oettli and Prager 1964). In the
-   * second, an unknown counts as no smaller than unlike units could make it, so that an x which
-   * decays to nothing can still pass. Units show only in part in the columns, hence the square.
+   * error can hide from both other norms. So the residual is also weighed as if rows and columns had
+   * been scaled together, and each equation is held against its own terms, `bounds` (Oettli and
+   * Prager 1964). That alone would fail an x that decays to nothing, so it is eased in two ways.
    */
   private normsForUnlikeUnknowns(rows: RowScales, x: Vector, r: Vector, bounds: Vector): number[] {
-    const together = this.weighed(rows.rootWeights(), r) / likeSpread;
-    const spread = rows.columnSpread();
-    if (spread <= singleRowSlack) return [together];
-    const worstRow = this.lendReal((terms) => {
-      rows.sizesTimes(terms, largest(this.domain, this.field, x) / spread / spread);
-      return largestRatio(this.space, r, this.real.combine(terms, 1, terms, 1, bounds));
+    const { space, bNorm } = this;
+    const norms = [this.weighed(rows.rootWeights(), r) / likeSpread];
+    const size = largest(this.domain, this.field, x);
+    if (!this.A.operator.rowSummary || size === 0) return norms;
+    this.lendReal((terms) => {
+      // An equation counts as much as the unknowns in it do beside the largest.
+      const shares = this.real.combine(terms, 1 / size, rows.sumUnknowns(terms, x));
+      const worst = this.A.operator.workspace.lend(r.length, (weighed) =>
+        largestRatio(space, weigh(weighed, shares, r), bounds),
+      );
+      norms.push((worst / singleRowSlack) * bNorm);
+
+      // An unknown counts as no smaller than its units could make it. Only some show in the columns.
+      const spread = rows.columnSpread();
+      if (spread <= singleRowSlack) return;
+      this.real.combine(terms, 1, rows.sizesTimes(terms, size / spread / spread), 1, bounds);
+      norms.push((largestRatio(space, r, terms) / singleRowSlack) * bNorm);
     });
-    return [together, (worstRow / singleRowSlack) * this.bNorm];
+    return norms;
   }
 
   /** The space of one real number for each equation. */

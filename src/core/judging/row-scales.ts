@@ -97,6 +97,13 @@ export class RowScales {
     });
   }
 
+  /** For each row, the sum of |x| over its columns. It needs the entries. */
+  sumUnknowns(sums: Vector, x: Vector): Vector {
+    return this.A.workspace.lend(this.columnSpace.length, (sizes) =>
+      this.A.applyModuli(moduli(sizes, x), sums, this.adjoint, true),
+    );
+  }
+
   /** y = factor·sizes. */
   sizesTimes(y: Vector, factor: number): Vector {
     const { weights } = this;

@@ -22,6 +22,8 @@ export interface PgmresOptions extends SolverOptions, SkewFactorOptions {
 
 /** The true residual is checked for progress this often. */
 const window = 50;
+/** The basis is only roughly orthogonal, so a pivot below this share of the largest stands for 0. */
+const leastPivot = 1e-10;
 
 /**
  * Progressive GMRES (Beckermann and Reichel 2008): the iterates of GMRES by a short recurrence, for a
@@ -63,6 +65,7 @@ export class Pgmres extends IterativeSolver {
     let p: Scalar[] = Y.map(() => 0);
     let [c, olderC]: Scalar[] = [1, 1];
     let [sigma, gamma, earlier] = [0, run.residualNorm, Infinity];
+    let largest = 0;
     run.formIterate = (into) => space.combine(into, 1, into, 1, change);
 
     for (let k = 1; k <= this.restart; k++) {
@@ -72,7 +75,9 @@ export class Pgmres extends IterativeSolver {
       const tridiagonal = sub(mul(c, t0), mul(mul(sigma, olderC), t1));
       const tau = p.reduce((sum, entry, j) => add(sum, mul(entry, g[j])), tridiagonal);
       const rho = Math.hypot(abs(tau), beta);
-      if (rho === 0) return singular("A is singular. For least squares use 'lsqr'.");
+      largest = Math.max(largest, rho);
+      if (rho <= leastPivot * largest)
+        return singular("A is singular. For least squares use 'lsqr'.");
 
       const q = space.combine(olderZ, 1, arnoldi.v, t0, z, t1, olderZ);
       space.accumulate([q], Y, [g]);
