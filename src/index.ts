@@ -118,6 +118,12 @@ export {
   schurComplementPreconditioner,
 } from './registry/published.js';
 
+// Spectra.
+export { type EigenOptions, eigenpairs, eigenpairsAsync } from './registry/eigenpairs.js';
+export type { SpectralControls } from './spectral/call.js';
+export type { EigenMethod, EigenSettings } from './spectral/eigen/problem.js';
+export type { EigenResult } from './spectral/eigen/verdict.js';
+
 // Adjoint systems and scattering amplitudes.
 export {
   type AmplitudeOptions,

@@ -1,8 +1,9 @@
-// The vector kernels, and the Givens updates of a Hessenberg matrix.
+// The vector kernels, and the small dense problems that go with them.
 #include "binding/arguments.hpp"
 #include "binding/registers.hpp"
 #include "kernels/entrywise.hpp"
 #include "kernels/givens.hpp"
+#include "kernels/hermitian_eigen.hpp"
 #include "kernels/vector.hpp"
 #include "kernels/vector_block.hpp"
 
@@ -102,6 +103,16 @@ Napi::Value solveUpper(const Arguments& args) {
   return args.nothing();
 }
 
+/// hermitianEigenpairs(field, matrix, values)
+Napi::Value denseEigenpairs(const Arguments& args) {
+  const Field field = args[0].field();
+  const View<double> values = args[2].doubles();
+  if (values.size > maxIndex / 2) fail(code::sizeMismatch, "An array is too long.");
+  double* matrix = args[1].doubles(values.size * values.size * widthOf(field));
+  hermitianEigenpairs(field, static_cast<Index>(values.size), matrix, values.data);
+  return args.nothing();
+}
+
 /// copyPart(complex vector, part (0 or 1), real vector, intoComplex)
 Napi::Value copyPart(const Arguments& args) {
   const View<double> real = args[2].doubles();
@@ -157,6 +168,7 @@ const Exports exports{
     {"accumulate", blockAccumulate},
     {"appendHessenbergColumn", appendColumn},
     {"solvePackedUpper", solveUpper},
+    {"hermitianEigenpairs", denseEigenpairs},
     {"copyPart", copyPart},
     {"firstNonFinite", findNonFinite},
     {"largestAbsolute", findLargest},

@@ -42,6 +42,8 @@ interface VectorBindings {
     rhs: Vector,
   ): void;
   solvePackedUpper(complex: boolean, order: number, R: Vector, y: Vector): void;
+  /** See native/kernels/hermitian_eigen.hpp. */
+  hermitianEigenpairs(field: 'real' | 'complex', matrix: Vector, values: Vector): void;
   /** Copies between a real vector and the real (0) or imaginary (1) parts of a complex one. */
   copyPart(complex: Vector, part: 0 | 1, real: Vector, intoComplex: boolean): void;
   firstNonFinite(x: Vector): number;

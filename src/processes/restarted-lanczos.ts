@@ -1,53 +1,57 @@
-import { SkewsolveError } from '../core/errors.js';
 import { checkInterrupt } from '../core/interrupt.js';
-import type { LinearOperator } from '../core/operator.js';
-import { re } from '../core/scalar.js';
-import type { Vector, VectorSpace } from '../core/vector-space.js';
-import { Workspace } from '../core/workspace.js';
-import { symmetricEigenpairs } from '../dense/symmetric-eigenpairs.js';
+import type { LinearMap } from '../core/linear-map.js';
+import { abs, add, conj, mul, re, type Scalar } from '../core/scalar.js';
+import type { Vector } from '../core/vector-space.js';
+import { projectedEigenpairs } from '../dense/hermitian-eigenpairs.js';
 import { identityColumns, shiftedQrStep } from '../dense/tridiagonal-eigenvalues.js';
-import { Arnoldi } from './arnoldi.js';
-import { type Setting, standAlone } from './setting.js';
+import type { Block, BlockSpace } from './block-space.js';
 
 export interface RitzPair {
   value: number;
   /** Of its vector y, in the basis. */
-  coordinates: number[];
+  coordinates: Scalar[];
   /** ‖K·y − value·y‖ by the recurrence, which does not see rounding. */
   residual: number;
 }
 
-/** The seed of the next random vector. Its multiplier differs from that of the vectors' entries. */
-const nextSeed = (seed: number): number => (48271 * seed) % (2 ** 31 - 1);
+export interface LanczosSettings {
+  /** K is the map times this. Default: 1. */
+  sign?: 1 | -1;
+  /** How many vectors a step multiplies, and so the most copies of an eigenvalue in reach. Default: 1. */
+  blockSize?: number;
+  /** Orthonormal vectors to stay clear of. They remain the caller's. */
+  locked?: readonly Vector[];
+  /** Random vectors are first multiplied by K, which rids them of what a singular B cannot see. */
+  startsInRange?: boolean;
+}
 
 /**
- * The Lanczos process for a Hermitian K = sign·A, with every vector orthogonalized in full, so that
- * it can be restarted. It keeps K·V = V·T + v·cᵀ in the complement of the locked vectors, where V and
- * v are orthonormal, and T and the couplings c are real.
+ * The block Lanczos process for a K that is self-adjoint in the inner product of `blocks`, with
+ * every vector orthogonalized in full, so that it can be restarted. It keeps K·V = V·T + Q·C in the
+ * complement of the locked vectors, where [V Q] is orthonormal.
  */
-export class RestartedLanczos {
+export class RestartedLanczos implements Disposable {
   products = 0;
   /** The least and the greatest Ritz value so far. */
   bottom = Infinity;
   top = -Infinity;
-  private readonly workspace = new Workspace();
-  private readonly setting: Setting;
-  private readonly space: VectorSpace;
-  /** Its basis is the locked vectors followed by V. */
-  private readonly arnoldi: Arnoldi;
-  private lockedCount = 0;
-  /** Row j of T, up to the diagonal. */
-  private rows: number[][] = [];
-  private couplings: number[] = [];
-  private seed = 1;
+  /** V spans all that is left of the space, so every Ritz pair is an eigenpair. */
+  isExhausted = false;
+  private readonly locked: Vector[];
+  private V: Vector[] = [];
+  private Q: Block = { vectors: [], images: [] };
+  /** Column j of T, down to the diagonal. */
+  private columns: Scalar[][] = [];
+  /** The rows of C, which is zero before column `firstCoupled`. */
+  private couplings: Scalar[][] = [];
+  private firstCoupled = 0;
 
   constructor(
-    A: LinearOperator,
-    private readonly sign: 1 | -1 = 1,
+    private readonly map: LinearMap,
+    private readonly blocks: BlockSpace,
+    private readonly settings: LanczosSettings = {},
   ) {
-    this.setting = standAlone(A, undefined, this.workspace);
-    this.space = this.setting.A.space;
-    this.arnoldi = new Arnoldi(this.setting, this.setting.vector(), 0);
+    this.locked = [...(settings.locked ?? [])];
   }
 
   /** ‖K‖, from below. */
@@ -55,109 +59,157 @@ export class RestartedLanczos {
     return Math.max(0, -this.bottom, this.top);
   }
 
-  /**
-   * Grows V to `size` columns, or to all that the space has left, and returns the Ritz pairs in
-   * rising order. At an invariant subspace it goes on from a new random vector.
-   */
-  extend(size: number): RitzPair[] {
-    while (this.rows.length < Math.min(size, this.space.size - this.lockedCount)) this.step();
-    const pairs = symmetricEigenpairs(this.rows).map(({ value, vector }) => {
-      return { value, coordinates: vector, residual: Math.abs(this.couplingOf(vector)) };
-    });
-    for (const { value } of pairs) {
-      [this.bottom, this.top] = [Math.min(this.bottom, value), Math.max(this.top, value)];
+  /** The columns of V. */
+  get size(): number {
+    return this.V.length;
+  }
+
+  /** Moves Q into V. Where the Krylov space is invariant, it goes on from new random vectors. */
+  step(): void {
+    checkInterrupt();
+    this.replenish();
+    const { blocks, V, firstCoupled } = this;
+    const { vectors: Q, images } = this.Q;
+    if (Q.length === 0) {
+      this.isExhausted = true;
+      return;
     }
-    return pairs;
+    const W = this.multiply(Q);
+    const diagonal = blocks.space.innerProducts(images, W);
+    const columns = this.couplings.map((row, j) => [...row.map(conj), ...diagonal[j]]);
+    this.firstCoupled = V.length;
+    V.push(...blocks.withoutImages(this.Q));
+    this.columns.push(...columns);
+    // The recurrence removes nearly everything, so that one pass over all of V is mostly enough.
+    const recent = columns.map((column) => column.slice(firstCoupled));
+    blocks.subtract(W, V.slice(firstCoupled), recent);
+    const { factor, ...next } = blocks.orthonormalize([...this.locked, ...V], W);
+    this.Q = next;
+    this.couplings = next.vectors.map((_, i) => [
+      ...zeros(this.firstCoupled),
+      ...factor.map((column) => column[i]),
+    ]);
+  }
+
+  /** In rising order. */
+  ritzPairs(): RitzPair[] {
+    return projectedEigenpairs(this.blocks.space.field, this.columns).map((pair) => {
+      [this.bottom, this.top] = [Math.min(this.bottom, pair.value), Math.max(this.top, pair.value)];
+      const parts = this.couplings.map((row) => abs(sumOfProducts(row, pair.coordinates)));
+      return { ...pair, residual: Math.hypot(...parts) };
+    });
+  }
+
+  /** Grows V to `size` columns, or to all that the space has left, and returns the Ritz pairs. */
+  extend(size: number): RitzPair[] {
+    while (this.size < size && !this.isExhausted) this.step();
+    return this.ritzPairs();
+  }
+
+  /** New copies of these pairs' vectors. */
+  vectorsOf(pairs: readonly RitzPair[]): Vector[] {
+    const columns = pairs.map(({ coordinates }) => coordinates);
+    return this.blocks.combinations(this.V, columns);
   }
 
   /** Makes V the vectors of these pairs (Wu and Simon 2000), as `filter` would with the other values. */
   keep(pairs: readonly RitzPair[]): void {
-    this.couplings = pairs.map(({ coordinates }) => this.couplingOf(coordinates));
-    this.rows = pairs.map(({ value }, j) => [...new Array<number>(j).fill(0), value]);
-    this.replaceBasis(this.combinations(pairs.map(({ coordinates }) => coordinates)));
+    this.couplings = this.couplings.map((row) =>
+      pairs.map(({ coordinates }) => sumOfProducts(row, coordinates)),
+    );
+    this.columns = pairs.map(({ value }, j) => [...zeros(j), value]);
+    this.replaceBasis(this.vectorsOf(pairs));
   }
 
   /**
    * Multiplies the starting vector by the polynomial with these roots, which costs V a column for
-   * each (Sorensen 1992). T must be tridiagonal, as it is until `keep` is called.
+   * each (Sorensen 1992). T must be tridiagonal, as it is with blocks of one until `keep` is called.
    */
   filter(roots: readonly number[]): void {
-    const { rows, arnoldi } = this;
-    const k = rows.length - roots.length;
+    const { columns, blocks } = this;
+    const k = columns.length - roots.length;
     const T = {
-      diagonal: rows.map((row, j) => row[j]),
-      beside: rows.slice(1).map((row, j) => row[j]),
+      diagonal: columns.map((column, j) => re(column[j])),
+      beside: columns.slice(1).map((column, j) => re(column[j])),
     };
-    const Q = identityColumns(rows.length);
-    for (const root of roots) shiftedQrStep(T, root, Q);
-    const V = this.combinations(Q.slice(0, k + 1));
-    this.space.combine(arnoldi.next, T.beside[k - 1], V[k], Q[k - 1][Q.length - 1], arnoldi.next);
-    this.workspace.giveBack(V[k]);
-    this.replaceBasis(V.slice(0, k));
-    arnoldi.redirect();
-    this.rows = rows.slice(0, k).map((_, j) => [...endingIn(T.beside[j - 1], j), T.diagonal[j]]);
-    this.couplings = endingIn(arnoldi.nextNorm, k);
+    const Z = identityColumns(columns.length);
+    for (const root of roots) shiftedQrStep(T, root, Z);
+    const V = blocks.combinations(this.V, Z.slice(0, k + 1));
+    const [w] = V.splice(k);
+    const [q = w] = this.Q.vectors;
+    const coupling = sumOfProducts(this.couplings.at(0) ?? [], Z[k - 1]);
+    blocks.space.combine(w, T.beside[k - 1], w, coupling, q);
+    this.dropNext();
+    this.replaceBasis(V);
+    const { factor, ...next } = blocks.orthonormalize([...this.locked, ...V], [w]);
+    this.Q = next;
+    this.couplings = factor[0].map((length) => [...zeros(k - 1), length]);
+    this.columns = V.map((_, j) => [...zeros(j - 1), T.beside[j - 1], T.diagonal[j]].slice(-j - 1));
   }
 
-  /** Sets these pairs' vectors aside for good and returns them. V starts again from a random vector. */
+  /** Sets these pairs' vectors aside for good and returns them. V starts again from random vectors. */
   lock(pairs: readonly RitzPair[]): Vector[] {
-    const vectors = this.combinations(pairs.map(({ coordinates }) => coordinates));
-    this.replaceBasis(vectors);
-    this.lockedCount += vectors.length;
-    [this.rows, this.couplings, this.arnoldi.nextNorm] = [[], [], 0];
+    const vectors = this.vectorsOf(pairs);
+    this.locked.push(...vectors);
+    this[Symbol.dispose]();
     return vectors;
   }
 
-  /** The Rayleigh quotient of a unit vector and the norm of its residual, from a product. */
+  /** The Rayleigh quotient of a unit vector and the 2-norm of its residual, from a product. */
   measure(v: Vector): { value: number; residual: number } {
-    return this.workspace.lend(v.length, (w) => {
-      this.multiply(w, v);
-      const value = re(this.space.dot(v, w));
-      return { value, residual: this.space.combineNorm(w, 1, w, -value, v) };
-    });
+    const { space } = this.blocks;
+    const [w] = this.multiply([v]);
+    const value = re(space.dot(v, w));
+    const residual = space.combineNorm(w, 1, w, -value, v);
+    this.blocks.giveBack([w]);
+    return { value, residual };
   }
 
-  private step(): void {
-    checkInterrupt();
-    const { arnoldi, space } = this;
-    for (; arnoldi.exhausted; this.seed = nextSeed(this.seed)) {
-      space.noise(arnoldi.next, this.seed);
-      arnoldi.redirect();
+  /** Gives back V and Q. */
+  [Symbol.dispose](): void {
+    this.replaceBasis([]);
+    this.dropNext();
+    this.columns = [];
+  }
+
+  private replenish(): void {
+    const { blocks, Q, settings } = this;
+    const lacking = (settings.blockSize ?? 1) - Q.vectors.length;
+    if (lacking === 0) return;
+    const known = [...this.locked, ...this.V, ...Q.vectors];
+    let fresh = blocks.orthonormalize(known, blocks.noise(lacking));
+    if (settings.startsInRange) {
+      const noise = blocks.withoutImages(fresh);
+      fresh = blocks.orthonormalize(known, this.multiply(noise));
+      blocks.giveBack(noise);
     }
-    const column = arnoldi.step((w, v) => {
-      this.multiply(w, v);
-    });
-    if (!Number.isFinite(arnoldi.nextNorm)) {
-      throw new SkewsolveError('ERR_NOT_FINITE', 'A product with A was not finite.');
-    }
-    this.rows.push([...this.couplings, re(column[column.length - 2])]);
-    const isWhole = arnoldi.vectors.length === space.size;
-    this.couplings = endingIn(isWhole ? 0 : arnoldi.nextNorm, this.rows.length);
+    this.Q = { vectors: [...Q.vectors, ...fresh.vectors], images: [...Q.images, ...fresh.images] };
+    this.couplings.push(...fresh.vectors.map(() => zeros(this.size)));
   }
 
-  private multiply(w: Vector, v: Vector): void {
-    this.products++;
-    this.setting.A.update(w, this.sign, v, 0, w);
+  private multiply(X: readonly Vector[]): Vector[] {
+    const { blocks } = this;
+    this.products += X.length;
+    const Y = blocks.times(this.map, X);
+    if (this.settings.sign === -1) for (const y of Y) blocks.space.combine(y, -1, y);
+    return Y;
   }
 
-  private couplingOf(coordinates: readonly number[]): number {
-    return this.couplings.reduce((sum, coupling, i) => sum + coupling * coordinates[i], 0);
+  private dropNext(): void {
+    this.blocks.giveBack(this.Q.vectors, this.Q.images);
+    [this.Q, this.couplings] = [{ vectors: [], images: [] }, []];
   }
 
-  /** V times each of these columns. */
-  private combinations(columns: number[][]): Vector[] {
-    const W = columns.map(() => this.space.zero(this.setting.vector()));
-    const V = this.arnoldi.vectors.slice(this.lockedCount);
-    if (W.length > 0) this.space.accumulate(W, V, columns);
-    return W;
-  }
-
-  private replaceBasis(vectors: readonly Vector[]): void {
-    for (const old of this.arnoldi.replace(this.lockedCount, vectors)) this.workspace.giveBack(old);
+  private replaceBasis(vectors: Vector[]): void {
+    this.blocks.giveBack(this.V);
+    [this.V, this.firstCoupled, this.isExhausted] = [vectors, 0, false];
   }
 }
 
-/** `length` numbers, all zero but the last. */
-function endingIn(last: number, length: number): number[] {
-  return Array.from({ length }, (_, i) => (i === length - 1 ? last : 0));
+function zeros(length: number): Scalar[] {
+  return new Array<Scalar>(Math.max(length, 0)).fill(0);
+}
+
+function sumOfProducts(row: readonly Scalar[], column: readonly Scalar[]): Scalar {
+  return row.reduce<Scalar>((sum, entry, i) => add(sum, mul(entry, column[i])), 0);
 }

@@ -9,12 +9,13 @@ import {
   type EigenSettings,
 } from '../spectral/eigen/problem.js';
 import { type EigenResult, judgeEigenpairs } from '../spectral/eigen/verdict.js';
+import { hermitianEngine } from '../spectral/hermitian/engine.js';
 import { builder } from './builder.js';
 
 export interface EigenOptions extends EigenSettings, SpectralControls {}
 
 /** They are asked in this order, the most special first. */
-const engines: readonly EigenEngine[] = [];
+const engines: readonly EigenEngine[] = [hermitianEngine];
 
 export const eigenCall = new SpectralCall<[Operator], EigenSettings, EigenProblem, EigenResult>({
   name: 'eigenpairs',

@@ -2,6 +2,7 @@ import { invalidArgument } from '../core/errors.js';
 import type { LinearOperator } from '../core/operator.js';
 import type { OptionSchema } from '../core/options.js';
 import type { AnyFloat64Array } from '../core/returned.js';
+import { BlockSpace } from '../processes/block-space.js';
 import { RestartedLanczos, type RitzPair } from '../processes/restarted-lanczos.js';
 import {
   EigenpairSearch,
@@ -66,7 +67,8 @@ export function filteredEigenpairs(
   if (basisSize <= count) {
     throw invalidArgument('basisSize', basisSize, `more than count, which is ${count}`);
   }
-  const lanczos = new RestartedLanczos(A, sign);
+  using blocks = new BlockSpace(A.space(A.field));
+  const lanczos = new RestartedLanczos(A, blocks, { sign });
   const goal: SearchGoal = {
     count,
     onlyNegative: false,

@@ -2,6 +2,7 @@
 import { SkewsolveError } from '../core/errors.js';
 import type { LinearOperator } from '../core/operator.js';
 import type { AnyFloat64Array } from '../core/returned.js';
+import { BlockSpace } from '../processes/block-space.js';
 import { RestartedLanczos } from '../processes/restarted-lanczos.js';
 import { EigenpairSearch } from './eigenpair-search.js';
 
@@ -35,7 +36,8 @@ export function findNegativeEigenpairs(
   limits: EigenpairLimits,
 ): NegativeEigenpairs {
   const { eigenpairTolerance = 1e-4, maxEigenpairs = 100, maxEigenpairProducts = 100_000 } = limits;
-  const lanczos = new RestartedLanczos(A);
+  using blocks = new BlockSpace(A.space(A.field));
+  const lanczos = new RestartedLanczos(A, blocks);
   const search = new EigenpairSearch(lanczos, {
     count: Infinity,
     onlyNegative: true,

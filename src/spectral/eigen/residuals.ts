@@ -55,13 +55,13 @@ export class ResidualGauge {
     const { space } = this;
     const length = space.norm(x);
     if (!B.rowSummary) return this.normOf(B) * length;
+    const { least, largest } = B.rowSummary;
+    if (largest <= mostUntouched * least) return largest * length;
     const real = B.space('real');
     const [moduli, terms] = [this.Ax, this.Mx].map((v) => v.subarray(0, real.length));
     vectorKernels.magnitudePower(space.field, x, this.Mx, 1);
     if (space.field === 'real') real.copy(moduli, this.Mx);
     else vectorKernels.copyPart(this.Mx, 0, moduli, false);
-    const { least, largest } = B.rowSummary;
-    if (largest === 0) return 0;
     const touched = Math.max(real.norm(B.applyModuli(moduli, terms, false)), least * length);
     return Math.min(largest * length, mostUntouched * touched);
   }
