@@ -214,6 +214,7 @@ void sortRows(Csr<T>& a) {
 
 template <class T>
 void removeZeros(Csr<T>& a) {
+  if (std::find(a.value.begin(), a.value.end(), T{}) == a.value.end()) return;
   Index kept = 0;
   for (Index i = 0, p = 0; i < a.rows; ++i) {
     for (; p < a.start[i + 1]; ++p) {
