@@ -183,6 +183,7 @@ export * as gallery from './gallery/index.js';
 export type { CholeskyOptions } from './factorizations/cholesky.js';
 export type { LdlOptions } from './factorizations/ldl.js';
 export type { LuOptions } from './factorizations/lu.js';
+export type { QrOptions } from './factorizations/qr.js';
 export type { SkewLdlOptions } from './factorizations/skew-ldl.js';
 export {
   AugmentedLeastSquares,

@@ -1,6 +1,7 @@
 #include "ordering/amd.hpp"
 
 #include <algorithm>
+#include <numeric>
 #include <utility>
 
 #include "base/interrupt.hpp"
@@ -50,6 +51,22 @@ class QuotientGraph {
       nextMember_[v] = v;
       enlist(v);
     }
+  }
+
+  /// Starts from cliques. In `incidence` each of the first vertices lists its cliques, and each of
+  /// the others is a clique that lists its variables.
+  static QuotientGraph ofCliques(const Pattern& incidence, Index variables) {
+    QuotientGraph result(incidence, 0);
+    result.interior_ = result.remaining_ = variables;
+    for (Index i = variables - 1; i >= 0; --i) {
+      Vertex& v = result.vertex_[i];
+      Size degree = 0;
+      for (const Index e : result.listOf(v)) degree += incidence.rowLength(e) - 1;
+      v.elements = v.length;
+      v.degree = static_cast<Index>(std::min<Size>(degree, variables - 1));
+      result.enlist(i);
+    }
+    return result;
   }
 
   Permutation eliminateAll() {
@@ -298,6 +315,24 @@ class QuotientGraph {
 
 Permutation minimumDegree(const Pattern& graph, Index interior) {
   return QuotientGraph(graph, interior).eliminateAll();
+}
+
+Permutation columnMinimumDegree(const Pattern& a) {
+  Pattern incidence;
+  incidence.rows = incidence.cols = checkedIndex(Size{a.cols} + a.rows, "rows and columns");
+  incidence.column.resize(checkedIndex(2 * Size{a.entries()}, "stored entries"));
+  incidence.start.assign(a.cols + Size{1}, 0);
+  for (Index at = 0; at < a.entries(); ++at) ++incidence.start[a.column[at] + 1];
+  std::partial_sum(incidence.start.begin(), incidence.start.end(), incidence.start.begin());
+  Array<Index> next = incidence.start;
+  for (Index i = 0; i < a.rows; ++i) {
+    for (Index at = a.start[i]; at < a.start[i + 1]; ++at) {
+      incidence.column[next[a.column[at]]++] = a.cols + i;
+      incidence.column[a.entries() + at] = a.column[at];
+    }
+    incidence.start.push_back(a.entries() + a.start[i + 1]);
+  }
+  return QuotientGraph::ofCliques(incidence, a.cols).eliminateAll();
 }
 
 Permutation minimumDegree(const Pattern& graph) {

@@ -13,4 +13,8 @@ Permutation minimumDegree(const Pattern& graph);
 /// counts towards the degrees (Pellegrini, Roman and Amestoy 2000). Rows need not be sorted.
 Permutation minimumDegree(const Pattern& graph, Index interior);
 
+/// The same for the graph of AᵀA, which is never formed: each row of A enters as a clique (Davis,
+/// Gilbert, Larimore and Ng 2004). The caller sets dense rows and columns aside.
+Permutation columnMinimumDegree(const Pattern& a);
+
 }  // namespace skewsolve

@@ -7,6 +7,7 @@ import { Analysis } from '../factorizations/analysis.js';
 import { Factorization } from '../factorizations/factorization.js';
 import { NullProjector } from '../factorizations/null-projector.js';
 import { PseudoInverse } from '../factorizations/pseudo-inverse.js';
+import { QrRefinement } from '../factorizations/qr-refinement.js';
 import { Refinement } from '../factorizations/refinement.js';
 import { BlockOperator } from '../matrix/block-operator.js';
 import { LowRankSum } from '../matrix/low-rank-sum.js';
@@ -72,6 +73,7 @@ const parts = [
   Product,
   ProductPreconditioner,
   PseudoInverse,
+  QrRefinement,
   Refinement,
   SchurOperator,
   SparseMatrix,

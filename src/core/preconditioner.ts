@@ -26,6 +26,8 @@ export interface PreconditionerTraits {
 export interface PreconditionerDescription extends PreconditionerTraits {
   id: string;
   size: number;
+  /** @internal The length of what it is applied to, if it is the inverse of a rectangular matrix. */
+  inputSize?: number;
   field: Field;
   fill?: number | undefined;
   /** Why it may fail, such as an unstable factor. A solve that does not converge repeats it. */
@@ -63,7 +65,7 @@ export abstract class Preconditioner extends LinearMap implements Preconditioner
   readonly warning: string | undefined;
 
   constructor(description: PreconditionerDescription) {
-    super(description.size, description.size, description.field);
+    super(description.size, description.inputSize ?? description.size, description.field);
     this.id = description.id;
     this.fixed = description.fixed;
     this.symmetric = description.symmetric;

@@ -24,8 +24,9 @@ export function resolvePreconditioner(
   if (given === undefined || given === 'none') return undefined;
   if (given instanceof Preconditioner) {
     given.assertLive();
-    if (given.rows === A.cols) return given;
-    const message = `${name} has size ${given.rows}; expected ${A.cols}.`;
+    if (given.rows === A.cols && given.cols === A.cols) return given;
+    const size = given.rows === given.cols ? given.rows : `${given.rows}×${given.cols}`;
+    const message = `${name} has size ${size}; expected ${A.cols}.`;
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
   }
   const { kind, ...settings }: { kind?: unknown } =

@@ -9,6 +9,7 @@ import {
   type DirectMethod,
   type FactorOrdering,
 } from '../native/direct.js';
+import { qrKernels } from '../native/qr.js';
 import type { SkewLdlSettings } from './definitions.js';
 
 /** What a factorization will cost, found without computing it. Delayed pivots can add to it. */
@@ -38,7 +39,9 @@ export class Analysis extends Resource {
       flops: this.flops,
       peakBytes: this.peakBytes,
       structuralRank: this.structuralRank,
-    } = directKernels.describeAnalysis(handle));
+    } = method === 'qr'
+      ? qrKernels.describeQrAnalysis(handle)
+      : directKernels.describeAnalysis(handle));
   }
 }
 
@@ -54,6 +57,7 @@ export interface AnalysisOptions extends SkewLdlSettings {
 
 /** The factorization that suits A's structure, short of knowing whether A is definite. */
 export function directMethodFor(A: SparseMatrix): DirectMethod {
+  if (A.rows !== A.cols) return 'qr';
   if (A.has('skew') && A.nnz > 0) return 'skew-ldl';
   return A.has('hermitian') || A.has('symmetric') ? 'ldl' : 'lu';
 }
@@ -63,6 +67,9 @@ export function analyze(
   method: DirectMethod,
   options: AnalysisOptions = {},
 ): Analysis {
+  if (method === 'qr') {
+    return new Analysis(qrKernels.analyzeQr(A.handle, options.ordering === 'natural'), method);
+  }
   const { pivoting = 'threshold', flopLimit = Infinity, split = true } = options;
   // Bunch's rules bound both columns of a pivot, and refer to the entries as they are given.
   const plain = pivoting === 'threshold';

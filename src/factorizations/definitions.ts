@@ -1,4 +1,4 @@
-// The four complete factorizations: what each needs of A, and the options that they take.
+// The complete factorizations: what each needs of A, and the options that they take.
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import type { OptionSchema } from '../core/options.js';
 import type { DirectMethod, FactorOrdering } from '../native/direct.js';
@@ -25,6 +25,11 @@ export interface SkewLdlSettings extends PivotingSettings {
    * 'partial' makes the factorization dense.
    */
   pivoting?: 'threshold' | 'rook' | 'partial';
+}
+
+export interface QrSettings {
+  /** The order of the columns. 'auto', the default, is 'amd', which also cuts up dense rows. */
+  ordering?: 'auto' | 'amd' | 'natural';
 }
 
 const choleskySchema: OptionSchema<CholeskySettings> = {
@@ -91,9 +96,24 @@ export const skewLdlDefinition = {
   },
 } as const satisfies Definition<SkewLdlSettings>;
 
+export const qrDefinition = {
+  ...direct,
+  id: 'qr',
+  summary: 'Sparse QR factorization: the shortest least-squares solution, for any shape and rank',
+  rectangular: true,
+  options: {
+    ordering: {
+      type: 'choice',
+      choices: ['auto', 'amd', 'natural'],
+      about: 'the order of the columns (auto)',
+    },
+  },
+} as const satisfies Definition<QrSettings>;
+
 export const directDefinitions = {
   lu: luDefinition,
   cholesky: choleskyDefinition,
   ldl: ldlDefinition,
   'skew-ldl': skewLdlDefinition,
+  qr: qrDefinition,
 } as const;

@@ -1,13 +1,14 @@
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { SkewsolveError } from '../core/errors.js';
 import type { VectorInput } from '../core/input.js';
-import { checkOperatorFits, type MethodDefinition } from '../core/method.js';
+import { checkOperatorFits, checkSquare, type MethodDefinition } from '../core/method.js';
 import { portable } from '../core/portable.js';
 import { NativePreconditioner, type Preconditioner } from '../core/preconditioner.js';
 import type { ManyRunOptions, RunOptions } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import type { AnyInt32Array, FieldScalar } from '../core/returned.js';
 import { complex } from '../core/scalar.js';
+import type { Solver } from '../core/solver.js';
 import { adjointMatrix } from '../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import {
@@ -17,8 +18,11 @@ import {
   type NativeFactorization,
   type NativeSignedLog,
 } from '../native/direct.js';
+import { qrKernels } from '../native/qr.js';
+import { runtime } from '../native/runtime.js';
 import { Analysis, analyze, directMethodFor } from './analysis.js';
 import { defaultThreshold, directDefinitions, type SkewLdlSettings } from './definitions.js';
+import { QrRefinement } from './qr-refinement.js';
 import { Refinement } from './refinement.js';
 
 /** sign·exp(logAbs). The sign is ±1, a complex number of modulus 1, or 0 for a singular matrix. */
@@ -56,11 +60,11 @@ interface Settings extends SkewLdlSettings {
 /** A determinant with a larger relative error comes with a warning. */
 const doubtfulError = 1e-3;
 
-const keptSolvers = new WeakMap<Factorization, { plain?: Refinement; adjoint?: Refinement }>();
+const keptSolvers = new WeakMap<Factorization, { plain?: Solver; adjoint?: Solver }>();
 
 /**
  * A complete factorization, whose stability was checked when it was made. As a preconditioner it
- * applies A⁻¹ once, without refinement.
+ * applies A⁻¹, or for 'qr' the pseudo-inverse, once and without refinement.
  */
 export class Factorization extends NativePreconditioner {
   static {
@@ -88,21 +92,20 @@ export class Factorization extends NativePreconditioner {
   constructor(A: SparseMatrix, analysis: Analysis, settings: Settings = {}) {
     const { method } = analysis;
     const { ordering, pivoting, pivotThreshold, isMethodChosen } = settings;
-    const threshold = thresholdOf(analysis, settings);
-    const partial = pivoting === 'partial';
-    const made = directKernels.factorize(A.handle, analysis.handle, threshold, partial);
+    const made = factorsOf(A, analysis, settings);
     const { handle, fill, rank, negative } = made;
-    const { rows: size, field } = A;
+    const { rows: inputSize, cols: size, field } = A;
     const hasInertia = method === 'cholesky' || (method === 'ldl' && A.has('hermitian'));
     super(handle, {
       id: method,
       size,
+      inputSize,
       field,
       fill,
       fixed: true,
       symmetric: A.has('hermitian'),
       definite: hasInertia && rank === size && negative === 0,
-      warning: warningOf(made, size),
+      warning: method === 'qr' ? undefined : warningOf(made, size),
     });
     this.method = method;
     this.rank = rank;
@@ -111,14 +114,16 @@ export class Factorization extends NativePreconditioner {
       : undefined;
     this.delays = made.delays;
     this.attempts = made.attempts;
-    this.analysis = this.own(new Analysis(directKernels.analysisOf(handle), method));
+    const used =
+      method === 'qr' ? qrKernels.qrAnalysisOf(handle) : directKernels.analysisOf(handle);
+    this.analysis = this.own(new Analysis(used, method));
     this.ordering = this.analysis.ordering;
     this.A = this.hold(A);
     this.settings = { ordering, pivoting, pivotThreshold, isMethodChosen };
   }
 
   get logDeterminant(): SignedLog {
-    this.assertLive();
+    this.assertNotQr('determinant');
     const determinant = directKernels.determinantOf(this.handle);
     return this.signedLog(determinant, this.field === 'real' || this.A.has('hermitian'));
   }
@@ -158,7 +163,7 @@ export class Factorization extends NativePreconditioner {
   }
 
   /** @internal One solver for all solves, which keeps its work space and its copies on workers. */
-  keptSolver(adjoint = false): Refinement {
+  keptSolver(adjoint = false): Solver {
     this.assertLive();
     const kept = keptSolvers.get(this) ?? {};
     keptSolvers.set(this, kept);
@@ -184,7 +189,8 @@ export class Factorization extends NativePreconditioner {
     A.assertLive();
     const { isMethodChosen, ordering, pivotThreshold } = this.settings;
     const { structures }: MethodDefinition = directDefinitions[this.method];
-    const suits = structures?.some((name) => A.has(name)) ?? true;
+    const fitsShape = (A.rows !== A.cols) === (this.method === 'qr');
+    const suits = fitsShape && (structures?.some((name) => A.has(name)) ?? true);
     const method = isMethodChosen && !suits ? directMethodFor(A) : this.method;
     checkOperatorFits(directDefinitions[method], A);
     return withinLimits('refactor', limits, {}, () => {
@@ -198,13 +204,14 @@ export class Factorization extends NativePreconditioner {
   /** An estimate of ‖A‖₁·‖A⁻¹‖₁ from a few solves: never above it, and seldom below a third. */
   conditionEstimate(): number {
     this.assertLive();
+    checkSquare('conditionEstimate', this.A);
     if (this.rank < this.rows) return Infinity;
     return directKernels.estimateCondition(this.A.handle, this.handle);
   }
 
   /** L·|D|·L*, a positive definite preconditioner for 'minres' and 'skew-minres'. */
   absolute(): Preconditioner {
-    this.assertLive();
+    this.assertNotQr('form L·|D|·L*');
     if (this.method === 'lu') {
       throw new SkewsolveError('ERR_UNSUPPORTED', "'lu' has no form L·|D|·L*. Use 'ldl'.");
     }
@@ -217,7 +224,7 @@ export class Factorization extends NativePreconditioner {
 
   /** Copies of the factors, which the caller disposes of. */
   factors(): Factors {
-    this.assertLive();
+    this.assertNotQr('factors L, D and U');
     // Only a part of a reducible matrix, or of one that is singular by its pattern, may be factored.
     const mayBePart = this.method === 'lu' || this.analysis.structuralRank < this.rows;
     using whole = mayBePart ? this.unsplit() : undefined;
@@ -226,6 +233,23 @@ export class Factorization extends NativePreconditioner {
     );
     const [L, D, U] = [lower, pivots, upper].map((part) => SparseMatrix.adopt(part));
     return { ...orders, L, D, U };
+  }
+
+  /** @internal For 'qr': an orthonormal basis of the null space of A, or of A*. */
+  qrNullBasis(adjoint = false): Float64Array[] {
+    this.assertLive();
+    const { size, length } = this.A.space(this.field, adjoint ? 'rows' : 'cols');
+    const bytes = (size - this.rank) * length * Float64Array.BYTES_PER_ELEMENT;
+    runtime.requireMemory(bytes, 'A basis of the null space');
+    const basis = Array.from({ length: size - this.rank }, () => new Float64Array(length));
+    qrKernels.qrNullBasis(this.handle, adjoint, basis);
+    return basis;
+  }
+
+  private assertNotQr(wanted: string): void {
+    this.assertLive();
+    if (this.method !== 'qr') return;
+    throw new SkewsolveError('ERR_UNSUPPORTED', `'qr' gives no ${wanted}. Use 'lu' or 'ldl'.`);
   }
 
   private signedLog({ re, im, logAbs }: NativeSignedLog, isReal: boolean): SignedLog {
@@ -245,11 +269,12 @@ export class Factorization extends NativePreconditioner {
     return new Factorization(this.A, analysis, this.settings);
   }
 
-  private solver(adjoint: boolean): Refinement {
+  private solver(adjoint: boolean): Solver {
     const definition = directDefinitions[this.method];
     return this.A.whileHeld(() => {
       using transposed = adjoint ? adjointMatrix(this.A) : undefined;
-      return new Refinement(definition, transposed ?? this.A, {}).use(this, adjoint);
+      const Kind = this.method === 'qr' ? QrRefinement : Refinement;
+      return new Kind(definition, transposed ?? this.A, {}).use(this, adjoint);
     });
   }
 
@@ -260,9 +285,21 @@ export class Factorization extends NativePreconditioner {
 
   /** @internal */
   protected override summary(): object {
-    const { method, rows, field, rank, ordering, fill } = this;
-    return { method, rows, field, rank, ordering, fill };
+    const { method, field, rank, ordering, fill } = this;
+    const { rows, cols } = this.A;
+    return { method, rows, cols: rows === cols ? undefined : cols, field, rank, ordering, fill };
   }
+}
+
+function factorsOf(A: SparseMatrix, analysis: Analysis, settings: Settings): NativeFactorization {
+  if (analysis.method !== 'qr') {
+    const threshold = thresholdOf(analysis, settings);
+    const partial = settings.pivoting === 'partial';
+    return directKernels.factorize(A.handle, analysis.handle, threshold, partial);
+  }
+  const handle = qrKernels.factorizeQr(A.handle, analysis.handle);
+  const { rank, fill } = qrKernels.describeQr(handle);
+  return { handle, rank, fill, negative: 0, delays: 0, attempts: 1, instability: 0 };
 }
 
 /** A low threshold only serves to keep the factors sparse. */

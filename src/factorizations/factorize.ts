@@ -1,5 +1,5 @@
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
-import { checkOperatorFits, checkSquare } from '../core/method.js';
+import { checkOperatorFits } from '../core/method.js';
 import { checkOption } from '../core/options.js';
 import { requireEntries, type SparseMatrix } from '../matrix/sparse-matrix.js';
 import { analyze, directMethodFor } from './analysis.js';
@@ -7,6 +7,7 @@ import {
   type CholeskySettings,
   directDefinitions,
   type PivotingSettings,
+  type QrSettings,
   type SkewLdlSettings,
 } from './definitions.js';
 import { Factorization } from './factorization.js';
@@ -16,17 +17,18 @@ export type FactorizeOptions = BuildOptions &
     | ({ method?: 'auto' | 'skew-ldl' } & SkewLdlSettings)
     | ({ method: 'lu' | 'ldl' } & PivotingSettings)
     | ({ method: 'cholesky' } & CholeskySettings)
+    | ({ method: 'qr' } & QrSettings)
   );
 
 const choices = ['auto', ...Object.keys(directDefinitions)];
 
 /**
- * Factors A completely. A singular matrix gives a factorization of lower `rank`. By default a skew
- * matrix gets 'skew-ldl', a symmetric or Hermitian one 'ldl', and any other 'lu'.
+ * Factors A completely. A singular matrix gives a factorization of lower `rank`. By default a
+ * rectangular matrix gets 'qr', a skew one 'skew-ldl', a symmetric or Hermitian one 'ldl', and any
+ * other 'lu'.
  */
 export function factorize(A: SparseMatrix, options: FactorizeOptions = {}): Factorization {
   requireEntries(A, 'factorize').assertLive();
-  checkSquare('factorize', A);
   checkOption('options', options, { type: 'object' });
   const { method: asked = 'auto', ...rest } = options;
   checkOption('method', asked, { type: 'choice', choices });

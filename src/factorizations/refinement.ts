@@ -21,7 +21,7 @@ const blockSize = 16;
 /** Above this relative residual, rounding has left too little of the answer to be of use. */
 export const mostUsefulResidual = 1e-3;
 
-const stalled: Outcome = {
+export const stalled: Outcome = {
   status: 'stagnated',
   message:
     'Refinement no longer lowers the residual: A is too badly conditioned, or the tolerance too ' +

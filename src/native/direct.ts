@@ -1,13 +1,13 @@
 import { addon, type Handle } from './addon.js';
 import type { NativeMatrix } from './matrix.js';
 
-export type DirectMethod = 'lu' | 'cholesky' | 'ldl' | 'skew-ldl';
+export type DirectMethod = 'lu' | 'cholesky' | 'ldl' | 'skew-ldl' | 'qr';
 /** 'dense' is the given order, with the whole matrix held as one block. */
 export type FactorOrdering = 'amd' | 'nested-dissection' | 'natural' | 'dense';
 
 /** AnalysisSettings in native/factor/multifrontal/analysis.hpp. */
 export interface AnalysisSettings {
-  method: DirectMethod;
+  method: Exclude<DirectMethod, 'qr'>;
   ordering: FactorOrdering | 'auto';
   scale: boolean;
   split: boolean;

@@ -80,6 +80,7 @@ const methodTable = [
   solvers.QmrSeed,
   solvers.Qor,
   solvers.Qqgmres,
+  solvers.Qr,
   solvers.Rapoport,
   solvers.Richardson,
   solvers.SaddleReformulation,

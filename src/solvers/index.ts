@@ -2,6 +2,7 @@
 export { Cholesky } from '../factorizations/cholesky.js';
 export { Ldl } from '../factorizations/ldl.js';
 export { Lu } from '../factorizations/lu.js';
+export { Qr } from '../factorizations/qr.js';
 export { SkewLdl } from '../factorizations/skew-ldl.js';
 export { BicgDual } from './adjoint/bicg-dual.js';
 export { Glsqr } from './adjoint/glsqr.js';

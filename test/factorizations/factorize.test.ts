@@ -382,7 +382,8 @@ describe('factorize', () => {
 
   it('refuses bad input', () => {
     expect(() => factorize(indefinite, { method: 'skew-ldl' })).toThrow(code('ERR_STRUCTURE'));
-    expect(() => factorize(randomMatrix(3, { cols: 4 }))).toThrow(code('ERR_STRUCTURE'));
+    const wide = randomMatrix(3, { cols: 4 });
+    expect(() => factorize(wide, { method: 'lu' })).toThrow(code('ERR_STRUCTURE'));
     expect(() => factorize(indefinite, { pivotThreshold: 0 })).toThrow(
       code('ERR_INVALID_ARGUMENT'),
     );
