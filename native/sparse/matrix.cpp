@@ -20,22 +20,28 @@ void requireFinite(const Csr<T>& a) {
        " overflows. Scale the matrix down.");
 }
 
+/// The same pass finds out whether all entries are finite and none is zero, as is usual.
 template <class T>
-RowSummary summarizeRows(const Csr<T>& a) {
+RowSummary summarizeRows(const Csr<T>& a, bool& isClean) {
   constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
   RowSummary summary;
+  bool hasZero = false;
+  double total = 0;
   for (Index i = 0; i < a.rows; ++i) {
     double size = 0;
     T sum{};
     for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
       size += magnitude(a.value[p]);
       sum += a.value[p];
+      hasZero |= a.value[p] == T{};
     }
+    total += size;
     if (size > 0) summary.least = std::min(summary.least, size);
     summary.largest = std::max(summary.largest, size);
     summary.hasEmpty = summary.hasEmpty || size == 0;
     summary.sumsVanish = summary.sumsVanish && isFinite(size) && magnitude(sum) <= rounding * size;
   }
+  isClean = !hasZero && isFinite(total);
   return summary;
 }
 
@@ -75,10 +81,13 @@ Csr<Complex> Matrix::toCsr() const {
 
 template <class T>
 std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout) {
-  requireFinite(a);
-  removeZeros(a);
+  bool isClean = false;
+  const RowSummary rowSummary = summarizeRows(a, isClean);
+  if (!isClean) {
+    requireFinite(a);
+    removeZeros(a);
+  }
   const Symmetries symmetries = findSymmetries(a);
-  const RowSummary rowSummary = summarizeRows(a);
   const Index nonzeros = a.entries();
   std::shared_ptr<Matrix> matrix = chooseLayout(std::move(a), symmetries, layout);
   matrix->symmetries_ = symmetries;

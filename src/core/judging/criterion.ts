@@ -53,7 +53,7 @@ export class Criterion {
   /** For an operator without entries, undefined until a residual has given cause to probe it. */
   private rows: RowScales | undefined;
   private readonly field: Field;
-  private readonly weightedBNorms = new Map<Vector | undefined, number>();
+  private weightedBNorms: Map<Vector, number> | undefined;
 
   constructor(
     private readonly A: BoundOperator,
@@ -199,14 +199,15 @@ export class Criterion {
   /**
    * Where the unknowns have unlike units too, the size of a row is not that of its equation, and an
    * error can hide from both other norms. So the residual is also weighed as if rows and columns had
-   * been scaled together, and each equation is held against its own terms, `bounds` (Oettli and
-   * Prager 1964). That alone would fail an x that decays to nothing, so it is eased in two ways.
+   * been scaled together. Where the scales are extreme, each equation is held against its own terms,
+   * `bounds`, as well (Oettli and Prager 1964). That alone would fail an x that decays to nothing,
+   * so it is eased in two ways.
    */
   private normsForUnlikeUnknowns(rows: RowScales, x: Vector, r: Vector, bounds: Vector): number[] {
     const { space, bNorm } = this;
     const norms = [this.weighed(rows.rootWeights(), r) / likeSpread];
-    const size = largest(this.domain, this.field, x);
-    if (!this.A.operator.rowSummary || size === 0) return norms;
+    if (!rows.isHopeless || !this.A.operator.rowSummary) return norms;
+    const size = largest(this.domain, this.field, x) || 1;
     this.lendReal((terms) => {
       // An equation counts as much as the unknowns in it do beside the largest.
       const shares = this.real.combine(terms, 1 / size, rows.sumUnknowns(terms, x));
@@ -234,8 +235,8 @@ export class Criterion {
     if (!weights) return space.norm(v);
     const normOf = (vector: Vector, within: VectorSpace): number =>
       this.A.operator.workspace.lend(vector.length, (y) => within.norm(weigh(y, weights, vector)));
-    const given = this.weightedBNorms.get(weights) ?? normOf(this.b, this.space);
-    this.weightedBNorms.set(weights, given);
+    const given = this.weightedBNorms?.get(weights) ?? normOf(this.b, this.space);
+    (this.weightedBNorms ??= new Map()).set(weights, given);
     return (normOf(v, space) / given) * this.bNorm;
   }
 
