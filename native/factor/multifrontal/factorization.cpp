@@ -163,6 +163,14 @@ class FactorizationOf final : public Factorization {
   /// Solves with the mirror image of the matrix that the sweep stands for.
   void solve(const Sweep& sweep, Mirror mirror, const double* const* b, double* const* x,
              Index count) const {
+    if constexpr (!isComplex<T>) {
+      if (count > 1 && canGoAbreast(sweep)) {
+        for (Index v = 0; v < count; v += abreast) {
+          solveAbreast(sweep, mirror, b + v, x + v, std::min(abreast, count - v));
+        }
+        return;
+      }
+    }
     const Size n = analysis()->tree.labels();
     Scratch<T> memory(3 * n * count);
     const LabelledVectors<T> vectors{memory.data(), memory.data() + n * count, count,
@@ -182,6 +190,33 @@ class FactorizationOf final : public Factorization {
     for (Index v = 0; v < count; ++v) {
       T* to = scalars<T>(x[v]);
       for (Size i = 0; i < n; ++i) to[out.index[i]] = back(vectors.x[v * n + i]) * out.scale[i];
+    }
+  }
+
+  bool canGoAbreast(const Sweep& sweep) const {
+    const bool whole = sweep.middle == Middle::plain || sweep.middle == Middle::transposed;
+    return whole && !sweep.truncated && analysis()->blockRoots.empty();
+  }
+
+  /// For real factors. The lanes beyond `count` repeat the last vector.
+  void solveAbreast(const Sweep& sweep, Mirror mirror, const double* const* b, double* const* x,
+                    Index count) const {
+    const Size n = analysis()->tree.labels();
+    Scratch<double> memory(3 * n * abreast);
+    const LabelledVectors<double> vectors{memory.data(), memory.data() + n * abreast, abreast,
+                                          memory.data() + 2 * n * abreast};
+    const Labelling& in = labelling(sweep.forward);
+    const Labelling& out = labelling(sweep.backward);
+    const double* from[abreast];
+    for (Index v = 0; v < abreast; ++v) from[v] = b[std::min(v, count - 1)];
+    for (Size i = 0; i < n; ++i) {
+      const double scale = mirror(in.scale[i]);
+      for (Index v = 0; v < abreast; ++v) vectors.y[i * abreast + v] = from[v][in.index[i]] * scale;
+    }
+    if constexpr (!isComplex<T>)
+      substituteAbreast(analysis()->tree, factors_.fronts, sweep, vectors);
+    for (Index v = 0; v < count; ++v) {
+      for (Size i = 0; i < n; ++i) x[v][out.index[i]] = vectors.x[i * abreast + v] * out.scale[i];
     }
   }
 

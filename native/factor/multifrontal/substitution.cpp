@@ -58,6 +58,9 @@ struct Triangle {
         candidates(front.candidates),
         columns(front.eliminated) {}
 
+  SKEWSOLVE_INLINE Index labelOf(Index row) const {
+    return row < candidates ? labels[row] : border[row - candidates];
+  }
   SKEWSOLVE_INLINE void gather(const T* from, T* local) const {
     for (Index k = 0; k < candidates; ++k) local[k] = from[labels[k]];
     for (Index k = candidates; k < entries.rows; ++k) local[k] = from[border[k - candidates]];
@@ -96,7 +99,120 @@ struct Triangle {
   }
 };
 
+/// One entry of each of the interleaved vectors.
+template <int W>
+struct Entries {
+  static constexpr int width = W < abreast ? W : abreast;
+  static constexpr int packs = abreast / width;
+  Pack<width> pack[packs];
+
+  static SKEWSOLVE_INLINE Entries at(const double* vectors, Size i) {
+    Entries entries;
+    for (Size k = 0; k < packs; ++k) {
+      entries.pack[k] = Pack<width>::load(vectors + i * abreast + k * width);
+    }
+    return entries;
+  }
+  SKEWSOLVE_INLINE void store(double* vectors, Size i) const {
+    for (Size k = 0; k < packs; ++k) pack[k].store(vectors + i * abreast + k * width);
+  }
+  SKEWSOLVE_INLINE void subtract(double factor, const Entries& other) {
+    for (int k = 0; k < packs; ++k) pack[k] -= factor * other.pack[k];
+  }
+};
+
+/// Eliminates Count columns from `first` on.
+template <int W, int Count>
+SKEWSOLVE_INLINE void forwardAbreast(Trapezoid<double> a, Index first, double* x) {
+  const double* column[Count];
+  Entries<W> solved[Count];
+  for (int k = 0; k < Count; ++k) {
+    column[k] = a.column(first + k);
+    solved[k] = Entries<W>::at(x, first + k);
+    for (int j = 0; j < k; ++j) solved[k].subtract(column[j][first + k], solved[j]);
+    solved[k].store(x, first + k);
+  }
+  for (Size i = first + Count; i < a.rows; ++i) {
+    Entries<W> sum = Entries<W>::at(x, i);
+    for (int k = 0; k < Count; ++k) sum.subtract(column[k][i], solved[k]);
+    sum.store(x, i);
+  }
+}
+
+/// Solves for Count unknowns from `first` on, given all the later ones.
+template <int W, int Count>
+SKEWSOLVE_INLINE void backwardAbreast(Trapezoid<double> a, Index first, double* x) {
+  const double* column[Count];
+  Entries<W> sum[Count];
+  for (int k = 0; k < Count; ++k) {
+    column[k] = a.column(first + k);
+    sum[k] = Entries<W>::at(x, first + k);
+  }
+  for (Size i = first + Count; i < a.rows; ++i) {
+    const Entries<W> known = Entries<W>::at(x, i);
+    for (int k = 0; k < Count; ++k) sum[k].subtract(column[k][i], known);
+  }
+  for (int k = Count - 1; k >= 0; --k) {
+    for (int j = 0; j < k; ++j) sum[j].subtract(column[j][first + k], sum[k]);
+    sum[k].store(x, first + k);
+  }
+}
+
+SKEWSOLVE_INLINE void divideAbreast(const Pivot<double>* pivots, Index count, Middle middle,
+                                    double* x) {
+  for (Index k = 0; k < count; ++k, x += abreast) {
+    const double a = pivots[k].diagonal;
+    if (pivots[k].mate == 0) {
+      for (int v = 0; v < abreast; ++v) x[v] = a == 0 ? 0 : x[v] / a;
+      continue;
+    }
+    for (int v = 0; v < abreast; ++v) {
+      double pair[] = {x[v], x[abreast + v]};
+      divideByPivots(pivots + k, 2, middle, pair);
+      x[v] = pair[0];
+      x[abreast + v] = pair[1];
+    }
+    ++k;
+    x += abreast;
+  }
+}
+
 }  // namespace
+
+void substituteAbreast(const AssemblyTree& tree, const Array<Front<double>>& fronts,
+                       const Sweep& sweep, const LabelledVectors<double>& vectors) {
+  withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
+    constexpr int width = decltype(lanes)::value;
+    using E = Entries<width>;
+    double* const y = vectors.y;
+    double* const x = vectors.x;
+    double* const local = vectors.work;
+    for (Index f = 0; f < tree.fronts(); ++f) {
+      const Triangle<double> forward(fronts[f], tree.border(f), sweep.forward);
+      const Index* solvedLabels = Triangle<double>(fronts[f], nullptr, sweep.backward).labels;
+      const Trapezoid<double> a = forward.entries;
+      const Index columns = forward.columns;
+      for (Index k = 0; k < a.rows; ++k) E::at(y, forward.labelOf(k)).store(local, k);
+      Index j = 0;
+      for (; j + 8 <= columns; j += 8) forwardAbreast<width, 8>(a, j, local);
+      for (; j + 2 <= columns; j += 2) forwardAbreast<width, 2>(a, j, local);
+      if (j < columns) forwardAbreast<width, 1>(a, j, local);
+      for (Index k = columns; k < a.rows; ++k) E::at(local, k).store(y, forward.labelOf(k));
+      divideAbreast(fronts[f].pivots, columns, sweep.middle, local);
+      for (Index k = 0; k < columns; ++k) E::at(local, k).store(x, solvedLabels[k]);
+    }
+    for (Index f = tree.fronts() - 1; f >= 0; --f) {
+      const Triangle<double> backward(fronts[f], tree.border(f), sweep.backward);
+      const Trapezoid<double> a = backward.entries;
+      for (Index k = 0; k < a.rows; ++k) E::at(x, backward.labelOf(k)).store(local, k);
+      Index j = backward.columns;
+      for (; j >= 8; j -= 8) backwardAbreast<width, 8>(a, j - 8, local);
+      for (; j >= 2; j -= 2) backwardAbreast<width, 2>(a, j - 2, local);
+      if (j > 0) backwardAbreast<width, 1>(a, 0, local);
+      for (Index k = 0; k < backward.columns; ++k) E::at(local, k).store(x, backward.labels[k]);
+    }
+  });
+}
 
 template <class T>
 void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index begin, Index end,
