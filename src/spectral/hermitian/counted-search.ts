@@ -61,7 +61,7 @@ export class CountedSearch implements Disposable {
     const { pencil } = this;
     const isPlaced = start
       ? this.placeBeyond(side, start[0].value, this.stepFrom(start), 4)
-      : this.placeBeyond(side, 0, pencil.nudge, 1000);
+      : this.placeBeyond(side, pencil.origin(side) - side * pencil.nudge, pencil.nudge, 1000);
     if (!isPlaced) this.locked.outcome = singularPencil;
     yield* this.complete(this.fromEnd(side, horizon), count, side);
   }
@@ -165,11 +165,15 @@ export class CountedSearch implements Disposable {
       const missing = goal.count - within(goal.radius).length;
       if (missing <= 0) {
         const radius = radiusInside(within(ranking.horizon), ranking, count);
+        // The factors are seldom needed again, so they make room for those that count.
+        const { point } = this.shift;
+        this.place(undefined);
         const total = ranking.countWithin(radius);
         const found = within(radius).length;
         this.isProven &&= total >= found;
         if (!(total > found)) return;
         goal = { radius, count: Math.min(total, found + count) };
+        this.place(this.pencil.factorNear(point, -1));
         continue;
       }
       const limit = restartLimit;

@@ -15,7 +15,7 @@ import { bestPairs } from '../eigen/verdict.js';
 import { endByProducts, nearByProducts } from './by-products.js';
 import { CountedSearch } from './counted-search.js';
 import { decompose, entriesOf } from './dense.js';
-import { isNearlyHermitian, kindOf } from './form.js';
+import { definiteBlend, isNearlyHermitian, kindOf } from './form.js';
 import { lobpcg } from './lobpcg.js';
 import { type HermitianPair, LockedPairs } from './locked-pairs.js';
 import { type MassKind, Pencil, type Side } from './pencil.js';
@@ -36,6 +36,10 @@ const writtenOrder = 500;
 const worth = { diffusion: 3000, other: 50_000 };
 /** On average, a row of a diffusion has no more than this off its diagonal, beside the diagonal. */
 const diffusiveRatio = 1.1;
+/** A graph whose separators exceed this many times n^⅔ is a network. Its coarse levels would fill in. */
+const widestMesh = 4;
+/** The incomplete factor for a network. Ordering it would take longer than all the steps. */
+const networkFactor = { dropTolerance: 0.02, ordering: 'natural' };
 /** After so many restarts of Lanczos, or steps of LOBPCG, a factorization is considered again. */
 const [patientRestarts, patientSteps] = [8, 300];
 /** What each further restart is worth, for each entry of A and each row, in factorization flops. */
@@ -59,7 +63,8 @@ export function* hermitianEngine(
   }
 
   using pencil = hasEntries ? new Pencil(A, M, massKind) : undefined;
-  const metric = massKind === 'indefinite' ? A : M;
+  using blend = pencil && massKind === 'semidefinite' ? definiteBlend(pencil, builder) : undefined;
+  const metric = massKind === 'indefinite' ? A : (blend ?? M);
   using locked = new LockedPairs(problem, { A, M, metric }, watch);
   const chosen = yield* new Chooser(locked, pencil, massKind, builder).run();
   if (!chosen) return undefined;
@@ -114,19 +119,18 @@ class Chooser {
       return yield* this.preconditioned('a preconditioner is given');
     }
     if (!pencil) return yield* this.plain('only products are at hand');
-    const survey = orderingKernels.survey(pencil.A.handle);
-    const opposed = kind === 'smallest' ? survey.negative : survey.positive;
-    if (kind === 'largest-magnitude' || opposed > 0) {
+    const side = kind === 'smallest' ? -1 : 1;
+    if (kind === 'largest-magnitude' || !isTowardsZero(side, pencil.survey)) {
       return yield* this.plain(
         'the wanted eigenvalues are at an outer end of the spectrum',
         pencil,
       );
     }
-    const perEntry = survey.meanRatio <= diffusiveRatio ? worth.diffusion : worth.other;
-    if (pencil.canFactor(perEntry * pencil.A.nnz * (problem.count + 2))) {
+    const perEntry = pencil.survey.meanRatio <= diffusiveRatio ? worth.diffusion : worth.other;
+    if (pencil.canFactor(perEntry * pencil.A.nnz * (problem.count + 2), pencil.origin(side))) {
       return yield* this.inverted('the wanted end is the one towards zero, and factoring is cheap');
     }
-    return yield* this.preconditioned('factoring would cost more than iterating', pencil, survey);
+    return yield* this.preconditioned('factoring would cost more than iterating', pencil);
   }
 
   private *named(method: EigenMethod): Session<Choice | undefined> {
@@ -167,7 +171,10 @@ class Chooser {
     const patience = (restarts: number): boolean => {
       if (!fallback || restarts < due || isAffordable) return !isAffordable;
       const { nnz, rows } = fallback.A;
-      isAffordable = fallback.canFactor(due * (restartPerEntry * nnz + restartPerRow * rows));
+      isAffordable = fallback.canFactor(
+        due * (restartPerEntry * nnz + restartPerRow * rows),
+        fallback.nudge,
+      );
       due *= 4;
       return !isAffordable;
     };
@@ -176,21 +183,19 @@ class Chooser {
     return yield* this.inverted('products alone converged too slowly', pending);
   }
 
-  private *preconditioned(
-    cause: string,
-    fallback?: Pencil,
-    survey?: Survey,
-  ): Session<Choice | undefined> {
+  private *preconditioned(cause: string, fallback?: Pencil): Session<Choice | undefined> {
     const { locked, problem, builder } = this;
     const side: Side = problem.target.kind === 'smallest' ? -1 : 1;
     const preconditioner =
       problem.preconditioner === undefined
-        ? this.ownPreconditioner(side, survey)
+        ? this.ownPreconditioner(side)
         : resolvePreconditioner(builder, problem.preconditioner, locked.form.A);
     using _made = preconditioner === problem.preconditioner ? undefined : preconditioner;
     let fits: boolean | undefined;
     const patience = (steps: number): boolean =>
-      !fallback || steps < patientSteps || !(fits ??= fallback.canFactor(failureWorth(fallback)));
+      !fallback ||
+      steps < patientSteps ||
+      !(fits ??= fallback.canFactor(failureWorth(fallback), fallback.origin(side)));
     if (!(yield* lobpcg(locked, side, preconditioner, patience))) {
       return yield* this.inverted('LOBPCG converged too slowly');
     }
@@ -199,13 +204,15 @@ class Chooser {
   }
 
   /** An approximate inverse of A helps only at the end towards zero. */
-  private ownPreconditioner(side: Side, known?: Survey): Preconditioner | undefined {
+  private ownPreconditioner(side: Side): Preconditioner | undefined {
     const { A } = this.locked.form;
     if (!(A instanceof SparseMatrix)) return undefined;
-    const survey = known ?? orderingKernels.survey(A.handle);
-    if ((side === -1 ? survey.negative : survey.positive) > 0) return undefined;
+    const survey = this.pencil?.survey ?? orderingKernels.survey(A.handle);
+    if (!isTowardsZero(side, survey)) return undefined;
     try {
-      return this.builder.buildPreconditioner('amg', A, {});
+      return survey.width > widestMesh * A.rows ** (2 / 3) && side === -1
+        ? this.builder.buildPreconditioner('ict', A, networkFactor)
+        : this.builder.buildPreconditioner('amg', A, {});
     } catch (error) {
       if (hasCode(error, 'ERR_FACTORIZATION')) return undefined;
       throw error;
@@ -216,18 +223,25 @@ class Chooser {
     const { locked, pencil, problem, builder } = this;
     const { target, count } = problem;
     const isInner = target.kind === 'near' || target.kind === 'interval';
-    if (!pencil || (isInner && this.massKind === 'definite' && !pencil.canFactor(Infinity))) {
+    const point = target.kind === 'near' ? re(target.point) : (pencil?.scale ?? 0);
+    const mayNotFit = isInner && this.massKind === 'definite';
+    if (!pencil || (mayNotFit && !pencil.canFactor(Infinity, point))) {
       if (!isInner) return undefined;
       yield* nearByProducts(locked, builder, target);
       return choice('shift-invert-lanczos', `${cause}; with no factors, MINRES does the solves`);
     }
     using search = new CountedSearch(locked, pencil);
-    if (target.kind === 'near') yield* search.nearest(re(target.point), count);
+    if (target.kind === 'near') yield* search.nearest(point, count);
     else if (target.kind === 'interval') yield* search.interval(target.low, target.high, count);
     else if (target.kind === 'largest-magnitude') yield* search.largestMagnitudes(count, start);
     else yield* search.end(target.kind === 'smallest' ? -1 : 1, count, start);
     return choice('shift-invert-lanczos', cause, search.isProven);
   }
+}
+
+/** Going by the signs on the diagonal of A. */
+function isTowardsZero(side: Side, { negative, positive }: Survey): boolean {
+  return (side === -1 ? negative : positive) === 0;
 }
 
 /** What a factorization may cost once LOBPCG has proved slow. */

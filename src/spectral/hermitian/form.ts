@@ -2,12 +2,12 @@
 import type { LinearOperator } from '../../core/operator.js';
 import type { Builder } from '../../core/solver.js';
 import { factorize } from '../../factorizations/factorize.js';
-import { diagonalMatrix } from '../../matrix/algebra.js';
+import { addMatrices, diagonalMatrix } from '../../matrix/algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels } from '../../native/ordering.js';
 import { vectorKernels } from '../../native/vectors.js';
 import { extremeEigenvalues } from '../ritz-values.js';
-import type { MassKind } from './pencil.js';
+import type { MassKind, Pencil } from './pencil.js';
 
 /** Beside each row's size: the most that rounding in an assembly makes B and B* differ. */
 const mostAsymmetry = 32 * Number.EPSILON;
@@ -45,4 +45,23 @@ export function kindOf(B: SparseMatrix, builder: Builder): MassKind {
   using factors = factorize(B, { method: 'ldl' });
   if (factors.definite) return 'definite';
   return factors.inertia?.negative === 0 ? 'semidefinite' : 'indefinite';
+}
+
+/**
+ * M plus a little of A, if that is definite. The eigenvectors are orthogonal in any such blend, and
+ * in a singular M alone the rounding errors that it cannot see would grow unchecked.
+ */
+export function definiteBlend(
+  { A, M, scale, survey }: Pencil,
+  builder: Builder,
+): SparseMatrix | undefined {
+  if (!M) return undefined;
+  const blend = addMatrices(1, M, (survey.negative > survey.positive ? -1 : 1) / scale, A);
+  let isDefinite = false;
+  try {
+    isDefinite = kindOf(blend, builder) === 'definite';
+  } finally {
+    if (!isDefinite) blend.dispose();
+  }
+  return isDefinite ? blend : undefined;
 }

@@ -16,7 +16,7 @@ export interface HermitianPair {
   isAccurate: boolean;
 }
 
-/** The exactly Hermitian A and M of a problem, and the one of them that gives the inner product. */
+/** The exactly Hermitian A and M of a problem, and the blend of them that gives the inner product. */
 export interface HermitianForm {
   A: LinearOperator;
   M: LinearOperator | undefined;

@@ -6,7 +6,7 @@ import { type Analysis, analyze } from '../../factorizations/analysis.js';
 import { Factorization } from '../../factorizations/factorization.js';
 import { addMatrices, shiftMatrix } from '../../matrix/algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
-import { orderingKernels } from '../../native/ordering.js';
+import { orderingKernels, type Survey } from '../../native/ordering.js';
 
 /** −1 is the low end of the spectrum, and 1 the high end. */
 export type Side = 1 | -1;
@@ -55,8 +55,9 @@ export class Pencil extends Resource {
   readonly scale: number;
   readonly far: number;
   private analysis: Analysis | undefined;
-  /** A + nudge·M, if `canFactor` has made it. */
-  private analysed: SparseMatrix | undefined;
+  /** The matrix that `canFactor` has analysed. */
+  private analysed: { point: number; matrix: SparseMatrix | undefined } | undefined;
+  private surveyed: Survey | undefined;
   private readonly farCounts = new Map<Side, number>();
 
   constructor(
@@ -74,23 +75,35 @@ export class Pencil extends Resource {
     return leastNudge * this.scale;
   }
 
+  get survey(): Survey {
+    return (this.surveyed ??= orderingKernels.survey(this.A.handle));
+  }
+
+  /**
+   * Where to factor for the end of the spectrum towards zero. A nudge makes a free structure
+   * regular, and brings the pattern of M into the analysis.
+   */
+  origin(side: Side): number {
+    return this.M || this.A.evidentSingularity() ? side * this.nudge : 0;
+  }
+
   /** How near a point an eigenvalue may be, and still fall to either side of it by rounding. */
   marginAt(point: number): number {
     return 16 * Number.EPSILON * (Math.abs(point) + this.scale);
   }
 
   /** Whether a factorization takes at most so many flops, and two fit in the memory budget. */
-  canFactor(flops: number): boolean {
+  canFactor(flops: number, point: number): boolean {
     const flopLimit = Math.max(flops, negligibleFlops) * widthOf(this.A.field) ** 2;
+    if (flopsPerCubedWidth * this.survey.width ** 3 > guessMargin * flopLimit) return false;
+    using matrix = this.shifted(point);
+    using analysis = analyze(matrix ?? this.A, 'ldl', { flopLimit });
     const { memoryBudget, memoryInUse } = runtimeInfo();
-    const { width } = orderingKernels.survey(this.A.handle);
-    if (flopsPerCubedWidth * width ** 3 > guessMargin * flopLimit) return false;
-    using matrix = this.shifted(-this.nudge);
-    using analysis = analyze(matrix, 'ldl', { flopLimit });
-    if (analysis.flops > flopLimit || 2 * analysis.peakBytes > memoryBudget - memoryInUse)
+    if (analysis.flops > flopLimit || 2 * analysis.peakBytes > memoryBudget - memoryInUse) {
       return false;
+    }
     this.analysis = this.hold(analysis);
-    this.analysed = this.hold(matrix);
+    this.analysed = { point, matrix: matrix && this.hold(matrix) };
     return true;
   }
 
@@ -132,14 +145,16 @@ export class Pencil extends Resource {
   }
 
   private factor(point: number): Shift {
-    const kept = point === -this.nudge ? this.analysed : undefined;
-    using matrix = kept ?? this.shifted(point);
+    using made = point === this.analysed?.point ? this.analysed.matrix : this.shifted(point);
+    const matrix = made ?? this.A;
     this.analysis ??= this.own(analyze(matrix, 'ldl'));
     return new Shift(point, matrix, this.analysis);
   }
 
-  private shifted(point: number): SparseMatrix {
+  /** A new A − point·M. It is undefined where A itself will do. */
+  private shifted(point: number): SparseMatrix | undefined {
     const { A, M } = this;
+    if (point === 0) return undefined;
     return M ? addMatrices(1, A, -point, M) : shiftMatrix(A, -point);
   }
 }
