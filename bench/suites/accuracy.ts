@@ -1,14 +1,7 @@
 // Whether `converged` can be trusted on seeded families, and `errorEstimate` on a folder of matrices.
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
-import {
-  factorize,
-  readMatrix,
-  solve,
-  type SolveOptions,
-  type SolveResult,
-  SparseMatrix,
-} from 'skewsolve';
+import { factorize, readMatrix, solve, type SolveResult, SparseMatrix } from 'skewsolve';
 import {
   canWear,
   disguises,
@@ -40,7 +33,7 @@ function choicesFor(A: SparseMatrix, shape: Shape): Choice[] {
 /** Undefined if the method or its preconditioner does not suit A. */
 function attempt(A: SparseMatrix, b: Float64Array, options: object): SolveResult | undefined {
   try {
-    return solve(A, b, options as SolveOptions);
+    return solve(A, b, options);
   } catch (error) {
     if (/FACTORIZATION|UNFIT|STRUCTURE/.test(String((error as { code?: unknown }).code)))
       return undefined;

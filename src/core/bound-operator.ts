@@ -1,6 +1,6 @@
 import { countProducts } from './counters.js';
 import type { FusedProduct, LinearOperator } from './operator.js';
-import type { Scalar } from './scalar.js';
+import type { Field, Scalar } from './scalar.js';
 import type { Vector, VectorSpace } from './vector-space.js';
 
 export interface UpdateOptions {
@@ -20,6 +20,11 @@ export class BoundOperator {
     /** The operator under which its products are counted. */
     protected readonly countsAs: LinearOperator = operator,
   ) {}
+
+  /** A between its spaces over this field. */
+  static over(A: LinearOperator, field: Field): BoundOperator {
+    return new BoundOperator(A, A.space(field), A.space(field, 'cols'));
+  }
 
   /** A square operator that a method multiplies by in place of this one, and that counts as this one. */
   standIn(operator: LinearOperator, space = this.space): BoundOperator {

@@ -8,7 +8,7 @@ import type { Request } from './request.js';
 import type { Outcome } from './result.js';
 import { Run } from './run.js';
 import type { Vector } from './vector-space.js';
-import type { Workspace } from './workspace.js';
+import { Loan, type Workspace } from './workspace.js';
 
 /**
  * Updates x and r of the open columns, and `norm` of the leaders, before each yield. It returns an
@@ -38,11 +38,10 @@ export function* driveColumns(
   requests: readonly Request[],
 ): Session<Verdict[]> {
   const { A, workspace } = method;
-  const borrowed: Vector[] = [];
-  const borrow = (): Vector => borrowed[borrowed.push(workspace.borrow(A.space.length)) - 1];
+  const loan = new Loan(workspace);
   try {
-    const scratch = borrow();
-    const columns = requests.map((request, k) => new Column(A, request, method.rules(k), borrow));
+    const scratch = loan.borrow(A.space.length);
+    const columns = requests.map((request, k) => new Column(A, request, method.rules(k), loan));
     for (;;) {
       for (const column of unfinished(columns)) column.finishIfDue();
       const open = unfinished(columns);
@@ -50,7 +49,7 @@ export function* driveColumns(
       yield* runRound(method, method.nextRound(open), scratch);
     }
   } finally {
-    for (const vector of borrowed) workspace.giveBack(vector);
+    loan.end();
   }
 }
 

@@ -5,6 +5,7 @@ import { Judge, type JudgeRules, type StepView, type Verdict } from './judging/j
 import type { Request } from './request.js';
 import type { Outcome } from './result.js';
 import type { Vector } from './vector-space.js';
+import type { Loan } from './workspace.js';
 
 /** An iterate with its residual, both of which a method updates in place. */
 export interface Iterate {
@@ -40,11 +41,11 @@ export class Column implements Iterate {
     A: BoundOperator,
     readonly request: Request,
     rules: ColumnRules,
-    borrow: () => Vector,
+    loan: Loan,
   ) {
     this.counters = new Counters(A.operator);
     this.judge = this.counters.during(
-      () => new Judge(A, request, { ...rules, patience, x: borrow() }, borrow),
+      () => new Judge(A, request, { ...rules, patience, x: loan.borrow(request.x.length) }, loan),
     );
     ({ x: this.x, r: this.r, norm: this.norm } = this.judge);
   }

@@ -11,7 +11,7 @@ import type { Request } from './request.js';
 import { diverged, type Outcome, type Status } from './result.js';
 import { Run, type Steps } from './run.js';
 import type { Vector } from './vector-space.js';
-import type { Workspace } from './workspace.js';
+import { Loan, type Workspace } from './workspace.js';
 
 export type { Verdict };
 
@@ -49,14 +49,12 @@ const scaleFailures: readonly Status[] = [
 const stepsUnscaled = 20;
 
 export function* drive(method: Driven, request: Request): Session<Verdict> {
-  const borrowed: Vector[] = [];
-  const borrow = (length: number): Vector =>
-    borrowed[borrowed.push(method.workspace.borrow(length)) - 1];
+  const loan = new Loan(method.workspace);
   const counters = new Counters(method.A.operator);
   let session: Session<Verdict> | undefined;
   // Counters.watch would add a generator, which is felt in every step of a small system.
   const step = (): IteratorResult<undefined, Verdict> =>
-    (session ??= new Driver(method, request, borrow).solve(counters)).next();
+    (session ??= new Driver(method, request, loan).solve(counters)).next();
   try {
     for (;;) {
       const next = counters.during(step);
@@ -65,7 +63,7 @@ export function* drive(method: Driven, request: Request): Session<Verdict> {
     }
   } finally {
     session?.return(undefined as never);
-    for (const vector of borrowed) method.workspace.giveBack(vector);
+    loan.end();
   }
 }
 
@@ -79,9 +77,9 @@ class Driver {
   constructor(
     private readonly method: Driven,
     request: Request,
-    private readonly borrow: (length: number) => Vector,
+    private readonly loan: Loan,
   ) {
-    this.judge = new Judge(method.A, request, method, borrow);
+    this.judge = new Judge(method.A, request, method, loan);
   }
 
   *solve(counters: Counters): Session<Verdict> {
@@ -132,7 +130,7 @@ class Driver {
     const { judge, method } = this;
     const rows = judge.criterion.badScales;
     if (!rows || !method.scalable || this.hasScaled || judge.isMet) return false;
-    const before = method.A.domain.copy(this.borrow(judge.x.length), judge.x);
+    const before = method.A.domain.copy(this.loan.borrow(judge.x.length), judge.x);
     const scaling = this.mustDropM ? rows.rowsThenColumns() : scalingFor(method.scalable, rows);
     this.scaled = { scaling, before };
     return (this.hasScaled = true);
@@ -208,7 +206,7 @@ class Driver {
       isCurrent: true,
       iterate: () => {
         if (!run.formIterate) return run.x;
-        const iterate = A.domain.copy((this.spare ??= this.borrow(run.x.length)), run.x);
+        const iterate = A.domain.copy((this.spare ??= this.loan.borrow(run.x.length)), run.x);
         run.formIterate(iterate);
         return iterate;
       },

@@ -2,7 +2,7 @@ import type { BoundOperator } from './bound-operator.js';
 import type { Preconditioner } from './preconditioner.js';
 import type { Outcome } from './result.js';
 import type { Vector, VectorSpace } from './vector-space.js';
-import type { Workspace } from './workspace.js';
+import { Loan, type Workspace } from './workspace.js';
 
 /**
  * A method: it improves run.x, and after each step yields its estimate of ‖b − Ax‖₂. It returns an
@@ -50,12 +50,13 @@ export class Run {
   formIterate: ((into: Vector) => void) | undefined;
   /** Set by a method whose one step leaves the recomputed b − Ax in r, and yields its norm. */
   isRefinement = false;
-  private borrowed: Vector[] = [];
+  private loan: Loan;
 
   constructor(
     start: RunStart,
     private readonly workspace: Workspace,
   ) {
+    this.loan = new Loan(workspace);
     this.A = start.A;
     this.M = start.M;
     this.space = start.A.space;
@@ -70,9 +71,7 @@ export class Run {
 
   /** A work vector with unspecified contents. */
   vector(space = this.space): Vector {
-    const vector = this.workspace.borrow(space.length);
-    this.borrowed.push(vector);
-    return vector;
+    return this.loan.borrow(space.length);
   }
 
   vectors(count: number, space = this.space): Vector[] {
@@ -103,11 +102,11 @@ export class Run {
   nested(start: Omit<RunStart, 'stepsLeft' | 'iterations'>): Run {
     const { stepsLeft, iterations } = this;
     const inner = new Run({ ...start, stepsLeft, iterations }, this.workspace);
-    inner.borrowed = this.borrowed;
+    inner.loan = this.loan;
     return inner;
   }
 
   end(): void {
-    for (const vector of this.borrowed.splice(0).reverse()) this.workspace.giveBack(vector);
+    this.loan.end();
   }
 }

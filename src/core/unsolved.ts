@@ -22,7 +22,7 @@ function unsolved(
   A: LinearOperator,
   request: Request,
 ): Omit<SolveResult, 'method' | 'preconditioner' | 'setupMs'> {
-  const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
+  const bound = BoundOperator.over(A, request.field);
   const steps = (): never => {
     throw new Error('No step was allowed.');
   };

@@ -53,3 +53,22 @@ export class Workspace {
     this.bytes = 0;
   }
 }
+
+/** Vectors that are borrowed one by one, and go back together. */
+export class Loan {
+  private readonly vectors: Float64Array[] = [];
+
+  constructor(private readonly workspace: Workspace) {}
+
+  /** A vector whose contents are unspecified. */
+  borrow(length: number): Float64Array {
+    const vector = this.workspace.borrow(length);
+    this.vectors.push(vector);
+    return vector;
+  }
+
+  /** In reverse, so that the same requests later get the same vectors. */
+  end(): void {
+    for (const vector of this.vectors.splice(0).reverse()) this.workspace.giveBack(vector);
+  }
+}

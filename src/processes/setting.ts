@@ -21,7 +21,7 @@ export function standAlone(
   workspace = new Workspace(),
 ): Setting {
   const field = commonField(A.field, M?.field ?? 'real');
-  const bound = new BoundOperator(A, A.space(field), A.space(field, 'cols'));
+  const bound = BoundOperator.over(A, field);
   return { A: bound, M, vector: (space = bound.space) => workspace.borrow(space.length) };
 }
 

@@ -130,7 +130,7 @@ export class Attempts {
   /** The relative residual, by the criterion where the plain one may be misleading. */
   private shortfallOf({ x, relativeResidual }: SolveResult): number {
     const { A, request } = this;
-    const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
+    const bound = BoundOperator.over(A, request.field);
     const criterion = new Criterion(bound, request.b, request);
     if (!criterion.badScales) return relativeResidual;
     return A.workspace.lend(

@@ -6,6 +6,7 @@ import type { IterationInfo, Request } from '../core/request.js';
 import { type Outcome, outOfRange, type SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
 import type { Vector } from '../core/vector-space.js';
+import { Loan } from '../core/workspace.js';
 
 /** Two rounds in a row may fail to halve the residual. */
 const patience = 2;
@@ -45,15 +46,13 @@ export abstract class EnclosingSolver extends Solver {
 
   private *rounds(request: Request, counters: Counters): Session<SolveResult> {
     const { field } = request;
-    const A = new BoundOperator(this.A, this.A.space(field), this.A.space(field, 'cols'));
-    const borrowed: Vector[] = [];
-    const borrow = (length: number): Vector =>
-      borrowed[borrowed.push(this.workspace.borrow(length)) - 1];
+    const A = BoundOperator.over(this.A, field);
+    const loan = new Loan(this.workspace);
     try {
-      const judge = new Judge(A, request, { patience }, borrow);
+      const judge = new Judge(A, request, { patience }, loan);
       const { progress, x, r } = judge;
       const { length } = this.inner.A.space(field);
-      const [rhs, y, correction] = [borrow(length), borrow(length), borrow(x.length)];
+      const [rhs, y, correction] = [length, length, x.length].map((size) => loan.borrow(size));
       let last: SolveResult | undefined;
       let outcome: Outcome | undefined;
       while (!judge.isMet) {
@@ -93,7 +92,7 @@ export abstract class EnclosingSolver extends Solver {
         ...(last?.fill !== undefined && { fill: last.fill }),
       };
     } finally {
-      for (const vector of borrowed) this.workspace.giveBack(vector);
+      loan.end();
     }
   }
 }

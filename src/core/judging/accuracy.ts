@@ -134,7 +134,7 @@ class ErrorSearch implements Disposable {
     result: SolveResult,
   ) {
     const { A, adjoint } = system;
-    const bound = new BoundOperator(A, A.space(request.field), A.space(request.field, 'cols'));
+    const bound = BoundOperator.over(A, request.field);
     this.criterion = new Criterion(bound, request.b, request, adjoint);
     const { space, domain } = this.criterion;
     this.x = domain.copy(A.workspace.borrow(domain.length), result.x);

@@ -8,6 +8,7 @@ import { convergedOutcome, diverged, type Outcome, outOfRange, stagnated } from 
 import type { SolveResult } from '../result.js';
 import { unitScale } from '../scalar.js';
 import type { Vector } from '../vector-space.js';
+import type { Loan } from '../workspace.js';
 import { Criterion, type Reading, roundingLevel } from './criterion.js';
 import { EstimateWatch } from './estimate-watch.js';
 
@@ -77,16 +78,16 @@ export class Judge {
     private readonly A: BoundOperator,
     readonly request: Request,
     private readonly rules: JudgeRules,
-    private readonly borrow: (length: number) => Vector,
+    private readonly loan: Loan,
   ) {
     const space = rules.adjoint ? A.domain : A.space;
     this.progress = new Progress(request, space);
     this.x = rules.x ?? request.x;
-    this.r = borrow(space.length);
+    this.r = loan.borrow(space.length);
     const givenNorm = space.norm(request.b);
     const extreme = givenNorm > safeNorm || (givenNorm > 0 && givenNorm < 1 / safeNorm);
     this.scale = extreme ? unitScale(givenNorm) : 1;
-    this.b = extreme ? space.combine(borrow(space.length), this.scale, request.b) : request.b;
+    this.b = extreme ? space.combine(loan.borrow(space.length), this.scale, request.b) : request.b;
     const absoluteTolerance = request.absoluteTolerance * this.scale;
     this.criterion = extreme
       ? new Criterion(A, this.b, { ...request, absoluteTolerance }, rules.adjoint)
@@ -159,7 +160,7 @@ export class Judge {
       const isPromising = estimate < Math.min(this.bestSize, this.promisedSize) / 10;
       if (isPromising && view.isCurrent && this.x === this.request.x) {
         this.promising = criterion.domain.copy(
-          this.promising ?? this.borrow(this.x.length),
+          this.promising ?? this.loan.borrow(this.x.length),
           this.x,
         );
         this.promisedSize = estimate;
@@ -203,7 +204,7 @@ export class Judge {
     if (this.fruitless < patience || this.progress.stepsLeft === 0) return undefined;
     // In an operator without entries, rows of great size may be the cause.
     if (this.request.forgivesRounding && this.criterion.probe()) this.verify();
-    return this.isMet ? undefined : stagnated;
+    return this.reading.size <= this.criterion.target ? undefined : stagnated;
   }
 
   /** Takes a change to x and r that no cycle of its own made, and believes r. */
@@ -286,7 +287,7 @@ export class Judge {
   private keepIfBest(): void {
     if (!(this.reading.size < this.bestSize)) return;
     const { x, request } = this;
-    this.best ??= x === request.x ? this.borrow(x.length) : request.x;
+    this.best ??= x === request.x ? this.loan.borrow(x.length) : request.x;
     this.criterion.domain.copy(this.best, x);
     this.bestSize = this.reading.size;
   }
@@ -325,7 +326,7 @@ export class Judge {
       return;
     }
     if (!domain.isFinite(domain.combine(answer, 1 / this.scale, this.x))) domain.zero(answer);
-    const scaled = domain.combine(this.borrow(domain.length), this.scale, answer);
+    const scaled = domain.combine(this.loan.borrow(domain.length), this.scale, answer);
     this.reading = this.criterion.read(scaled, this.r, this.criterion.residual(this.r, scaled));
     this.backwardError = this.findBackwardError(this.r, scaled);
   }

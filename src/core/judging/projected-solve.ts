@@ -26,7 +26,7 @@ export class ProjectedSolve {
     private readonly given: Request,
     private readonly known: KnownNullSpace,
   ) {
-    this.A = new BoundOperator(A, A.space(given.field), A.space(given.field, 'cols'));
+    this.A = BoundOperator.over(A, given.field);
     this.request = given;
     const { space } = this.A;
     const b = this.remove(space, known.left, given.b.slice());

@@ -7,7 +7,7 @@ import type { Request } from '../../core/request.js';
 import type { SolveResult } from '../../core/result.js';
 import { neg } from '../../core/scalar.js';
 import type { Vector } from '../../core/vector-space.js';
-import type { Workspace } from '../../core/workspace.js';
+import { Loan, type Workspace } from '../../core/workspace.js';
 import { OrthonormalBasis } from '../../processes/orthonormal-basis.js';
 import { pivotColumns } from '../../processes/pivoted-columns.js';
 
@@ -31,7 +31,7 @@ export function* solveWithProjectedGuesses(
   for (let from = 0; from < requests.length; from += groupSize) {
     const group = requests.slice(from, from + groupSize);
     const { field } = group[0];
-    const A = new BoundOperator(operator, operator.space(field), operator.space(field, 'cols'));
+    const A = BoundOperator.over(operator, field);
     results.push(...(yield* solveGroup(A, workspace, group, solve)));
   }
   return results;
@@ -72,18 +72,19 @@ function* solveGroup(
 class KeptSolutions implements Disposable {
   private readonly images: OrthonormalBasis;
   private readonly directions: Vector[] = [];
-  private readonly borrowed: Vector[] = [];
+  private readonly loan: Loan;
   /** The newest guess. */
   private readonly start: Vector;
   private readonly residual: Vector;
 
   constructor(
     private readonly A: BoundOperator,
-    private readonly workspace: Workspace,
+    workspace: Workspace,
   ) {
+    this.loan = new Loan(workspace);
     this.images = new OrthonormalBasis(A.space);
-    this.start = this.borrow(A.domain.length);
-    this.residual = this.borrow(A.space.length);
+    this.start = this.loan.borrow(A.domain.length);
+    this.residual = this.loan.borrow(A.space.length);
   }
 
   /** x0 + D·c with the least residual. It is valid until the next call. */
@@ -104,8 +105,8 @@ class KeptSolutions implements Disposable {
   /** Keeps the step from the newest guess to the solution x. */
   learn(x: Vector): void {
     const { A, images, directions } = this;
-    const d = A.domain.combine(this.borrow(x.length), 1, x, -1, this.start);
-    const image = this.borrow(A.space.length);
+    const d = A.domain.combine(this.loan.borrow(x.length), 1, x, -1, this.start);
+    const image = this.loan.borrow(A.space.length);
     let norm = A.applyNorm(image, d);
     if (directions.length > 0) {
       const { coefficients, remainder } = images.orthogonalize(image);
@@ -118,10 +119,6 @@ class KeptSolutions implements Disposable {
   }
 
   [Symbol.dispose](): void {
-    for (const vector of this.borrowed) this.workspace.giveBack(vector);
-  }
-
-  private borrow(length: number): Vector {
-    return this.borrowed[this.borrowed.push(this.workspace.borrow(length)) - 1];
+    this.loan.end();
   }
 }
