@@ -58,6 +58,8 @@ export {
 
 // Complete factorizations.
 export type { Factorization, Factors, Inertia, SignedLog } from './factorizations/factorization.js';
+export { nullSpace } from './factorizations/null-space.js';
+export type { NullSpaceInput } from './core/known-null-space.js';
 export { factorize, type FactorizeOptions } from './factorizations/factorize.js';
 export type { DirectMethod, FactorOrdering } from './native/direct.js';
 
@@ -146,6 +148,7 @@ export {
   createPreconditionerAsync,
   createSolverAsync,
   factorizeAsync,
+  nullSpaceAsync,
   refactorAsync,
   solveAsync,
   solveBatchAsync,

@@ -105,6 +105,18 @@ def run_scipy():
         x[:], _ = method(A, b, callback=lambda _: steps.append(1), **settings)
         return len(steps)
 
+    found = {}
+
+    def pseudo_invert() -> int:
+        left, sizes, right = np.linalg.svd(A.toarray(), full_matrices=False)
+        rank = int((sizes > sizes[0] * max(A.shape) * np.finfo(float).eps).sum())
+        x[:] = right[:rank].conj().T @ (left[:, :rank].conj().T @ b / sizes[:rank])
+        dropped = max(sizes[rank:].max(initial=0), sizes[0] * np.finfo(float).eps)
+        found.update(rank=rank, gap=sizes[rank - 1] / dropped)
+        return 0
+
+    if task["task"] == "pinv":
+        return {**timed(pseudo_invert), **found}, x
     return timed(factor if task["task"] == "splu" else iterate), x
 
 

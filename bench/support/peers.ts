@@ -13,6 +13,8 @@ export type PeerTask = { repeats?: number } & (
   /** `options` are PETSc's own, such as { ksp_type: 'cg', pc_type: 'icc' }. Real systems only. */
   | { peer: 'petsc'; task: 'solve'; options: Record<string, string | number>; ranks?: number }
   | { peer: 'scipy'; task: 'splu'; options?: Record<string, unknown> }
+  /** The dense pseudo-inverse, by NumPy's singular value decomposition. */
+  | { peer: 'scipy'; task: 'pinv' }
   /** A function of scipy.sparse.linalg, with its keyword arguments. */
   | { peer: 'scipy'; task: 'krylov'; method: string; tolerance: number; options?: object }
 );
@@ -26,6 +28,10 @@ export interface PeerResult {
   addedBytes: number;
   /** Recomputed here. For a product, the relative difference from ours. */
   residual: number;
+  x: Float64Array;
+  /** From 'pinv': the rank, and the last singular value kept over the first one dropped. */
+  rank?: number;
+  gap?: number;
 }
 
 export const python =
@@ -90,7 +96,7 @@ export function runPeer(
     const result = JSON.parse(readFileSync(join(folder, 'result.json'), 'utf8')) as PeerResult;
     const x = new Float64Array(new Uint8Array(readFileSync(join(folder, 'x'))).buffer);
     const residual = task.task === 'product' ? trueResidual(A, b, x) : trueResidual(A, x, b);
-    return { ...result, residual };
+    return { ...result, residual, x };
   } finally {
     rmSync(folder, { recursive: true });
   }

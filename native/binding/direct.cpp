@@ -25,11 +25,12 @@ Napi::Object record(const Arguments& args,
 /// analyzeFactorization(matrix, settings)
 Napi::Value analyze(const Arguments& args) {
   const Input given = args[1];
-  const multifrontal::AnalysisSettings settings{
+  multifrontal::AnalysisSettings settings{
       given["method"].choice<multifrontal::Method>({"lu", "cholesky", "ldl", "skew-ldl"}),
       given["ordering"].choice<multifrontal::Ordering>(
           {orderings[0], orderings[1], orderings[2], orderings[3], orderings[4]}),
       given["scale"].flag(), given["split"].flag(), given["flopLimit"].number()};
+  settings.trim = settings.split;
   return wrap(args.env(), multifrontal::analyze(args[0].shared<const Matrix>(), settings));
 }
 

@@ -13,9 +13,11 @@ import type {
   PreconditionerKinds,
 } from '../core/preconditioner.js';
 import { type ControlOptions, controlSchema, splitOptions, withDefaults } from '../core/request.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import type { Solver } from '../core/solver.js';
 import { Factorization } from '../factorizations/factorization.js';
 import { factorize, type FactorizeOptions } from '../factorizations/factorize.js';
+import { nullSpace } from '../factorizations/null-space.js';
 import type { CscInput, CsrInput, TripletInput } from '../matrix/input-forms.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { builder } from '../registry/builder.js';
@@ -110,6 +112,19 @@ export function factorizeOn(
   options: FactorizeOptions,
 ): Promise<Factorization> {
   return buildOn(scheduler, factorizeTask, A, options);
+}
+
+export const nullSpaceTask = {
+  name: 'nullSpace',
+  run: ({ A, options }: SetUp<BuildOptions>) => nullSpace(requireEntries(A, 'nullSpace'), options),
+};
+
+export function nullSpaceOn(
+  scheduler: Scheduler,
+  A: SparseMatrix,
+  options: BuildOptions,
+): Promise<AnyFloat64Array[]> {
+  return buildOn(scheduler, nullSpaceTask, A, options);
 }
 
 export const refactorTask = {

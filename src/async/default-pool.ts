@@ -5,6 +5,7 @@ import { defaultScheduler } from '../core/jobs/scheduler.js';
 import type { Operator } from '../core/operator.js';
 import type { Preconditioner, PreconditionerId } from '../core/preconditioner.js';
 import type { SolveResult } from '../core/result.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import type { Solver } from '../core/solver.js';
 import type { Factorization } from '../factorizations/factorization.js';
 import type { FactorizeOptions } from '../factorizations/factorize.js';
@@ -16,6 +17,7 @@ import {
   createSolverOn,
   factorizeOn,
   type MatrixInput,
+  nullSpaceOn,
   type PreconditionerSettings,
   refactorOn,
 } from './building.js';
@@ -74,6 +76,14 @@ export function factorizeAsync(
   options: FactorizeOptions = {},
 ): Promise<Factorization> {
   return factorizeOn(defaultScheduler(), A, options);
+}
+
+/** `nullSpace` off the event loop. */
+export function nullSpaceAsync(
+  A: SparseMatrix,
+  options: BuildOptions = {},
+): Promise<AnyFloat64Array[]> {
+  return nullSpaceOn(defaultScheduler(), A, options);
 }
 
 /** `factorization.refactor` off the event loop. */

@@ -8,6 +8,7 @@ import type { Preconditioner, PreconditionerId } from '../core/preconditioner.js
 import type { ManyRunOptions, RunOptions } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { availableCores } from '../core/settings.js';
+import type { AnyFloat64Array } from '../core/returned.js';
 import type { Solver } from '../core/solver.js';
 import { summarize } from '../core/summary.js';
 import type { Factorization } from '../factorizations/factorization.js';
@@ -21,6 +22,7 @@ import {
   factorizeOn,
   refactorOn,
   type MatrixInput,
+  nullSpaceOn,
   type PreconditionerSettings,
 } from './building.js';
 import { type BatchSystem, solveBatchOn, solveManyOn, solveOn, type Target } from './solving.js';
@@ -106,6 +108,10 @@ export class SolverPool implements AsyncDisposable {
 
   factorize(A: SparseMatrix, options: FactorizeOptions = {}): Promise<Factorization> {
     return factorizeOn(this.scheduler, A, options);
+  }
+
+  nullSpace(A: SparseMatrix, options: BuildOptions = {}): Promise<AnyFloat64Array[]> {
+    return nullSpaceOn(this.scheduler, A, options);
   }
 
   refactor(

@@ -8,6 +8,7 @@ import { pairTask } from '../solvers/adjoint/adjoint-solver.js';
 import {
   factorizeTask,
   matrixTask,
+  nullSpaceTask,
   preconditionerTask,
   refactorTask,
   solverTask,
@@ -20,6 +21,7 @@ const listed: Task<never, unknown>[] = [
   eigenCall.task,
   factorizeTask,
   matrixTask,
+  nullSpaceTask,
   pairTask,
   preconditionerTask,
   readySolverTask,

@@ -1,7 +1,7 @@
 // `solve --mpi`. Rank 0 reads the vectors, prints and writes; no rank holds the whole matrix.
 import type { Command } from 'commander';
 import { invalidArgument, SkewsolveError } from '../core/errors.js';
-import { toFloat64 } from '../core/input.js';
+import { sizedVector } from '../core/input.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import type { SolveResult } from '../core/result.js';
 import type { Field } from '../core/scalar.js';
@@ -76,15 +76,18 @@ function rowSums(A: DistributedMatrix): Float64Array {
   return together(() => A.partitions.rows.gather(A.multiply(ones), A.field));
 }
 
-/** This rank's part of each null vector. */
+/** Every rank has read the whole of each null vector. */
 function ownPart(
   { cols, partitions }: DistributedMatrix,
   given: SolveManyOptions['nullSpace'],
 ): typeof given {
   if (typeof given !== 'object') return given;
-  return given.map((v) =>
-    partitions.cols.scatter(toFloat64(v, 'nullSpace'), v.length > cols ? 'complex' : 'real'),
-  );
+  const { begin, localSize } = partitions.cols;
+  return given.map((whole, k) => {
+    const width = whole.length === 2 * cols ? 2 : 1;
+    const checked = sizedVector(whole, `nullSpace[${k}]`, width * cols);
+    return checked.subarray(width * begin, width * (begin + localSize));
+  });
 }
 
 function scatterVectors(

@@ -51,7 +51,7 @@ export interface AnalysisOptions extends SkewLdlSettings {
    * and far beyond it does not try nested dissection.
    */
   flopLimit?: number;
-  /** False factors all of a reducible or bipartite matrix, where a part would do. */
+  /** False factors all of a reducible, bipartite or singular matrix, where a part would do. */
   split?: boolean;
 }
 

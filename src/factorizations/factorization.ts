@@ -225,8 +225,8 @@ export class Factorization extends NativePreconditioner {
   /** Copies of the factors, which the caller disposes of. */
   factors(): Factors {
     this.assertNotQr('factors L, D and U');
-    // Only a part of a reducible matrix, or of one that is singular by its pattern, may be factored.
-    const mayBePart = this.method === 'lu' || this.analysis.structuralRank < this.rows;
+    // Only a part of a reducible or singular matrix may have been factored.
+    const mayBePart = this.method === 'lu' || this.rank < this.rows;
     using whole = mayBePart ? this.unsplit() : undefined;
     const { lower, pivots, upper, ...orders } = directKernels.explicitFactors(
       (whole ?? this).handle,

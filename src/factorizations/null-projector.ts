@@ -21,6 +21,8 @@ const [fewVectors, littleWork] = [8, 2e7];
 const projectionError = 1e-12;
 /** If it needs more steps than this, N is so badly conditioned that another method will do better. */
 const mostSteps = 2000;
+/** ‖A·v‖/(‖A‖·‖v‖) above which the factors are wrong to take v for a null vector. */
+export const mostImage = 1e-8;
 
 /** G, and 1s at the rows and the columns of A whose pivots are negligible. */
 export interface Truncation {

@@ -7,12 +7,10 @@ import { Resource } from '../core/resource.js';
 import { leastSquares, singular } from '../core/result.js';
 import type { Run, Steps } from '../core/run.js';
 import type { Vector } from '../core/vector-space.js';
-import { NullProjector, truncationOf } from './null-projector.js';
+import { mostImage, NullProjector, truncationOf } from './null-projector.js';
 
 /** The share of x below which a correction is not worth making. */
 const settled = 1e-11;
-/** ‖A*v‖/(‖A‖·‖v‖) above which the factors are wrong to take v for a null vector. */
-const mostImage = 1e-8;
 /** Negligible pivots are believed after all if they leave this share of the least residual. */
 const decisiveGain = 1e-3;
 

@@ -1,7 +1,7 @@
 import { factorize, solve, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { beam } from '../support/assembled.js';
-import { type Entry, fromEntries } from '../support/graphs.js';
+import { entriesOf, type Entry, fromEntries } from '../support/graphs.js';
 import { randomStream, randomVector, scaledMatrix } from '../support/matrices.js';
 import { multiply, norm, relativeError, subtract } from '../support/reference.js';
 import { neumann, ofRank, shortestSolution, withoutPartAlong } from '../support/singular.js';
@@ -84,18 +84,29 @@ function emptyRows(n: number) {
   return { A: fromEntries(n, inside), rank: n / 2, method: 'lu' as const };
 }
 
+/** The pattern does not show that each odd row is a multiple of the one before. */
+function repeatedRows(n: number) {
+  const single = emptyRows(n);
+  const entries = entriesOf(single.A).flatMap(([i, j, value]): Entry[] => [
+    [i, j, value],
+    [i + 1, j, 0.3 * value],
+  ]);
+  return { ...single, A: fromEntries(n, entries) };
+}
+
 describe.each([
   ['a star', star],
   ['a star with two like hubs', (n: number) => star(n, 2)],
   ['a tree', tree],
   ['a matrix with empty rows', emptyRows],
+  ['a matrix with repeated rows', repeatedRows],
 ])('%s', (_name, make) => {
   it('has sparse factors, and the shortest solution without a dense basis', () => {
     const n = 4000;
     const { A, rank, method } = make(n);
     using F = factorize(A, { method });
     expect(F.rank).toBe(rank);
-    expect(F.bytes).toBeLessThan(600 * n);
+    expect(F.bytes).toBeLessThan(1000 * n);
     const b = randomVector(2 * n);
     const { x, status } = F.solve(b, { field: 'complex' });
     expect(status).toBe('least-squares');

@@ -4,6 +4,7 @@ import { gallery, readVector, readVectors, solve, writeMatrix, writeVector } fro
 import { beforeAll, describe, expect, it } from 'vitest';
 import { randomVector } from '../support/matrices.js';
 import { relativeError, residual } from '../support/reference.js';
+import { neumann } from '../support/singular.js';
 import { folder, launch, root } from './launch.js';
 
 const { A } = gallery.iso(7, 0.5);
@@ -28,6 +29,17 @@ describe('skewsolve solve --mpi', () => {
     expect(stdout.match(/on 3 ranks: 343 × 343, 2,107 entries, real symmetric/g)).toHaveLength(1);
     const x = await readVector(join(folder, 'x.mtx'));
     expect(relativeError(x, new Float64Array(343).fill(1))).toBeLessThan(1e-7);
+  });
+
+  it('shares out the vectors of --null-space', async () => {
+    const system = neumann(6, 2);
+    const ones = new Float64Array(72).fill(1);
+    await writeMatrix(join(folder, 'L.mtx'), system.A);
+    await writeVector(join(folder, 'f.mtx'), system.b);
+    await writeVector(join(folder, 'N.mtx'), [ones, ones.slice().fill(0, 36)]);
+    const { stdout, stderr } = run(3, 'L.mtx --rhs f.mtx -m cg --null-space N.mtx --out u.mtx');
+    expect(stdout, stderr).toContain('least-squares');
+    expect(relativeError(await readVector(join(folder, 'u.mtx')), system.x)).toBeLessThan(1e-6);
   });
 
   it('takes several complex right-hand sides, and starts from --x0', async () => {

@@ -6,6 +6,7 @@ import { beam, heldCube } from '../support/assembled.js';
 import { randomMatrix, randomVector, scaledMatrix } from '../support/matrices.js';
 import { dot, multiply, relativeError, residual } from '../support/reference.js';
 import { solveDense, toDense } from '../support/reference.js';
+import { neumann } from '../support/singular.js';
 import { type Answer, batch, type Job } from './jobs.js';
 
 const layouts: [string, number[]][] = [
@@ -223,4 +224,19 @@ describe.each(layouts)('on %s', (layout, shares) => {
     options: { method: 'mrs', deflation: 4, field: 'complex' },
   });
   it('runs mrs with deflation', () => expectSolved(deflated(), shifted, wide));
+});
+
+describe.each(layouts)('an inconsistent Neumann problem on %s', (_name, shares) => {
+  const add = batch(shares);
+  const { A, b, x } = neumann(9);
+  const answers = [{}, { method: 'cg', nullSpace: 'constant' }, { method: 'minres-qlp' }].map(
+    (options) => add({ csr: A.toCsr(), b, options }),
+  );
+
+  it('gets the shortest least-squares solution', () => {
+    for (const answer of answers) {
+      expect(answer().status).toBe('least-squares');
+      expect(relativeError(answer().x, x)).toBeLessThan(1e-6);
+    }
+  });
 });

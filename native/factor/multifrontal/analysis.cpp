@@ -166,7 +166,7 @@ void analyzeEntries(Analysis& analysis, Csr<T> a) {
   const Balance balance = pivotsOnly ? Balance::matching : settings.balance();
   analysis.plan = planPivots(a, analysis.form, balance);
   if (const Index rank = analysis.plan.structuralRank;
-      settings.split && !dense && a.rows - rank > harmlessSurplus) {
+      settings.trim && !dense && a.rows - rank > harmlessSurplus) {
     analysis.surplus = surplusOf(a, analysis.form != Form::general);
     // With the filler the matching is complete, and so gives a scaling.
     a = withoutSurplus(a, *analysis.surplus, rank > 0 ? largestMagnitude(a) : 1);

@@ -18,13 +18,14 @@ struct AnalysisSettings {
   Method method = Method::lu;
   Ordering ordering = Ordering::automatic;
   bool scale = true;
-  /// Whether to factor only the diagonal blocks of a reducible matrix, half a bipartite one, or
-  /// what a matching covers of one that is singular by its pattern.
+  /// Whether to factor only the diagonal blocks of a reducible matrix, or half a bipartite one.
   bool split = true;
   /// An analysis that predicts more flops stops at the prediction.
   double flopLimit = std::numeric_limits<double>::infinity();
   /// Replaces the usual balance, where that has proved poor.
   std::optional<Balance> rebalance = std::nullopt;
+  /// Whether to factor, of a singular matrix, only enough rows and columns to have its rank.
+  bool trim = true;
 
   Balance balance() const {
     if (!scale) return Balance::uniform;

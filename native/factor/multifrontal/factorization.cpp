@@ -81,6 +81,7 @@ class FactorizationOf final : public Factorization {
 
   /// Whether the part that was factored stands for the whole, and without much growth.
   bool spansRangeOf(const Matrix& a) const {
+    if (!analysis()->surplus && factors_.tally().trimmed == 0) return true;
     return errorInRange(a.toCsr<T>(), *this, scalingOf(factors_).columnScale) <=
            toleratedError(rows());
   }
@@ -328,7 +329,12 @@ PivotRule ruleFor(const Analysis& analysis, const PivotSettings& pivoting) {
   double loyalty = form == Form::skew && threshold == 1 ? 0 : 0.1;
   // Only the largest entry of a column is sure to pass the test of its row in the end.
   if (form == Form::general && pivoting.search == Search::rook) loyalty = 1;
-  return {form, threshold, loyalty, pivoting.search, roundingLevel(analysis.order)};
+  return {form,
+          threshold,
+          loyalty,
+          pivoting.search,
+          roundingLevel(analysis.order),
+          form == Form::general && analysis.settings.trim && analysis.settings.scale};
 }
 
 /// Null if the analysis does not serve.
@@ -387,9 +393,13 @@ std::shared_ptr<const Factorization> factorizeOnce(const std::shared_ptr<const M
       auto made = tryFactorize<decltype(zero)>(a, analysis, pivoting);
       if (!made || made->summary().rank == a->rows()) return made;
       // The ranks of singular diagonal blocks do not add up to the rank of the whole.
-      if (analysis->blockRoots.empty() && (!analysis->surplus || made->spansRangeOf(*a)))
+      if (!analysis->blockRoots.empty()) {
+        settings.split = false;
+      } else if (made->spansRangeOf(*a)) {
         return made;
-      settings.split = false;
+      } else {
+        settings.trim = false;
+      }
       return nullptr;
     });
     if (result) return result;

@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "base/memory.hpp"
+#include "factor/multifrontal/dependence.hpp"
 #include "factor/multifrontal/panel.hpp"
 
 namespace skewsolve::multifrontal {
@@ -16,6 +17,10 @@ constexpr double vanishing = std::numeric_limits<double>::epsilon() / 1024;
 constexpr int sweepsBeforeDelay = 3;
 /// A column within this factor of being negligible may be nothing but rounding errors.
 constexpr double doubtful = 256;
+/// What cancellation leaves of entries near 1.
+constexpr double cancelled = 64 * std::numeric_limits<double>::epsilon();
+/// Delaying this many candidates, beyond twice the border, is cheaper than looking through them.
+constexpr Index harmlessDelays = 16;
 
 template <class T>
 class PivotSearch {
@@ -40,10 +45,52 @@ class PivotSearch {
     }
     while (isRoot_ && front_.eliminated < front_.candidates) takeNegligibleColumn();
     panel_.closeBlock();
-    return panel_.tally();
+    const Index trimmed = rule_.trims ? dropDependent() : 0;
+    Tally tally = panel_.tally();
+    tally.trimmed = trimmed;
+    return tally;
   }
 
  private:
+  /// Candidates with only zeros among themselves have no more rank than the border has rows. The
+  /// rest would go up to the root to be found null there, so they are dropped. Returns how many.
+  Index dropDependent() {
+    const Index first = front_.eliminated;
+    const Index end = front_.candidates;
+    const Index border = front_.order() - end;
+    if (end - first <= 2 * Size{border} + harmlessDelays) return 0;
+    for (Index j = first; j < end; ++j) {
+      if (largestPart(front_.lower.column(j), j, end) > cancelled ||
+          largestPart(front_.upper.column(j), j + 1, end) > cancelled) {
+        return 0;
+      }
+    }
+    const auto dependentIn = [&](Trapezoid<T> triangle) {
+      Array<T> block;
+      for (Index j = first; j < end; ++j) {
+        block.insert(block.end(), triangle.column(j) + end, triangle.column(j) + front_.order());
+      }
+      return dependentColumns(block, border, end - first, cancelled);
+    };
+    Array<char> columns = dependentIn(front_.lower);
+    Array<char> rows = dependentIn(front_.upper);
+    for (Index k = 0;; ++k) {
+      const auto next = [&](const Array<char>& flags) {
+        return static_cast<Index>(std::find(flags.begin() + k, flags.end(), 1) - flags.begin());
+      };
+      const Index j = next(columns);
+      if (first + std::max(j, next(rows)) == end) return panel_.closeBlock(), k;
+      panel_.swapBoth(first + k, first + j);
+      std::swap(columns[k], columns[j]);
+      std::swap(rows[k], rows[j]);
+      if (const Index i = next(rows); i != k) {
+        panel_.swapRows(first + k, first + i);
+        std::swap(rows[k], rows[i]);
+      }
+      panel_.takeZero(first + k);
+    }
+  }
+
   /// A candidate that fails goes to the back, and gets another chance if others succeed.
   void sweepCandidates() {
     for (int sweep = 0; isRoot_ || sweep < sweepsBeforeDelay; ++sweep) {

@@ -47,6 +47,8 @@ struct PivotRule {
   Search search;
   /// A column with no larger entry counts as zero in the rank. The matrix is scaled to about 1.
   double negligible;
+  /// In the general form: candidates that depend on others may be dropped, and the rest factored.
+  bool trims = false;
 };
 
 /// Of a front only the rows and columns that may become pivots are held here.
@@ -74,9 +76,12 @@ struct Tally {
   /// The largest term |l|·|d|·|r| that a pivot subtracts from an entry; rounding errors are in
   /// proportion to it. It is not measured in the definite form, where nothing grows.
   double growth = 0;
+  /// The dependent candidates that were dropped.
+  Index trimmed = 0;
 
   void add(const Tally& other) {
     nonzeros += other.nonzeros;
+    trimmed += other.trimmed;
     growth = std::max(growth, other.growth);
   }
 };

@@ -51,11 +51,12 @@ struct FactoredFronts {
   Array<Front<T>> fronts;
   std::vector<FrontStorage<T>> storage;
 
-  double growth() const {
+  Tally tally() const {
     Tally total;
     for (const FrontStorage<T>& part : storage) total.add(part.tally);
-    return total.growth;
+    return total;
   }
+  double growth() const { return tally().growth; }
 };
 
 /// The scaled matrix by labels, each entry filed under the smaller of its two. Rows are unsorted.
