@@ -125,6 +125,14 @@ export { type EigenOptions, eigenpairs, eigenpairsAsync } from './registry/eigen
 export type { SpectralControls } from './spectral/call.js';
 export type { EigenMethod, EigenSettings } from './spectral/eigen/problem.js';
 export type { EigenResult } from './spectral/eigen/verdict.js';
+export { expMultiply, expMultiplyAsync, type ExpOptions } from './registry/exp-multiply.js';
+export {
+  type SingularOptions,
+  singularTriplets,
+  singularTripletsAsync,
+} from './registry/singular-triplets.js';
+export type { ExpResult, ExpSettings } from './spectral/exponential/problem.js';
+export type { SingularResult, SingularSettings } from './spectral/singular/problem.js';
 
 // Adjoint systems and scattering amplitudes.
 export {
@@ -170,6 +178,7 @@ export type { FileDestination } from './io/destination.js';
 export { readMatrix, type ReadOptions, readVector, readVectors, type Vectors } from './io/read.js';
 export type { FileSource } from './io/source.js';
 export { plotSparsity, type SparsityPlotOptions } from './io/sparsity-plot.js';
+export { plotSpectrum, type Spectrum, type SpectrumPlotOptions } from './io/spectrum-plot.js';
 export {
   writeMatrix,
   type WriteMatrixOptions,

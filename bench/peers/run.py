@@ -120,7 +120,28 @@ def run_scipy():
     return timed(factor if task["task"] == "splu" else iterate), x
 
 
-result, answer = run_petsc() if task["peer"] == "petsc" else run_scipy()
+def run_spectral():
+    """The answer is the sorted moduli of the values, or for the exponential the vector."""
+    from scipy.sparse import csr_matrix, linalg
+
+    A = csr_matrix((values, columns, pointers), (task["rows"], task["cols"]))
+    method, options = task["method"], task["options"]
+    A = A.tocsc() if "sigma" in options else A
+    operands = (options.pop("t") * A, b) if method == "expm_multiply" else (A,)
+    found = []
+
+    def work() -> int:
+        found[:] = [getattr(linalg, method)(*operands, **options)]
+        return 0
+
+    result = timed(work)
+    if method == "expm_multiply":
+        return result, found[0]
+    return result, np.sort(np.abs(found[0][1 if method == "svds" else 0]))
+
+
+run = run_petsc if task["peer"] == "petsc" else run_spectral if task["task"] == "spectral" else run_scipy
+result, answer = run()
 if result is not None:
     answer.tofile(folder / "x")
     (folder / "result.json").write_text(json.dumps(result))

@@ -17,6 +17,7 @@ export type PeerTask = { repeats?: number } & (
   | { peer: 'scipy'; task: 'pinv' }
   /** A function of scipy.sparse.linalg, with its keyword arguments. */
   | { peer: 'scipy'; task: 'krylov'; method: string; tolerance: number; options?: object }
+  | { peer: 'scipy'; task: 'spectral'; method: 'eigs' | 'svds' | 'expm_multiply'; options: object }
 );
 
 export interface PeerResult {
@@ -95,6 +96,7 @@ export function runPeer(
     }
     const result = JSON.parse(readFileSync(join(folder, 'result.json'), 'utf8')) as PeerResult;
     const x = new Float64Array(new Uint8Array(readFileSync(join(folder, 'x'))).buffer);
+    if (task.task === 'spectral') return { ...result, residual: NaN, x };
     const residual = task.task === 'product' ? trueResidual(A, b, x) : trueResidual(A, x, b);
     return { ...result, residual, x };
   } finally {

@@ -136,7 +136,8 @@ class Similarity {
     }
   }
 
-  /// Reflects the coordinates from `at` on. T is zero in them left of `left` and from row `rows` on.
+  /// Reflects the coordinates from `at` on. T is zero in them left of `left` and from row `rows`
+  /// on.
   void reflect(const T* v, Index length, Index at, Index left, Index rows) {
     for (Index j = left; j < t_.order; ++j) reflectColumn(v, length, &t_(at, j));
     reflectRows(v, length, &t_(0, at), rows);
@@ -265,22 +266,25 @@ Complex leadingValue(Square<const T> t, Index i) {
 template <class T>
 void solveBlock(Square<const T> t, Index i, Index size, Complex value, double level, Complex* x) {
   const Complex own = leadingValue(t, i);
-  const double distance = magnitude(own - value);
-  if (distance <= level && largestOf(x + i, size) <= level * largestOf(x + i + size, t.order - i - size)) {
-    std::fill_n(x + i, size, Complex{0});
-    return;
-  }
-  const double least = std::max(epsilon * std::min(level, magnitude(value)), epsilon * epsilon * level);
-  const Complex gap = distance > least ? own - value : Complex{std::max(least, 1e-300)};
-  if (size == 1) {
-    x[i] /= gap;
-    return;
-  }
   const Complex other = conj(own) - value;
-  const Complex upper = (t(i + 1, i + 1) - value) / other * x[i] - t(i, i + 1) / other * x[i + 1];
-  const Complex lower = (t(i, i) - value) / other * x[i + 1] - t(i + 1, i) / other * x[i];
-  x[i] = upper / gap;
-  x[i + 1] = lower / gap;
+  // The part of x along the block's eigenvector for `own`, if that equals `value`.
+  Complex part[2] = {x[i], 0};
+  if (size == 2) {
+    part[0] = (t(i + 1, i + 1) - value) / other * x[i] - t(i, i + 1) / other * x[i + 1];
+    part[1] = (t(i, i) - value) / other * x[i + 1] - t(i + 1, i) / other * x[i];
+  }
+  const double distance = magnitude(own - value);
+  const double later = largestOf(x + i + size, t.order - i - size);
+  const bool isCopy = distance <= level && largestOf(part, size) <= level * later;
+  const double least = std::max(epsilon * level, 1e-300);
+  const Complex gap = distance > least ? own - value : Complex{least};
+  for (Index k = 0; k < size; ++k) {
+    if (!isCopy) {
+      x[i + k] = part[k] / gap;
+    } else {
+      x[i + k] = size == 2 ? (x[i + k] - part[k]) / other : Complex{0};
+    }
+  }
 }
 
 template <class T>
@@ -319,7 +323,8 @@ void multiplyAdd(Index n, double alpha, const T* a, const T* b, double beta, T* 
 }
 
 /// Scaling and squaring on Taylor's series. It squares E = exp(A) − I as E² + 2E, so that a stiff
-/// matrix's small eigenvalues are not lost beside the 1, and adds I once the result starts to decay.
+/// matrix's small eigenvalues are not lost beside the 1, and adds I once the result starts to
+/// decay.
 template <class T>
 void exponentialOf(Square<T> a) {
   constexpr int degree = 12;
@@ -340,7 +345,8 @@ void exponentialOf(Square<T> a) {
   }
   const auto hasDecayed = [&] {
     for (Size i = 0; i < n; ++i) {
-      if (magnitude(e[i + i * n] + 1.0) > 0.5) return false;
+      const T change = e[i + i * n];
+      if (change != 0 && magnitude(change + 1.0) > 0.5) return false;
     }
     return true;
   };

@@ -2,7 +2,9 @@
 import { readySolverTask } from '../core/jobs/solve-task.js';
 import type { Task } from '../core/jobs/task.js';
 import { eigenCall } from '../registry/eigenpairs.js';
+import { expCall } from '../registry/exp-multiply.js';
 import { amplitudeCall } from '../registry/scattering-amplitude.js';
+import { singularCall } from '../registry/singular-triplets.js';
 import { adjointCall } from '../registry/solve-with-adjoint.js';
 import { pairTask } from '../solvers/adjoint/adjoint-solver.js';
 import {
@@ -19,6 +21,7 @@ const listed: Task<never, unknown>[] = [
   amplitudeCall.task,
   adjointCall.task,
   eigenCall.task,
+  expCall.task,
   factorizeTask,
   matrixTask,
   nullSpaceTask,
@@ -27,6 +30,7 @@ const listed: Task<never, unknown>[] = [
   readySolverTask,
   refactorTask,
   setUpAndSolveTask,
+  singularCall.task,
   solverTask,
 ];
 

@@ -4,6 +4,7 @@ import { Command, CommanderError } from 'commander';
 import { AbortError, SkewsolveError } from '../core/errors.js';
 import { adjointCommand } from './adjoint.js';
 import { compareCommand } from './compare.js';
+import { eigenCommand } from './eigen.js';
 import { inFlagTerms, withHint } from './flags.js';
 import { galleryCommand } from './gallery.js';
 import { infoCommand } from './info.js';
@@ -39,6 +40,7 @@ for (const command of [
   infoCommand,
   compareCommand,
   adjointCommand,
+  eigenCommand,
   galleryCommand,
   methodsCommand,
 ]) {

@@ -47,6 +47,11 @@ export function withInterrupt<T>(interrupt: Interrupt, work: () => T): T {
   }
 }
 
+/** Runs the short work that turns an interrupted computation into a result. */
+export function withoutInterrupt<T>(work: () => T): T {
+  return withInterrupt({ deadline: Infinity, signals: [], flag: undefined }, work);
+}
+
 function install(interrupt: Interrupt): void {
   current = interrupt;
   if (interrupt.isShared) runtime.setInterrupt(undefined, Infinity);

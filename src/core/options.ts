@@ -8,6 +8,8 @@ export type Constraint =
   | { type: 'number'; min?: number; above?: number; max?: number }
   /** A finite number, or { re, im }. */
   | { type: 'scalar' }
+  /** A number or an array of them, which is checked in full where it is used. */
+  | { type: 'numbers' }
   | { type: 'boolean' | 'string' }
   | { type: 'choice'; choices: readonly string[] }
   | { type: 'function' }
@@ -60,6 +62,8 @@ function satisfies(value: unknown, constraint: Constraint): boolean {
       const { re, im } = Object(value) as { re?: unknown; im?: unknown };
       return (typeof value === 'number' ? [value] : [re, im]).every(Number.isFinite);
     }
+    case 'numbers':
+      return ['number', 'object'].includes(typeof value) && value !== null;
     case 'boolean':
     case 'string':
     case 'function':
@@ -93,6 +97,8 @@ function expectation(constraint: Constraint): string {
       return `one of ${constraint.choices.map((choice) => `'${choice}'`).join(', ')}`;
     case 'scalar':
       return 'a finite number or { re, im }';
+    case 'numbers':
+      return 'a number or an array of numbers';
     case 'boolean':
       return 'true or false';
     case 'preconditioner':

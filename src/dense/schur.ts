@@ -31,11 +31,6 @@ function columnOf(entries: Float64Array, j: number, order: number, field: Field)
   return column;
 }
 
-/** The first column of exp(t·matrix). */
-export function exponentialColumn(matrix: Columns, t: number, field: Field): Scalar[] {
-  return exponentialColumns(matrix, t, field, 1)[0];
-}
-
 /** The first `count` columns of exp(t·matrix). */
 export function exponentialColumns(
   matrix: Columns,
@@ -79,6 +74,15 @@ export class SchurForm {
       this.startsPair(i) ? Math.min(rank, own[i + 1]) : rank,
     );
     schurKernels.reorderSchur(this.field, this.order, this.T, this.Z, ranks);
+    this.readValues();
+  }
+
+  /** Makes two real values of each pair that a change of T by its `level` can part. */
+  partPairs(level: (value: Complex) => number): void {
+    for (const [j, value] of this.values.entries()) {
+      const below = j + 1 + j * this.order;
+      if (this.startsPair(j) && Math.abs(this.T[below]) <= level(value)) this.T[below] = 0;
+    }
     this.readValues();
   }
 

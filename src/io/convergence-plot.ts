@@ -2,6 +2,7 @@ import { invalidArgument } from '../core/errors.js';
 import { toFloat64 } from '../core/input.js';
 import { checkOptions } from '../core/options.js';
 import {
+  colours,
   element,
   faintInk,
   gridInk,
@@ -30,8 +31,6 @@ export interface ConvergencePlotOptions {
   tolerance?: number;
 }
 
-/** Okabe and Ito's colours, which colour-blind readers can tell apart. */
-const colours = ['#0072b2', '#d55e00', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000'];
 const dashes = ['none', '7 3', '2 3'];
 const area = { left: 72, top: 44, width: 520, height: 330 };
 const legendStep = 22;

@@ -2,6 +2,16 @@
 
 type Attributes = Readonly<Record<string, string | number>>;
 
+/** Okabe and Ito's colours, which colour-blind readers can tell apart. */
+export const colours = [
+  '#0072b2',
+  '#d55e00',
+  '#009e73',
+  '#cc79a7',
+  '#e69f00',
+  '#56b4e9',
+  '#000000',
+];
 export const ink = '#1f2328';
 export const faintInk = '#59636e';
 export const gridInk = '#e3e6ea';

@@ -3,6 +3,7 @@ import type { LinearMap } from '../core/linear-map.js';
 import { add, mul, neg, re, type Scalar } from '../core/scalar.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
 import { Workspace } from '../core/workspace.js';
+import { normOf } from '../dense/least-squares.js';
 
 /** Orthonormal vectors, with their images under B. Without a B the two lists are the same. */
 export interface Block {
@@ -14,6 +15,8 @@ export interface Block {
 const dependent = 1e-14;
 /** A pass of Gram-Schmidt that leaves less than this share of a vector is repeated. */
 const leastShare = 0.1;
+/** The same for one vector's squared length, where the length left is inferred and not measured. */
+const keptShare = 0.5;
 const mostPasses = 4;
 
 /** The seed of the next random vector. Its multiplier differs from that of the vectors' entries. */
@@ -29,9 +32,13 @@ export class BlockSpace implements Disposable {
     readonly B?: LinearMap,
   ) {}
 
-  /** Vectors with unspecified contents. */
+  /** A vector with unspecified contents. */
+  vector(): Vector {
+    return this.workspace.borrow(this.space.length);
+  }
+
   borrow(count: number): Vector[] {
-    return Array.from({ length: count }, () => this.workspace.borrow(this.space.length));
+    return Array.from({ length: count }, () => this.vector());
   }
 
   giveBack(...lists: (readonly Vector[])[]): void {
@@ -40,12 +47,13 @@ export class BlockSpace implements Disposable {
 
   /** New random vectors, which are the same in every run. */
   noise(count: number): Vector[] {
-    const vectors = this.borrow(count);
-    for (const vector of vectors) {
-      this.space.noise(vector, this.seed);
-      this.seed = nextSeed(this.seed);
-    }
-    return vectors;
+    return this.borrow(count).map((vector) => this.fillNoise(vector));
+  }
+
+  fillNoise(y: Vector): Vector {
+    this.space.noise(y, this.seed);
+    this.seed = nextSeed(this.seed);
+    return y;
   }
 
   /** K·X, in new vectors. */
@@ -106,6 +114,49 @@ export class BlockSpace implements Disposable {
     }
     this.giveBack(...[W, images].map((list) => list.filter((_, j) => !live.includes(j))));
     return { vectors: pick(W), images: pick(images), factor: factor.map(pick) };
+  }
+
+  norm(w: Vector): number {
+    return this.B ? this.products([], w).length : this.space.norm(w);
+  }
+
+  /**
+   * Removes from w its part in the orthonormal V, and scales what is left to unit length. Unlike
+   * `orthonormalize` it keeps any remainder that it can make orthogonal, however small.
+   * `remainder` is its length before that, and 0 if w lay in the span.
+   */
+  normalizeBeside(V: readonly Vector[], w: Vector): { coefficients: Scalar[]; remainder: number } {
+    const coefficients = V.map((): Scalar => 0);
+    for (let pass = 0; pass < mostPasses; pass++) {
+      const { products, length } = this.products(V, w);
+      if (!(length > 0 && length < Infinity)) return { coefficients, remainder: length };
+      if (V.length > 0) this.space.accumulate([w], V, [products.map(neg)]);
+      for (const [i, product] of products.entries())
+        coefficients[i] = add(coefficients[i], product);
+      const kept = 1 - (normOf(products) / length) ** 2;
+      if (kept < keptShare) continue;
+      if (V.length >= this.space.size) break;
+      const remainder = length * Math.sqrt(kept);
+      this.space.combine(w, 1 / remainder, w);
+      return { coefficients, remainder };
+    }
+    return { coefficients, remainder: 0 };
+  }
+
+  /** V*·B·w, and the length of w. */
+  products(V: readonly Vector[], w: Vector): { products: Scalar[]; length: number } {
+    const { B, space } = this;
+    const measure = (image: Vector): { products: Scalar[]; length: number } => {
+      const [products] = space.innerProducts([...V, w], [image]);
+      const square = re(products.splice(V.length)[0]);
+      const isInRange = B !== undefined || (square > 1e-270 && square < Infinity);
+      return { products, length: isInRange ? Math.sqrt(Math.max(square, 0)) : space.norm(w) };
+    };
+    if (!B) return measure(w);
+    return this.workspace.lend(space.length, (image) => {
+      B.applyInto(w, image, false);
+      return measure(image);
+    });
   }
 
   /** The vectors of a block that outlive it. */

@@ -2,12 +2,14 @@ import { SkewsolveError } from '../core/errors.js';
 import type { Operator } from '../core/operator.js';
 import { SpectralCall, type SpectralControls } from '../spectral/call.js';
 import type { EigenEngine } from '../spectral/eigen/engine.js';
+import { generalEngine } from '../spectral/eigen/general.js';
 import {
   type EigenProblem,
   eigenProblem,
   eigenSchema,
   type EigenSettings,
 } from '../spectral/eigen/problem.js';
+import { skewEngine } from '../spectral/eigen/skew.js';
 import { type EigenResult, judgeEigenpairs } from '../spectral/eigen/verdict.js';
 import { hermitianEngine } from '../spectral/hermitian/engine.js';
 import { builder } from './builder.js';
@@ -15,7 +17,7 @@ import { builder } from './builder.js';
 export interface EigenOptions extends EigenSettings, SpectralControls {}
 
 /** They are asked in this order, the most special first. */
-const engines: readonly EigenEngine[] = [hermitianEngine];
+const engines: readonly EigenEngine[] = [hermitianEngine, skewEngine, generalEngine];
 
 export const eigenCall = new SpectralCall<[Operator], EigenSettings, EigenProblem, EigenResult>({
   name: 'eigenpairs',
@@ -27,7 +29,10 @@ export const eigenCall = new SpectralCall<[Operator], EigenSettings, EigenProble
       const findings = yield* engine(problem, { watch, builder });
       if (findings) return judgeEigenpairs(problem, findings, watch);
     }
-    const message = `The method '${problem.method}' does not apply to this eigenvalue problem.`;
+    const message =
+      problem.target.kind === 'interval' && problem.method === 'auto'
+        ? 'interval needs a Hermitian problem, whose eigenvalues are real. Use near.'
+        : `The method '${problem.method}' does not apply to this eigenvalue problem.`;
     throw new SkewsolveError('ERR_STRUCTURE', message);
   },
   unfinished: (problem, outcome, watch) =>

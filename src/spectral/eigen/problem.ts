@@ -15,9 +15,17 @@ import {
   type Scalar,
   sub,
 } from '../../core/scalar.js';
+import { checkNotDistributed, massOf } from '../operands.js';
 
 const ends = ['smallest', 'largest', 'largest-magnitude'] as const;
-const eigenMethods = ['dense', 'lanczos', 'shift-invert-lanczos', 'lobpcg'] as const;
+const eigenMethods = [
+  'dense',
+  'lanczos',
+  'shift-invert-lanczos',
+  'lobpcg',
+  'skew-lanczos',
+  'krylov-schur',
+] as const;
 
 export type EigenMethod = (typeof eigenMethods)[number];
 
@@ -89,14 +97,8 @@ export function mismatch(target: Target, value: Scalar): number {
 export function eigenProblem(given: Operator, settings: EigenSettings): EigenProblem {
   const A = asOperator(given);
   checkSquare('eigenpairs', A);
-  const M = settings.mass && asOperator(settings.mass, 'mass');
-  if (M && (M.rows !== A.rows || M.cols !== A.cols)) {
-    const message = `mass is ${M.rows}×${M.cols}; expected ${A.rows}×${A.cols}, like A.`;
-    throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
-  }
-  if (A.space('real').isDistributed()) {
-    throw new SkewsolveError('ERR_UNSUPPORTED', 'eigenpairs cannot run distributed.');
-  }
+  const M = massOf(A, settings.mass);
+  checkNotDistributed('eigenpairs', A);
   const target = targetOf(settings);
   const { tolerance = 1e-10, method = 'auto', preconditioner } = settings;
   const count = settings.count ?? (target.kind === 'interval' ? A.rows : undefined);

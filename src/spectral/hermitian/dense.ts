@@ -2,20 +2,11 @@
 import type { LinearOperator } from '../../core/operator.js';
 import type { Vector, VectorSpace } from '../../core/vector-space.js';
 import { hermitianEigenpairs, projectedEigenpairs } from '../../dense/hermitian-eigenpairs.js';
-import { transposeMatrix } from '../../matrix/algebra.js';
-import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { runtime } from '../../native/runtime.js';
 import type { LockedPairs } from './locked-pairs.js';
 
 /** The identity is made orthonormal in M this many columns at a time. */
 const panelWidth = 16;
-
-/** The entries of an operator, from its products with the columns of the identity. */
-export function entriesOf(B: LinearOperator): SparseMatrix {
-  const { columns } = denseColumns(B, B.space(B.field));
-  using transposed = SparseMatrix.fromDense(columns, { field: B.field });
-  return transposeMatrix(transposed);
-}
 
 /** Locks the pairs that `select` picks from all n, which come in rising order. M is definite. */
 export function decompose(

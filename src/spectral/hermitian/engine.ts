@@ -12,9 +12,10 @@ import { orderingKernels, type Survey } from '../../native/ordering.js';
 import type { EngineContext, Findings } from '../eigen/engine.js';
 import type { EigenMethod, EigenProblem } from '../eigen/problem.js';
 import { bestPairs } from '../eigen/verdict.js';
+import { writtenOut } from '../inverse.js';
 import { endByProducts, nearByProducts } from './by-products.js';
 import { CountedSearch } from './counted-search.js';
-import { decompose, entriesOf } from './dense.js';
+import { decompose } from './dense.js';
 import { definiteBlend, isNearlyHermitian, kindOf } from './form.js';
 import { lobpcg } from './lobpcg.js';
 import { type HermitianPair, LockedPairs } from './locked-pairs.js';
@@ -81,7 +82,7 @@ function isSmall({ A, count, target }: EigenProblem, order = writtenOrder): bool
 function exactlyHermitian(B: LinearOperator, writesOut: boolean): SparseMatrix | undefined {
   if (B instanceof SparseMatrix) return B.has('hermitian') ? undefined : hermitianPartOf(B);
   if (!writesOut) return undefined;
-  using entries = entriesOf(B);
+  using entries = writtenOut(B);
   return hermitianPartOf(entries);
 }
 
