@@ -7,7 +7,11 @@ import type { Vector } from '../core/vector-space.js';
 import type { Columns } from '../dense/lu.js';
 import { SchurForm } from '../dense/schur.js';
 import type { BlockSpace } from '../processes/block-space.js';
-import { KrylovDecomposition, type VectorMap } from '../processes/krylov-decomposition.js';
+import {
+  type Drift,
+  KrylovDecomposition,
+  type VectorMap,
+} from '../processes/krylov-decomposition.js';
 import type { Watch } from './call.js';
 
 /** Which invariant subspace of a map K is wanted. */
@@ -41,10 +45,17 @@ export interface Subspace {
 const gradedRange = 1e-4;
 /** A random start holds this much less than its share of an eigenvector once in so many times. */
 const odds = 1e6;
+/** The share of a residual's allowance that a loss of orthogonality may take, and its own bound. */
+const [driftShare, mostDrift] = [0.05, 1e-12];
+/** So many steps give a first idea of the spectrum. */
+const firstLook = 6;
+const mostLockedPart = 1e-7;
 const restartsBeforeGrowth = 30;
 const mostGrowth = 4;
 
-const basisSize = (count: number): number => Math.max(2 * count + 12, 32);
+/** Until the first restart Lanczos steps hardly touch the basis, which can then be long. */
+const basisSize = (count: number, isLong = false): number =>
+  isLong ? 2 * count + 60 : Math.max(2 * count + 12, 32);
 
 /** Whether a basis of the whole space costs about as little as restarts would. */
 export const suitsDense = (order: number, count: number): boolean =>
@@ -72,6 +83,8 @@ class Round {
   private readonly suspects: { value: Complex; logGrowth: number }[];
   private largest: number;
   private worstResidual = 1;
+  /** Known once there are Ritz values, if K has a symmetry. */
+  private drift: Drift | undefined;
 
   constructor(
     private readonly search: SubspaceSearch,
@@ -100,11 +113,12 @@ class Round {
 
     for (let restarts = 0; ; restarts++) {
       const growth = Math.min(mostGrowth, 1 + Math.floor(restarts / restartsBeforeGrowth) / 2);
-      const size = isWhole ? room : Math.min(room, Math.ceil(growth * basisSize(count)));
+      const isLong = restarts === 0 && search.symmetry !== undefined;
+      const size = isWhole ? room : Math.min(room, Math.ceil(growth * basisSize(count, isLong)));
       // A Schur form costs about size³, and a step about size·n.
-      const stride = Math.max(4, Math.ceil((100 * size ** 2) / geometry.space.size));
+      const stride = Math.max(4, Math.ceil((80 * size ** 2) / geometry.space.size));
       for (let steps = 1; ; steps++) {
-        krylov.step();
+        krylov.step(this.drift);
         for (const suspect of suspects) suspect.logGrowth -= Math.log(krylov.beta);
         found.outcome = krylov.beta < Infinity ? yield* watch.step(this.worstResidual) : notFinite;
         if (found.outcome) {
@@ -112,7 +126,10 @@ class Round {
           return true;
         }
         const isFull = krylov.vectors.length === size;
-        if (!isFull && (isWhole || (krylov.beta > 0 && steps % stride !== 0))) continue;
+        const isFirstLook = restarts === 0 && steps === firstLook;
+        const mayBeDone =
+          steps % stride === 0 && (found.vectors.length > 0 || krylov.vectors.length >= 2 * count);
+        if (!isFull && (isWhole || !(krylov.beta === 0 || mayBeDone || isFirstLook))) continue;
 
         const schur = new SchurForm(this.projection(krylov), geometry.space.field);
         schur.sort((theta) => search.rank(theta));
@@ -120,6 +137,7 @@ class Round {
         const Z = values.map((_, j) => schur.unitary(j));
         const b = Z.map((column) => mul(krylov.beta, column[column.length - 1]));
         const { wanted, isCut } = this.wantedOf(schur);
+        this.allowDrift([...this.best, ...values.slice(0, wanted)]);
         if (wanted === 0 && this.rulesOutCopies(values)) return true;
         if (this.haveConverged(values, b, Math.max(wanted, 1))) {
           this.lock(geometry.combinations(krylov.vectors, Z.slice(0, wanted)), values);
@@ -127,7 +145,7 @@ class Round {
         }
         if (!isFull) continue;
 
-        let kept = Math.floor(wanted + 0.4 * (size - wanted));
+        let kept = Math.floor(wanted + 0.4 * (Math.min(size, growth * basisSize(count)) - wanted));
         if (schur.startsPair(kept - 1)) kept++;
         const T = values.slice(0, kept).map((_, j) => schur.triangular(j));
         krylov.compress(Z.slice(0, kept), T, b);
@@ -141,8 +159,24 @@ class Round {
   }
 
   private lock(vectors: Vector[], values: readonly Complex[]): void {
-    this.found.vectors.push(...vectors);
+    const { geometry, excluded = [] } = this.search;
+    for (const vector of vectors) {
+      if (this.drift) geometry.normalizeBeside([...excluded, ...this.found.vectors], vector);
+      this.found.vectors.push(vector);
+    }
     this.found.values.push(...values.slice(0, vectors.length));
+  }
+
+  /** A loss ω of orthogonality leaves errors of ω·‖K‖ in the residuals of the wanted values. */
+  private allowDrift(wanted: Complex[]): void {
+    const { search, largest } = this;
+    if (search.symmetry === undefined || search.excluded?.length) return;
+    const shares = wanted.map((theta) => search.allowance(theta, largest) / largest);
+    // The part along a locked vector grows from that vector's residual, and must stay small too.
+    const beside =
+      this.best.length > 0 ? (mostLockedPart * Number.EPSILON) / Math.max(...shares) : 1;
+    const limit = Math.min(mostDrift, driftShare * Math.min(...shares), beside);
+    this.drift = { limit, isSkew: search.symmetry === -1, radius: largest };
   }
 
   /** H, with the symmetry that rounding errors have blurred. */

@@ -23,11 +23,12 @@ import type { SingularProblem } from './problem.js';
 import type { Tall, Triplet } from './tall.js';
 
 /**
- * With δ = √ε the inverse magnifies no rounding error beyond the vector that it is applied to. The
- * smaller δ tells apart values that are all far below that. A refinement gains a factor of ε/δ.
+ * Above √ε, δ keeps the inverse from magnifying a rounding error beyond the vector that has it. The
+ * smaller ones tell apart values that are all far below that. A refinement gains a factor of ε/δ.
  */
 const dampings = [
-  { damping: 2 ** -26, refinements: 2 },
+  { damping: 2 ** -22, refinements: 2 },
+  { damping: 2 ** -31, refinements: 3 },
   { damping: 2 ** -40, refinements: 4 },
 ];
 
@@ -147,11 +148,16 @@ function* search(
   const ritz = diagonalized(B, images(B.right, right, vectors, []), tolerance).reverse();
   const isZero = ({ value }: Triplet): boolean => left !== undefined && B.isZero(value);
   const lefts: Vector[] = [];
-  for (const triplet of ritz.filter((other) => !isZero(other))) {
+  // Those that a solve magnifies most come first, since the others' errors lie along them.
+  const weakness = ({ value }: Triplet): number =>
+    value * B.scale + damping ** 2 / (value * B.scale);
+  const others = ritz.filter((other) => !isZero(other)).sort((p, q) => weakness(p) - weakness(q));
+  for (const triplet of others) {
     // B·v is the more accurate for a large value, and a solve for a small one.
     B.left.normalizeBeside(lefts, triplet.left);
     const [solved] = images(B.left, across, [triplet.right], lefts);
-    if (!(B.residualOf(triplet) <= B.residualOf({ ...triplet, left: solved }))) triplet.left = solved;
+    if (!(B.residualOf(triplet) <= B.residualOf({ ...triplet, left: solved })))
+      triplet.left = solved;
     lefts.push(triplet.left);
   }
   const zeros = ritz.filter(isZero);
