@@ -94,7 +94,9 @@ function againstDense(context: Context, name: string, A: SparseMatrix): Row {
       ? runPeer(context, A, b, { peer: 'scipy', task: 'pinv' })
       : undefined;
   const difference = dense && distance(result.x, dense.x);
-  if ((dense?.gap ?? 0) > clearGap && !(Number(difference) < 1e-6)) {
+  // At full rank there is one solution, and the tolerance and the condition number set the error.
+  const isClearlySingular = Number(dense?.rank) < A.rows && Number(dense?.gap) > clearGap;
+  if (isClearlySingular && !(Number(difference) < 1e-6)) {
     context.fail(`${name}: x is not that of the pseudo-inverse.`);
   }
   return {
