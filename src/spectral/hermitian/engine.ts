@@ -18,7 +18,7 @@ import { CountedSearch } from './counted-search.js';
 import { decompose } from './dense.js';
 import { definiteBlend, isNearlyHermitian, kindOf } from './form.js';
 import { lobpcg } from './lobpcg.js';
-import { type HermitianPair, LockedPairs } from './locked-pairs.js';
+import { countInaccurate, type HermitianPair, LockedPairs } from './locked-pairs.js';
 import { type MassKind, Pencil, type Side } from './pencil.js';
 import type { Estimate } from './sweeps.js';
 
@@ -69,6 +69,7 @@ export function* hermitianEngine(
   using locked = new LockedPairs(problem, { A, M, metric }, watch);
   const chosen = yield* new Chooser(locked, pencil, massKind, builder).run();
   if (!chosen) return undefined;
+  if (!locked.outcome && countInaccurate(locked.pairs) > 0) locked.decouple();
   const { target, count, field } = problem;
   const pairs = bestPairs(locked.pairs, target, count).map((pair) => locked.released(pair));
   return { ...chosen, field, pairs, outcome: locked.outcome };
@@ -108,7 +109,7 @@ class Chooser {
       if (pencil) return yield* this.inverted(`mass is ${cause}`);
     } else if (isSmall(problem, denseOrder)) {
       const whole = this.dense('it is small beside the count');
-      if (locked.pairs.every(({ isAccurate }) => isAccurate)) return whole;
+      if (countInaccurate(locked.pairs) === 0) return whole;
       locked.discard(locked.pairs);
       return yield* this.inverted('its scales differ too widely for a dense decomposition');
     }
@@ -200,6 +201,10 @@ class Chooser {
     if (!(yield* lobpcg(locked, side, preconditioner, patience))) {
       return yield* this.inverted('LOBPCG converged too slowly');
     }
+    if (fallback && !locked.outcome && countInaccurate(locked.pairs) > 0) {
+      locked.discard(locked.pairs);
+      return yield* this.plain('LOBPCG stalled where factoring is too dear');
+    }
     const id = preconditioner ? `'${preconditioner.id}'` : 'none';
     return choice('lobpcg', `${cause}; the preconditioner is ${id}`);
   }
@@ -211,9 +216,13 @@ class Chooser {
     const survey = this.pencil?.survey ?? orderingKernels.survey(A.handle);
     if (!isTowardsZero(side, survey)) return undefined;
     try {
-      return survey.width > widestMesh * A.rows ** (2 / 3) && side === -1
-        ? this.builder.buildPreconditioner('ict', A, networkFactor)
-        : this.builder.buildPreconditioner('amg', A, {});
+      const built =
+        survey.width > widestMesh * A.rows ** (2 / 3) && side === -1
+          ? this.builder.buildPreconditioner('ict', A, networkFactor)
+          : this.builder.buildPreconditioner('amg', A, {});
+      if (built.definite || side === 1) return built;
+      built.dispose();
+      return undefined;
     } catch (error) {
       if (hasCode(error, 'ERR_FACTORIZATION')) return undefined;
       throw error;

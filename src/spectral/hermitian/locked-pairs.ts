@@ -2,6 +2,7 @@ import type { LinearOperator } from '../../core/operator.js';
 import type { Outcome } from '../../core/result.js';
 import { re } from '../../core/scalar.js';
 import type { Vector } from '../../core/vector-space.js';
+import { projectedEigenpairs } from '../../dense/hermitian-eigenpairs.js';
 import { BlockSpace } from '../../processes/block-space.js';
 import type { Watch } from '../call.js';
 import type { EigenProblem } from '../eigen/problem.js';
@@ -25,6 +26,9 @@ export interface HermitianForm {
 
 /** The share of the gauge's generous allowance for rounding that a value is taken to suffer. */
 const likelyRounding = 0.1;
+
+export const countInaccurate = (pairs: readonly HermitianPair[]): number =>
+  pairs.filter((pair) => !pair.isAccurate).length;
 
 /** The state that the methods for a Hermitian problem share: above all, the pairs found so far. */
 export class LockedPairs implements Disposable {
@@ -74,6 +78,21 @@ export class LockedPairs implements Disposable {
     }
     blocks.giveBack([image]);
     return { value, vector, uncertainty, isAccurate: isAccurate(residual, problem.tolerance) };
+  }
+
+  /**
+   * A pair's residual passes into those locked after it, which matters to a much smaller value.
+   * Rayleigh and Ritz's projection onto them all takes it out again.
+   */
+  decouple(): void {
+    const { blocks, form, pairs, vectors } = this;
+    const images = blocks.times(form.M && form.metric !== form.M ? form.M : form.A, vectors);
+    const projected = projectedEigenpairs(blocks.space.field, blocks.space.innerProducts(vectors, images));
+    blocks.giveBack(images);
+    const columns = projected.map(({ coordinates }) => coordinates);
+    const rotated = blocks.combinations(vectors, columns).map((vector) => this.pairOf(vector));
+    this.pairs = [...pairs, ...rotated];
+    this.discard(countInaccurate(rotated) < countInaccurate(pairs) ? pairs : rotated);
   }
 
   /** A copy for the caller, with |x*·M·x| = 1. */

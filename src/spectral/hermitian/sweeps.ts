@@ -24,7 +24,7 @@ export interface Sweep {
 export type Patience = (restarts: number) => boolean;
 
 /** The share of the tolerance that the recurrence aims at. A locked pair's residual passes into later ones. */
-const aim = 0.1;
+const [aim, carefulAim] = [0.1, 1e-3];
 /** Relative to the largest |θ|: the least residual to aim for. */
 const leastResidual = 4 * Number.EPSILON;
 /** A θ this far below the largest drowns in its rounding errors, and waits until that one is locked. */
@@ -33,7 +33,7 @@ const dominated = 1e-5;
 const sameCluster = 1e-7;
 
 export class Sweeps {
-  /** A pair has converged by the recurrence but not in truth, so solves are now refined. */
+  /** A pair has converged by the recurrence but not in truth, so solves are refined and the aim is lower. */
   private isCareful = false;
 
   /** Values beyond `far` count as infinite. */
@@ -124,7 +124,7 @@ export class Sweeps {
     { shift }: Transform,
     norm: number,
   ): (pair: RitzPair) => number {
-    const tolerance = aim * this.locked.problem.tolerance;
+    const tolerance = (this.isCareful ? carefulAim : aim) * this.locked.problem.tolerance;
     const least = Math.min(...sought.map(({ value }) => Math.abs(value)));
     return ({ value: theta }) => {
       const size =
