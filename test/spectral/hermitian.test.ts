@@ -223,6 +223,16 @@ describe('a Hermitian matrix', () => {
     }
   });
 
+  it('finds values that span ten decades from the top', () => {
+    const random = randomStream(8);
+    const n = 40;
+    const edges = range(n - 1).map((i): Entry => [i, i + 1, 10 ** (10 * random())]);
+    const A = laplacian(n, edges, 0.01);
+    const result = eigenpairs(A, { count: 36, which: 'largest', method: 'shift-invert-lanczos' });
+    const all = denseValues(A, diagonal(range(n).map(() => 1)));
+    check(result, A, all.reverse().slice(0, 36));
+  });
+
   it('treats symmetry to rounding as symmetry, and measures against the matrix as given', () => {
     const random = randomStream(3);
     const { A, all } = cube(7);

@@ -93,7 +93,8 @@ double spectralBound(const Matrix& matrix, const Csr<T>& a, const Array<T>& diag
   if (positive != 0 && positive != n) return bound;
   const double sign = positive == n ? 1 : -1;
 
-  // Lanczos steps on ±D⁻¹A in the inner product of |D|, with v = |D|·u.
+  // Lanczos steps on ±D⁻¹A in the inner product of |D|, with v = |D|·u. They run on each level
+  // inside one native set-up, which cannot call the process that src/processes has.
   RawArray<T> u(n);
   RawArray<T> v(n);
   Array<T> next(n);

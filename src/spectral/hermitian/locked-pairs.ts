@@ -87,7 +87,10 @@ export class LockedPairs implements Disposable {
   decouple(): void {
     const { blocks, form, pairs, vectors } = this;
     const images = blocks.times(form.M && form.metric !== form.M ? form.M : form.A, vectors);
-    const projected = projectedEigenpairs(blocks.space.field, blocks.space.innerProducts(vectors, images));
+    const projected = projectedEigenpairs(
+      blocks.space.field,
+      blocks.space.innerProducts(vectors, images),
+    );
     blocks.giveBack(images);
     const columns = projected.map(({ coordinates }) => coordinates);
     const rotated = blocks.combinations(vectors, columns).map((vector) => this.pairOf(vector));
