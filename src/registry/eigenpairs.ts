@@ -40,7 +40,7 @@ export const eigenCall = new SpectralCall<[Operator], EigenSettings, EigenProble
 });
 
 function nothing({ field }: EigenProblem): Parameters<typeof judgeEigenpairs>[1] {
-  return { method: 'none', reason: 'The call ended before a method had run.', field, pairs: [] };
+  return { method: 'none', reason: 'The call ended before it had any pairs.', field, pairs: [] };
 }
 
 /** Some eigenvalues λ and eigenvectors x of A·x = λ·x, or of A·x = λ·M·x with `mass`. */

@@ -1,7 +1,6 @@
-import { type Field, gallery, SparseMatrix } from 'skewsolve';
+import { type Field, gallery } from 'skewsolve';
 import { filteredLanczos, lanczosExtremes, negativeEigenpairs } from 'skewsolve/tools';
 import { describe, expect, it } from 'vitest';
-import { fromEntries } from '../support/graphs.js';
 import { matrixFree, randomStream, scaledMatrix } from '../support/matrices.js';
 import { addScaled, dot, multiply, norm } from '../support/reference.js';
 import { diagonal, range, rings, rising } from '../support/spectra.js';

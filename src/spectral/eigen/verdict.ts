@@ -23,7 +23,7 @@ export interface EigenResult {
   message: string;
   /** Whether inertia, or a whole decomposition, proves that no eigenvalue was missed. */
   countProven: boolean;
-  /** It is 'none' if the call ended before a method had run. */
+  /** It is 'none' if the call ended before it had any pairs. */
   method: string;
   /** Why it chose that method. */
   reason: string;

@@ -138,7 +138,7 @@ export class CountedSearch implements Disposable {
     const middle = { point: shift.point, count: pencil.countAt(shift) };
     const canSplit = width > 100 * pencil.marginAt(shift.point) && shift.point < high.point;
     const isTried = !canSplit || (splitsDue === 0 && missing() <= largestSlice);
-    for (let before = Infinity; isTried && missing() < before && !locked.outcome;) {
+    for (let before = Infinity; isTried && missing() < before && !locked.mustEnd();) {
       before = missing();
       const patience: Patience = (restarts) => !canSplit || restarts < restartsAtShift;
       yield* this.sweep(shift, before, patience);
@@ -161,7 +161,7 @@ export class CountedSearch implements Disposable {
       locked.pairs.filter(({ value }) => ranking.distance(value) < radius);
     let restartLimit = side ? restartsAtShift : Infinity;
     let goal = { radius: ranking.horizon, count };
-    while (this.shift && !(locked.outcome ??= locked.watch.limit())) {
+    while (this.shift && !locked.mustEnd()) {
       const missing = goal.count - within(goal.radius).length;
       if (missing <= 0) {
         const radius = radiusInside(within(ranking.horizon), ranking, count);

@@ -53,6 +53,11 @@ export class LockedPairs implements Disposable {
     return this.pairs.map(({ vector }) => vector);
   }
 
+  /** Whether the search is over, or must be because a limit has been reached. */
+  mustEnd(): boolean {
+    return (this.outcome ??= this.watch.limit()) !== undefined;
+  }
+
   discard(unwanted: readonly HermitianPair[]): void {
     this.blocks.giveBack(unwanted.map(({ vector }) => vector));
     this.pairs = this.pairs.filter((pair) => !unwanted.includes(pair));

@@ -92,7 +92,7 @@ export class Sweeps {
     patience?: Patience,
   ): Session<Estimate[]> {
     const { locked } = this;
-    for (let wanted = count - locked.pairs.length; !(locked.outcome ??= locked.watch.limit());) {
+    for (let wanted = count - locked.pairs.length; !locked.mustEnd();) {
       const { found, pending, isExhausted } = yield* this.sweep(transform, wanted, patience);
       if (isExhausted) break;
       if (pending.length > 0 && patience?.(Infinity) === false) return pending;
