@@ -83,7 +83,8 @@ export function plotSpectrum(spectrum: Spectrum, options: SpectrumPlotOptions = 
   for (const [k, { value, copies }] of points.entries()) {
     const [cx, cy] = isPlane ? [x(value.re), y(value.im)] : [x(k + 1), y(value.re)];
     parts.push(element('circle', { cx, cy, r: 3.5, fill: colours[0] }));
-    if (copies > 1) parts.push(text(`×${copies}`, { x: cx + 7, y: cy + 4, 'font-size': 11 }));
+    const label = { x: cx, y: cy - 7, 'font-size': 10, ...centred };
+    if (copies > 1) parts.push(text(`×${copies}`, label));
   }
   return picture({ left, width: right + 40, height: bottom + 56 }, title, parts);
 }
