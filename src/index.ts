@@ -61,6 +61,12 @@ export type { Factorization, Factors, Inertia, SignedLog } from './factorization
 export { nullSpace } from './factorizations/null-space.js';
 export type { NullSpaceInput } from './core/known-null-space.js';
 export { factorize, type FactorizeOptions } from './factorizations/factorize.js';
+export {
+  leastSquares,
+  leastSquaresAsync,
+  type LeastSquaresOptions,
+  type LeastSquaresResult,
+} from './registry/least-squares.js';
 export type { DirectMethod, FactorOrdering } from './native/direct.js';
 
 // Preconditioners.

@@ -1,5 +1,6 @@
 """Times one task of a peer. bench/support/peers.ts fills the folder and judges the answer."""
 
+import ctypes
 import inspect
 import json
 import resource
@@ -140,8 +141,43 @@ def run_spectral():
     return result, np.sort(np.abs(found[0][1 if method == "svds" else 0]))
 
 
-run = run_petsc if task["peer"] == "petsc" else run_spectral if task["task"] == "spectral" else run_scipy
-result, answer = run()
+def run_spqr():
+    """SuiteSparse 7's QR, from the library beside this Python, as conda-forge installs it."""
+    from scipy.sparse import csr_matrix
+
+    def record(sizes: int, arrays: int, flags: int):
+        fields = [("sizes", ctypes.c_size_t * sizes), ("arrays", ctypes.c_void_p * arrays)]
+        return type("Record", (ctypes.Structure,), {"_fields_": [*fields, ("flags", ctypes.c_int * flags)]})
+
+    sparse, dense = record(3, 5, 6), record(4, 2, 2)  # cholmod_sparse and cholmod_dense
+    library = ctypes.CDLL(str(Path(sys.prefix, "lib", "libspqr.so")))
+    backslash = library.SuiteSparseQR_C_backslash_default
+    backslash.restype = ctypes.POINTER(dense)
+    # Backslash gives some solution of a wide system. Only the C++ interface has the shortest.
+    shortest = library["_Z22SuiteSparseQR_min2normIdlEP20cholmod_dense_structidP21cholmod_sparse_structS1_P21cholmod_common_struct"]
+    shortest.restype = backslash.restype
+    default_ordering, default_tolerance = 7, ctypes.c_double(-2)
+    common = ctypes.create_string_buffer(1 << 15)
+    library.cholmod_l_start(common)
+    A = csr_matrix((values, columns, pointers), (task["rows"], task["cols"])).tocsc()
+    starts, rows = A.indptr.astype(np.int64), A.indices.astype(np.int64)
+    arrays = (starts.ctypes.data, rows.ctypes.data, None, A.data.ctypes.data, None)
+    matrix = sparse((*A.shape, A.nnz), arrays, (0, 2, 1, 0, 1, 1))
+    right = dense((len(b), 1, len(b), len(b)), (b.ctypes.data, None), (1, 0))
+    x = np.empty(task["cols"])
+
+    def solve() -> int:
+        system = (ctypes.byref(matrix), ctypes.byref(right), common)
+        is_wide = task["rows"] < task["cols"]
+        found = (shortest(default_ordering, default_tolerance, *system) if is_wide else backslash(*system)).contents
+        ctypes.memmove(x.ctypes.data, found.arrays[0], x.nbytes)
+        return 0
+
+    return timed(solve), x
+
+
+special = {"spectral": run_spectral, "spqr": run_spqr}
+result, answer = special.get(task["task"], run_petsc if task["peer"] == "petsc" else run_scipy)()
 if result is not None:
     answer.tofile(folder / "x")
     (folder / "result.json").write_text(json.dumps(result))

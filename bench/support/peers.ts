@@ -15,6 +15,8 @@ export type PeerTask = { repeats?: number } & (
   | { peer: 'scipy'; task: 'splu'; options?: Record<string, unknown> }
   /** The dense pseudo-inverse, by NumPy's singular value decomposition. */
   | { peer: 'scipy'; task: 'pinv' }
+  /** SuiteSparse's QR, for real systems. */
+  | { peer: 'scipy'; task: 'spqr' }
   /** A function of scipy.sparse.linalg, with its keyword arguments. */
   | { peer: 'scipy'; task: 'krylov'; method: string; tolerance: number; options?: object }
   | { peer: 'scipy'; task: 'spectral'; method: 'eigs' | 'svds' | 'expm_multiply'; options: object }

@@ -56,6 +56,11 @@ Napi::Value nullBasis(const Arguments& args) {
 const Exports exports{
     {"analyzeQr", analyze},
     {"describeQrAnalysis", describeAnalysis},
+    {"hasDenseRows",
+     [](const Arguments& args) -> Napi::Value {
+       return Napi::Boolean::New(args.env(),
+                                 args[0].object<const Analysis>().stretching.isNeeded());
+     }},
     {"factorizeQr", factorize},
     {"describeQr", describeFactors},
     {"qrNullBasis", nullBasis},

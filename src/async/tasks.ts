@@ -3,6 +3,7 @@ import { readySolverTask } from '../core/jobs/solve-task.js';
 import type { Task } from '../core/jobs/task.js';
 import { eigenCall } from '../registry/eigenpairs.js';
 import { expCall } from '../registry/exp-multiply.js';
+import { leastSquaresCall } from '../registry/least-squares.js';
 import { amplitudeCall } from '../registry/scattering-amplitude.js';
 import { singularCall } from '../registry/singular-triplets.js';
 import { adjointCall } from '../registry/solve-with-adjoint.js';
@@ -23,6 +24,7 @@ const listed: Task<never, unknown>[] = [
   eigenCall.task,
   expCall.task,
   factorizeTask,
+  leastSquaresCall.task,
   matrixTask,
   nullSpaceTask,
   pairTask,

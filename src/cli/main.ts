@@ -5,6 +5,7 @@ import { AbortError, SkewsolveError } from '../core/errors.js';
 import { adjointCommand } from './adjoint.js';
 import { compareCommand } from './compare.js';
 import { eigenCommand } from './eigen.js';
+import { fitCommand } from './fit.js';
 import { inFlagTerms, withHint } from './flags.js';
 import { galleryCommand } from './gallery.js';
 import { infoCommand } from './info.js';
@@ -18,6 +19,7 @@ const { version } = JSON.parse(manifest) as { version: string };
 const epilogue = `
 Examples:
   skewsolve solve A.mtx --rhs b.mtx --out x.mtx
+  skewsolve fit A.mtx --rhs b.mtx --out x.mtx
   skewsolve info A.mtx --plot sparsity.svg
   skewsolve compare A.mtx --methods gmres+ilu0,bicgstab+ilu0,lu
 
@@ -37,6 +39,7 @@ const program: Command = new Command('skewsolve')
   .exitOverride();
 for (const command of [
   solveCommand,
+  fitCommand,
   infoCommand,
   compareCommand,
   adjointCommand,

@@ -69,15 +69,19 @@ export function addMatrixFlags(command: Command): void {
 
 export function addSystemFlags(command: Command): void {
   addMatrixFlags(command);
+  addRhsFlags(command);
+  command.option('--x0 <file>', 'initial guess (zero)');
+}
+
+export function addRhsFlags(command: Command): void {
   command
     .option('--rhs <file>', 'right-hand sides, one a column (b = A·1)')
     .addOption(
-      new Option('--rhs-field <field>', 'the values of plain --rhs and --x0 tables').choices([
+      new Option('--rhs-field <field>', 'the values of plain tables of vectors').choices([
         'real',
         'complex',
       ]),
-    )
-    .option('--x0 <file>', 'initial guess (zero)');
+    );
 }
 
 export function addFileFlags(command: Command): void {
@@ -119,9 +123,8 @@ export async function withVectors(
   rowSums: (ones: Float64Array) => Float64Array,
 ): Promise<System> {
   const { A } = matrix;
-  const { decimal } = plainValues(contentSchema, flags) as ReadOptions;
   const read = (file: string, rows: number): Promise<Vectors> =>
-    readColumns(file, rows, { decimal, field: flags.rhsField });
+    readColumns(file, rows, flags, flags.rhsField);
 
   let rhs: Vectors;
   let { x } = matrix;
@@ -163,8 +166,14 @@ function asVectors(vector: Float64Array, rows: number): Vectors {
   return { rows, field: vector.length > rows ? 'complex' : 'real', columns: [vector] };
 }
 
-async function readColumns(file: string, rows: number, options: ReadOptions): Promise<Vectors> {
-  const vectors = await readVectors(...sourceOf(file, options));
+export async function readColumns(
+  file: string,
+  rows: number,
+  flags: Flags,
+  assumed: Field | undefined,
+): Promise<Vectors> {
+  const { decimal } = plainValues(contentSchema, flags) as ReadOptions;
+  const vectors = await readVectors(...sourceOf(file, { decimal, field: assumed }));
   const { field, columns } = vectors;
   if (vectors.rows === rows && columns.length > 0) return vectors;
   if (vectors.rows === 1 && columns.length === rows) {

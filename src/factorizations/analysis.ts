@@ -45,6 +45,10 @@ export class Analysis extends Resource {
   }
 }
 
+/** The predicted work, in words. */
+export const flopsOf = ({ flops }: Analysis): string =>
+  `about ${flops < 1000 ? Math.round(flops) : flops.toExponential(1).replace('+', '')} flops`;
+
 export interface AnalysisOptions extends SkewLdlSettings {
   /**
    * The most work that the caller would accept. Beyond it the analysis gives only its prediction,

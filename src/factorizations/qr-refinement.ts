@@ -73,8 +73,10 @@ export class QrRefinement extends IterativeSolver {
     if (fit.state === 'settled')
       return this.factors.rank === this.A.rows ? stalled : shortestMinimizer;
     const { A, b, x, r } = run;
+    // With independent rows the residual is a test of x, so the judge may need no second step.
+    const isConsistent = this.factors.rank === this.A.rows;
     do fit.step(b);
-    while (fit.isOpen);
+    while (fit.isOpen && !(isConsistent && run.iterations === 0));
     run.isRefinement = true;
     yield A.residual(r, A.domain.copy(x, fit.x), b);
     return undefined;

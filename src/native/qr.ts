@@ -12,6 +12,8 @@ export interface QrSummary {
 interface QrBindings {
   analyzeQr(A: Handle, natural: boolean): Handle;
   describeQrAnalysis(analysis: Handle): AnalysisReport;
+  /** Whether some rows of the taller of A and A* are cut into pieces. */
+  hasDenseRows(analysis: Handle): boolean;
   /** The map A⁺. Analyses A afresh if its pattern is not the one analysed. */
   factorizeQr(A: Handle, analysis: Handle): Handle;
   describeQr(factors: Handle): QrSummary;

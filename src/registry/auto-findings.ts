@@ -46,13 +46,17 @@ export class Findings {
   /** Why a factorization of full rank fell short. */
   private shortfall: Outcome | undefined;
 
+  constructor(private readonly isSquare: boolean) {}
+
   learn(stage: { rung: Rung; isSingular: boolean }, result: SolveResult): void {
     const { status, message, rank } = result;
     if (stage.isSingular) this.singularity = 'A is singular whatever its values are';
     if (stage.rung.kind !== 'direct') return;
     this.rank = rank;
     if (status === 'stagnated') this.shortfall = { status, message };
-    if (status !== 'singular' && status !== 'least-squares') return;
+    // A tall matrix needs no defect to leave a residual.
+    const isSingular = status === 'singular' || (status === 'least-squares' && this.isSquare);
+    if (!isSingular) return;
     this.singularity = `A is singular: its numerical rank is ${rank}`;
   }
 

@@ -14,7 +14,9 @@ import {
   iterationsFor,
   type IterativeRung,
   type Rung,
+  usualPatience,
   withPreconditioner,
+  worth,
 } from './auto-rules.js';
 
 export interface Ladder {
@@ -50,7 +52,7 @@ const [cheapIteration, manyEntries] = [5000, 1e6];
 /** `M` is the caller's preconditioner, or 'none' if the caller wants none. */
 export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladder {
   const given = M === 'none' ? undefined : M;
-  if (A.rows !== A.cols) return { rungs: [forRectangular(A, M)] };
+  if (A.rows !== A.cols) return { rungs: rectangular(A, M) };
   if (!(A instanceof SparseMatrix)) {
     if (given) return { rungs: withPreconditioner(A, given) };
     return { rungs: [...(M === 'none' ? [] : byLocalFactors(A)), ...byProductsAlone(A)] };
@@ -58,6 +60,26 @@ export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladde
   const survey = orderingKernels.survey(A.handle);
   if (given) return { rungs: withPreconditioner(A, given, survey) };
   return withEntries(A, survey, M === 'none');
+}
+
+function qrRung(A: SparseMatrix, reason: string, premium: number): DirectRung {
+  const allowance = worth.rectangular * A.nnz * widthOf(A.field) ** 2;
+  const flopLimit = premium * Math.max(negligibleFlops, allowance);
+  return { kind: 'direct', method: 'qr', reason, flopLimit };
+}
+
+function rectangular(A: LinearOperator, M?: Preconditioner | 'none'): Rung[] {
+  const iteration = forRectangular(A, M);
+  if (!(A instanceof SparseMatrix) || (M !== undefined && M !== 'none')) return [iteration];
+  const shape = `A is ${A.rows}×${A.cols}`;
+  const brief = { ...iteration, patience: usualPatience };
+  return [qrRung(A, shape, 1), brief, qrRung(A, shape, failurePremium), iteration];
+}
+
+/** What is tried first when the factors of a square A have shown it singular, but given no answer. */
+export function rungsForSingular(A: LinearOperator): Rung[] {
+  const reason = 'it finds the shortest least-squares solution for any rank';
+  return A instanceof SparseMatrix ? [qrRung(A, reason, failurePremium)] : [];
 }
 
 /** A factorization that may pay for this many right-hand sides, though not for one. */
@@ -76,7 +98,9 @@ export function rungForSmallEntries({ rival }: Ladder): DirectRung | undefined {
 
 /** What is left once `rung` has failed. The best iteration given up gets a second, longer turn. */
 export function rungsAfter(rung: Rung, later: readonly Rung[], stalled?: Rung): Rung[] {
-  const lastResorts = later.filter(({ kind }) => kind === 'least-squares');
+  const lastResorts = later.filter(
+    ({ kind, method }) => kind === 'least-squares' || (method === 'qr' && rung.method !== 'qr'),
+  );
   if (rung.kind !== 'iterative' || rung.resumed) return lastResorts;
   if (stalled?.kind !== 'iterative') return [...later];
   const fresh = later.filter(

@@ -37,7 +37,7 @@ export interface IterativeRung {
 export type Rung = DirectRung | IterativeRung;
 
 /** The patience of a method where nothing is known of the alternatives' cost. */
-const usualPatience = 1000;
+export const usualPatience = 1000;
 /** ILU(0) has the cheaper set-up, so it gets as many steps as multigrid's would pay for. */
 const ilu0Patience = 100;
 /** MRS gains a factor of e in about ‖S‖/|σ| steps, needs 20 of those, and may take ten times that. */
@@ -64,7 +64,7 @@ const ratios = {
 const leastConcentration = 1 / 3;
 
 /** What a whole solve by each kind of iteration costs for each entry of A, in factorization flops. */
-const worth = {
+export const worth = {
   /** Some twenty cheap steps. */
   jacobi: 1000,
   /** Multigrid's set-up and some ten cycles. */
@@ -77,6 +77,8 @@ const worth = {
   definite: 30_000,
   /** A threshold factorization is costly and may fail, so it must promise much. */
   threshold: 300_000,
+  /** LSQR takes from a hundred steps to many thousands, and may not get there at all. */
+  rectangular: 100_000,
   /** One step of MRS, which is little more than a product. */
   mrsStep: 10,
 };
@@ -96,7 +98,7 @@ const iterate = (
   options: IterativeRung['options'] = {},
 ): IterativeRung => ({ kind: 'iterative', method, reason, options });
 
-export function forRectangular(A: LinearOperator, M?: Preconditioner | 'none'): Rung {
+export function forRectangular(A: LinearOperator, M?: Preconditioner | 'none'): IterativeRung {
   const shape = `A is ${A.rows}×${A.cols}`;
   const rung = { kind: 'least-squares', method: 'lsqr', reason: shape } as const;
   if (M !== undefined) return M === 'none' ? rung : { ...rung, options: { preconditioner: M } };

@@ -5,9 +5,10 @@ import type { LinearOperator } from '../core/operator.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
 import { runtimeInfo } from '../core/settings.js';
 import { type Builder, type Solver, withBuilder } from '../core/solver.js';
-import { type Analysis, analyze } from '../factorizations/analysis.js';
+import { type Analysis, analyze, flopsOf } from '../factorizations/analysis.js';
 import { directDefinitions } from '../factorizations/definitions.js';
 import { Factorization } from '../factorizations/factorization.js';
+import { QrRefinement } from '../factorizations/qr-refinement.js';
 import { Refinement } from '../factorizations/refinement.js';
 import { diagonalMatrix } from '../matrix/algebra.js';
 import { requireEntries } from '../matrix/sparse-matrix.js';
@@ -36,9 +37,6 @@ export function choiceOf({ method, ...rung }: Rung): Choice {
 export function nameOf({ method, preconditioner }: Choice): string {
   return preconditioner === 'none' ? `'${method}'` : `'${method}' with '${preconditioner}'`;
 }
-
-const flopsOf = ({ flops }: Analysis): string =>
-  `about ${flops < 1000 ? Math.round(flops) : flops.toExponential(1).replace('+', '')} flops`;
 
 export function reasonFor(rung: Rung, analysis?: Analysis): string {
   const cost = analysis ? `, and factoring it takes ${flopsOf(analysis)}` : '';
@@ -69,7 +67,9 @@ export function affordableAnalysis(A: LinearOperator, rung: DirectRung): Analysi
   if ('why' in analysis) return analysis;
   const { memoryBudget, memoryInUse } = runtimeInfo();
   const fits = analysis.peakBytes <= memoryBudget - memoryInUse;
-  const singular = analysis.structuralRank < A.rows || (method === 'skew-ldl' && A.rows % 2 === 1);
+  const singular =
+    analysis.structuralRank < Math.min(A.rows, A.cols) ||
+    (method === 'skew-ldl' && A.rows % 2 === 1);
   if (fits && analysis.flops <= flopLimit) return analysis;
 
   analysis.dispose();
@@ -107,7 +107,8 @@ function factor(A: LinearOperator, rung: DirectRung): Built | Refusal {
   using analysis = prepared;
   const built = unlessRefused(rung, () => {
     using factors = new Factorization(requireEntries(A, `'${rung.method}'`), analysis);
-    const solver = new Refinement(directDefinitions[rung.method], A, {}).use(factors);
+    const Kind = rung.method === 'qr' ? QrRefinement : Refinement;
+    const solver = new Kind(directDefinitions[rung.method], A, {}).use(factors);
     return { solver, reason: reasonFor(rung, analysis) };
   });
   if (rung.method !== 'cholesky' || !('why' in built)) return built;

@@ -19,6 +19,7 @@ import {
   rungForMany,
   rungForSmallEntries,
   rungsAfter,
+  rungsForSingular,
 } from './auto-ladder.js';
 import type { Rung } from './auto-rules.js';
 import { build, choiceOf, nameOf } from './auto-stage.js';
@@ -114,7 +115,7 @@ export class Auto extends Solver {
   private *pursue(attempts: Attempts, first?: SolveResult): Session<SolveResult> {
     let { stage } = this;
     let stalled: Rung | undefined;
-    const findings = new Findings();
+    const findings = new Findings(this.A.rows === this.A.cols);
     const notes = [stage.reason];
     for (let made = first; ; made = undefined) {
       const { rung, solver } = stage;
@@ -147,6 +148,8 @@ export class Auto extends Solver {
           `${nameOf({ ...choiceOf(rung), method: solver.method })} ended as '${status}' ${end}.`,
         );
         open = rungsAfter(rung, stage.later, stalled);
+        if (rung.kind === 'direct' && status === 'singular')
+          open.unshift(...rungsForSingular(this.A));
       }
       const next = this.escalate(open, notes);
       if (next === undefined && result.converged) this.mayFactorForSmallEntries = false;

@@ -65,7 +65,8 @@ describe('the choice of auto', () => {
     ['large shifted skew', gallery.iso(28, 0.5).A, 'mrs', 'none'],
     ['large convective', gallery.convectionDiffusion(28, 3, 0.5).A, 'bicgstab', 'ilu0'],
     ['small saddle-point', gallery.stokesChannel(8).A, 'ldl', 'none'],
-    ['tall', randomMatrix(90, { cols: 30, diagonal: 3 }), 'lsqr', 'none'],
+    ['tall', randomMatrix(90, { cols: 30, diagonal: 3 }), 'qr', 'none'],
+    ['large tall', randomMatrix(8000, { cols: 4000, diagonal: 3 }), 'lsqr', 'none'],
   ])('for a %s matrix is the one planned, at any scale', (_, A, method, preconditioner) => {
     const plan = planSolve(A);
     const result = solved(A);
@@ -127,7 +128,7 @@ describe('the choice of auto', () => {
   });
 
   it('scales the columns of a tall matrix that needs it', () => {
-    const csr = randomMatrix(600, { cols: 200, diagonal: 3 }).toCsr();
+    const csr = randomMatrix(9000, { cols: 3000, diagonal: 3 }).toCsr();
     const values = csr.values.map((a, p) => a * 10 ** (4 * Math.sin(csr.columnIndices[p])));
     const result = solved(SparseMatrix.fromCsr({ ...csr, values }));
     expect(result.preconditioner).toBe('jacobi');

@@ -9,8 +9,6 @@ namespace skewsolve::householder {
 namespace {
 
 constexpr double nearOverflow = 0x1p400;
-/// The share of the tolerance below which a null vector's entry is taken for rounding error.
-constexpr double droppedShare = 0.125;
 
 /// The rows that a front passes to its parent, each from its first entry on.
 template <class T>
@@ -152,9 +150,6 @@ class Factors<T>::Builder {
       if (isGraded_) factors_.rowSize_[label] = std::sqrt(variance_[p]);
     }
     if (isGraded_) {
-      for (Index i = front.reflectors; i < front.rows; ++i) {
-        front.residualVariance = std::max(front.residualVariance, variance_[i]);
-      }
       passed.variance.assign(variance_.begin() + front.pivots,
                              variance_.begin() + front.reflectors);
     }
@@ -215,13 +210,6 @@ Size Factors<T>::bytes() const {
     total += store.tails.bytes() + store.r.bytes() + store.slots.bytes() + store.reflectors.bytes();
   }
   return total;
-}
-
-template <class T>
-double Factors<T>::heaviestResidual() const {
-  double variance = 0;
-  for (const Front& front : fronts_) variance = std::max(variance, front.residualVariance);
-  return std::sqrt(variance);
 }
 
 template <class T>
@@ -312,6 +300,27 @@ bool Factors<T>::solve(Operation op, T* x, bool guarded) const {
   });
   clearDependent();
   return wasScaled;
+}
+
+template <class T>
+Csr<T> Factors<T>::explicitR() const {
+  const AssemblyTree& tree = plan_->tree;
+  Csr<T> r(cols(), cols(), fill_);
+  for (Index f = 0; f < tree.fronts(); ++f) {
+    const T* entry = fronts_[f].r;
+    const auto append = [&](Index label) {
+      if (*entry != T(0)) r.append(label, *entry);
+      ++entry;
+    };
+    for (Index label = tree.firstLabel[f]; label < tree.firstLabel[f + 1]; ++label) {
+      if (slotOf_[label] != none) {
+        for (Index k = label; k < tree.firstLabel[f + 1]; ++k) append(k);
+        std::for_each(tree.border(f), tree.border(f + 1), append);
+      }
+      r.endRow();
+    }
+  }
+  return r;
 }
 
 template <class T>

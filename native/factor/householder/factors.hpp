@@ -35,8 +35,6 @@ class Factors {
   Index slotOf(Index label) const { return slotOf_[label]; }
   /// The size σ of that row, or 1 if the rows are alike.
   double rowSize(Index label) const { return rowSize_.empty() ? 1 : rowSize_[label]; }
-  /// The largest σ of a row that has been reduced to nothing.
-  double heaviestResidual() const;
 
   /// c ← Q·c, or Q*·c.
   void applyQ(Operation op, T* c) const;
@@ -44,6 +42,9 @@ class Factors {
   /// x ← R₁₁⁻¹·x, or R₁₁⁻*·x, with zeros at the dependent columns. With `guarded`, x is scaled down
   /// whenever it nears overflow; returns whether it was.
   bool solve(Operation op, T* x, bool guarded = false) const;
+
+  /// Indexed by label both ways, with empty rows at the dependent columns.
+  Csr<T> explicitR() const;
 
   /// Row k is the null vector of R that has 1 at the k-th dependent column and 0 at the others. It
   /// is indexed by label, and not sorted.
@@ -60,8 +61,6 @@ class Factors {
     /// Those rows, each from its diagonal on, and where the last ends.
     const T* r = nullptr;
     const T* rEnd = nullptr;
-    /// The largest σ² of the rows that no reflector has made a pivot.
-    double residualVariance = 0;
   };
   /// What the fronts of one task keep.
   struct Store {

@@ -104,20 +104,22 @@ Index FrontalMatrix<T>::choosePivot(Index top, Index j, ColumnNoise noise) {
   T* column = row(0) + offset(j);
   const double limit = noise.tolerance * noise.tolerance;
   const double gauge = noise.gauge * noise.gauge;
-  const auto isNoise = [&](Index i, double square) {
-    return square <= limit * std::min(1.0, gauge * variance_[i]);
-  };
+  const auto levelOf = [&](Index i) { return limit * std::min(1.0, gauge * variance_[i]); };
+  constexpr double cleared = droppedShare * droppedShare;
   Index pivot = -1;
+  bool isIndependent = false;
   double largest = leastSquare;
   for (Index i = top; i < stair_[j]; ++i) {
     const double square = squaredMagnitude(column[i * stride_]);
-    if (square > largest && !isNoise(i, square)) largest = square, pivot = i;
+    const double level = levelOf(i);
+    isIndependent |= square > level;
+    if (square > largest && square > cleared * level) largest = square, pivot = i;
   }
-  if (pivot < 0) return pivot;
+  if (!isIndependent || pivot < 0) return -1;
   const double heavy = likeVariance * variance_[pivot];
   for (Index i = top; i < stair_[j]; ++i) {
     T& entry = column[i * stride_];
-    if (variance_[i] > heavy && isNoise(i, squaredMagnitude(entry))) entry = 0;
+    if (variance_[i] > heavy && squaredMagnitude(entry) <= cleared * levelOf(i)) entry = 0;
   }
   return pivot;
 }

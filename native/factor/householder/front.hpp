@@ -52,6 +52,10 @@ struct ColumnNoise {
   double gauge;
 };
 
+/// A single entry is dropped only below this share of the tolerance, or the change could itself
+/// pass for data in a later column.
+inline constexpr double droppedShare = 1.0 / 16;
+
 /// Held as strips of 24 doubles, each row by row: a row of a panel is then one SIMD register, and a
 /// strip stays in the cache while the reflectors of another pass over it.
 template <class T>

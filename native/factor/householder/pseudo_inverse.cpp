@@ -3,7 +3,7 @@
 #include <numeric>
 
 #include "base/interrupt.hpp"
-#include "factor/householder/rank.hpp"
+#include "factor/householder/layers.hpp"
 #include "sparse/algebra.hpp"
 
 namespace skewsolve::householder {
@@ -39,87 +39,32 @@ template <class T>
 class TallSolver {
  public:
   TallSolver(const Csr<T>& b, std::shared_ptr<const Analysis> analysis, Rank rank)
-      : rows_(b.rows), cols_(b.cols), analysis_(std::move(analysis)) {
-    const Stretching& stretching = analysis_->stretching;
-    qr_ =
-        revealRank(stretching.isNeeded() ? stretching.stretch(b) : b, analysis_->plan, cols_, rank);
-    if (!qr_.heavyRows.empty()) factorHeavyRows(b);
+      : rows_(b.rows),
+        cols_(b.cols),
+        analysis_(std::move(analysis)),
+        layers_(factor(b, *analysis_, rank)) {
     if (nullity() == 0) return;
-    nullSolver_ =
-        std::make_unique<TallSolver>(qr_.nullBasis, analyzeTall(qr_.nullBasis, false), Rank::full);
+    const Csr<T>& basis = qr().nullBasis;
+    nullSolver_ = std::make_unique<TallSolver>(basis, analyzeTall(basis, false), Rank::full);
   }
 
   const std::shared_ptr<const Analysis>& analysis() const { return analysis_; }
-  const RevealedFactors<T>& qr() const { return qr_; }
-  Index nullity() const { return qr_.nullBasis.cols; }
-
-  Size bytes() const {
-    return qr_.factors->bytes() + qr_.nullBasis.bytes() + bytesOf(qr_.columnScale) +
-           (nullSolver_ ? nullSolver_->bytes() : 0) + (heavySolver_ ? heavySolver_->bytes() : 0);
-  }
+  const RevealedFactors<T>& qr() const { return layers_.last(); }
+  double rowSpread() const { return layers_.rowSpread(); }
+  Index nullity() const { return qr().nullBasis.cols; }
+  Size bytes() const { return layers_.bytes() + (nullSolver_ ? nullSolver_->bytes() : 0); }
 
   /// Solves [αI B; B* 0]·(s, y) = (f, g) (Björck 1967). A null f or g is zero, and a null s or y is
   /// not wanted. s may be f.
   void solve(const T* f, const T* g, T* s, T* y, double alpha = 1) const {
-    if (f == nullptr || !heavySolver_) {
-      solveAsItStands(f, g, s, y, alpha);
-      return;
-    }
-    Array<T> rest(f, f + rows_);
-    Array<T> excess;
-    for (const Index i : heavyRows_) excess.push_back(f[i]);
-    heavySolver_->solve(excess.data(), nullptr, excess.data(), nullptr);
-    for (std::size_t k = 0; k < excess.size(); ++k) rest[heavyRows_[k]] -= excess[k];
-    solveAsItStands(rest.data(), g, s, y, alpha);
-    for (std::size_t k = 0; s != nullptr && k < excess.size(); ++k)
-      s[heavyRows_[k]] += excess[k] / alpha;
-  }
-
-  /// The columns of Q that span the range of B, which must not be stretched, or else the others.
-  void columnsOfQ(bool inRange, double* const* vectors) const {
-    const Factors<T>& factors = *qr_.factors;
-    Array<bool> isTaken(factors.rows());
-    for (Index k = 0; k < factors.cols(); ++k) {
-      if (factors.slotOf(k) != none) isTaken[factors.slotOf(k)] = true;
-    }
-    Array<T> c;
-    for (Index slot = 0; slot < factors.rows(); ++slot) {
-      if (isTaken[slot] != inRange) continue;
-      checkInterrupt();
-      c.assign(factors.rows(), T(0));
-      c[slot] = 1;
-      factors.applyQ(Operation::plain, c.data());
-      analysis_->stretching.collect(c.data(), rows_, scalars<T>(*vectors++));
-    }
-  }
-
- private:
-  /// Reflectors that mix heavy rows with light ones are accurate only if the heavy equations agree
-  /// with one another. So the residual of those alone is first taken off, which changes no
-  /// minimizer.
-  void factorHeavyRows(const Csr<T>& b) {
-    Csr<T> heavy(0, cols_);
-    for (Index i = 0; i < rows_; ++i) {
-      if (!qr_.heavyRows[analysis_->stretching.firstPiece(i)]) continue;
-      heavyRows_.push_back(i);
-      for (Index at = b.start[i]; at < b.start[i + 1]; ++at)
-        heavy.append(b.column[at], b.value[at]);
-      heavy.endRow();
-      ++heavy.rows;
-    }
-    if (heavy.rows == rows_) return;
-    heavySolver_ = std::make_unique<TallSolver>(heavy, analyzeTall(heavy, false), Rank::rangeOnly);
-  }
-
-  void solveAsItStands(const T* f, const T* g, T* s, T* y, double alpha) const {
-    const Factors<T>& factors = *qr_.factors;
+    const Factors<T>& factors = *qr().factors;
     const Permutation& order = factors.plan().columnOrder;
     const Index labels = factors.cols();
     Scratch<T> c(factors.rows());
     Scratch<T> h(labels);
     if (f != nullptr) {
       analysis_->stretching.spread(f, rows_, c.data());
-      factors.applyQ(Operation::adjoint, c.data());
+      layers_.applyQ(Operation::adjoint, c.data());
     } else {
       std::fill_n(c.data(), factors.rows(), T(0));
     }
@@ -129,7 +74,7 @@ class TallSolver {
       std::copy_n(g, cols_, projected.data());
       dropNullPart(projected.data());
       for (Index k = 0; k < labels; ++k) {
-        if (order[k] < cols_) h[k] = (alpha * qr_.columnScale[order[k]]) * projected[order[k]];
+        if (order[k] < cols_) h[k] = (alpha * qr().columnScale[order[k]]) * projected[order[k]];
       }
       factors.solve(Operation::adjoint, h.data());
     }
@@ -140,17 +85,41 @@ class TallSolver {
     if (y != nullptr) {
       factors.solve(Operation::plain, h.data());
       for (Index k = 0; k < labels; ++k) {
-        if (order[k] < cols_) y[order[k]] = qr_.columnScale[order[k]] * h[k];
+        if (order[k] < cols_) y[order[k]] = qr().columnScale[order[k]] * h[k];
       }
       // The first pass may cancel most of y, and leave its rounding errors.
       dropNullPart(y);
       dropNullPart(y);
     }
     if (s != nullptr) {
-      factors.applyQ(Operation::plain, c.data());
+      layers_.applyQ(Operation::plain, c.data());
       analysis_->stretching.collect(c.data(), rows_, s);
       for (Index i = 0; alpha != 1 && i < rows_; ++i) s[i] /= alpha;
     }
+  }
+
+  /// The columns of Q that span the range of B, which must not be stretched, or else the others.
+  void columnsOfQ(bool inRange, double* const* vectors) const {
+    const Factors<T>& factors = *qr().factors;
+    Array<bool> isTaken(factors.rows());
+    for (Index k = 0; k < factors.cols(); ++k) {
+      if (factors.slotOf(k) != none) isTaken[factors.slotOf(k)] = true;
+    }
+    Array<T> c;
+    for (Index slot = 0; slot < factors.rows(); ++slot) {
+      if (isTaken[slot] != inRange) continue;
+      checkInterrupt();
+      c.assign(factors.rows(), T(0));
+      c[slot] = 1;
+      layers_.applyQ(Operation::plain, c.data());
+      analysis_->stretching.collect(c.data(), rows_, scalars<T>(*vectors++));
+    }
+  }
+
+ private:
+  static LayeredFactors<T> factor(const Csr<T>& b, const Analysis& analysis, Rank rank) {
+    if (!analysis.stretching.isNeeded()) return {b, analysis.plan, b.cols, rank};
+    return {analysis.stretching.stretch(b), analysis.plan, b.cols, rank};
   }
 
   /// What a least-squares fit by the null vectors leaves over is orthogonal to them.
@@ -161,10 +130,8 @@ class TallSolver {
   Index rows_;
   Index cols_;
   std::shared_ptr<const Analysis> analysis_;
-  RevealedFactors<T> qr_;
+  LayeredFactors<T> layers_;
   std::unique_ptr<const TallSolver> nullSolver_;
-  Array<Index> heavyRows_;
-  std::unique_ptr<const TallSolver> heavySolver_;
 };
 
 template <class T>
@@ -181,7 +148,8 @@ class PseudoInverseOf final : public PseudoInverse {
 
   Summary summary() const override {
     const RevealedFactors<T>& qr = solver_.qr();
-    return {std::min(rows(), cols()) - solver_.nullity(), qr.factors->fill(), qr.rowSpread, alpha_};
+    return {std::min(rows(), cols()) - solver_.nullity(), qr.factors->fill(), solver_.rowSpread(),
+            alpha_};
   }
 
   void apply(Operation op, const double* x, double* y) const override {

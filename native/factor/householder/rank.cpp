@@ -9,8 +9,6 @@ namespace skewsolve::householder {
 namespace {
 
 constexpr double epsilon = std::numeric_limits<double>::epsilon();
-/// Rows that differ by less need no pivoting.
-constexpr double likeSpread = 1e3;
 /// With unlike rows, a singular value of R₁₁ below this may only mean that the order is unstable.
 constexpr double doubtfulValue = 1e-9;
 /// A null vector with a larger entry than this, beside its 1, has lost as many digits.
@@ -18,8 +16,6 @@ constexpr double mostGrowth = 1e4;
 constexpr int mostRounds = 10;
 constexpr int mostProbes = 256;
 constexpr std::size_t mostMoved = 2048;
-/// The residual of a row spoils the rows that are ρ times as light by about ε·ρ².
-constexpr double harmfulSpread = 1e5;
 
 double inversePowerOfTwo(double size) {
   return size > 0 ? std::ldexp(1.0, -std::clamp(std::ilogb(size), -1000, 1000)) : 1;
@@ -56,8 +52,7 @@ NoiseModel normalize(Csr<T>& a, RevealedFactors<T>& result) {
 
   NoiseModel noise;
   noise.tolerance = 16 * epsilon * std::sqrt(static_cast<double>(a.rows) + a.cols);
-  result.rowSpread = std::max(1.0, heaviest / lightest);
-  const bool isGraded = result.rowSpread > likeSpread;
+  const bool isGraded = heaviest > likeSpread * lightest;
   // Sizes are taken against the middle of their range, so that their squares stay in that of
   // doubles.
   const double unit = std::sqrt(heaviest) * std::sqrt(lightest);
@@ -243,12 +238,16 @@ std::vector<Suspect> exchanges(const Csr<T>& vectors, const Plan& plan, const No
 template <class T>
 void addDependents(std::vector<Suspect>& suspects, const Csr<T>& vectors) {
   Array<bool> isSuspect(vectors.cols);
-  for (const Suspect& suspect : suspects) isSuspect[suspect.label] = true;
+  double spread = 0;
+  for (const Suspect& suspect : suspects) {
+    isSuspect[suspect.label] = true;
+    spread = std::max(spread, suspect.spread);
+  }
   for (Index k = 0; k < vectors.rows && suspects.size() < mostMoved; ++k) {
     const Index* own = vectors.column.data() + vectors.start[k];
     const bool depends = std::any_of(own + 1, own + vectors.rowLength(k),
                                      [&](Index label) { return isSuspect[label]; });
-    if (depends && !isSuspect[*own]) suspects.push_back({*own, 0});
+    if (depends && !isSuspect[*own]) suspects.push_back({*own, spread});
   }
 }
 
@@ -279,22 +278,6 @@ class Postponed {
   Array<char> isMoved_;
   Array<Index> last_;
 };
-
-/// The rows that are far heavier than the lightest one of R, if some of them are left as residuals.
-template <class T>
-Array<bool> heavyRows(const Factors<T>& factors, const NoiseModel& noise) {
-  if (noise.variance.empty()) return {};
-  double lightest = std::numeric_limits<double>::infinity();
-  for (Index k = 0; k < factors.cols(); ++k) {
-    if (factors.slotOf(k) != none) lightest = std::min(lightest, factors.rowSize(k));
-  }
-  if (!(factors.heaviestResidual() > harmfulSpread * lightest)) return {};
-  Array<bool> isHeavy;
-  for (const double variance : noise.variance) {
-    isHeavy.push_back(variance > squaredMagnitude(likeSpread * lightest));
-  }
-  return isHeavy;
-}
 
 /// The vectors as columns, in the numbering and the units of A.
 template <class T>
@@ -353,7 +336,6 @@ RevealedFactors<T> revealRank(Csr<T> a, std::shared_ptr<const Plan> plan, Index 
     result.factors.reset();
     plan = std::make_shared<Plan>(makePlan(a, postponed.order()));
   }
-  result.heavyRows = heavyRows(*result.factors, noise);
   return result;
 }
 

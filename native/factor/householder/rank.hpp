@@ -5,6 +5,9 @@
 
 namespace skewsolve::householder {
 
+/// Rows whose largest entries differ by less need no pivoting.
+inline constexpr double likeSpread = 1e3;
+
 template <class T>
 struct RevealedFactors {
   /// Of A·diag(columnScale).
@@ -13,10 +16,6 @@ struct RevealedFactors {
   Array<double> columnScale;
   /// Its columns span the null space of A. It has no rows for the links of a stretched matrix.
   Csr<T> nullBasis;
-  /// The largest row's size over that of the least one that is not empty.
-  double rowSpread = 1;
-  /// Marks the heavy rows, if they depend on one another. Otherwise it is empty.
-  Array<bool> heavyRows;
 };
 
 /// `rangeOnly` is an unknown rank, where no basis of the null space is wanted.

@@ -19,8 +19,6 @@ class Stretching {
 
   bool isNeeded() const { return !firstPiece_.empty(); }
 
-  Index firstPiece(Index row) const { return isNeeded() ? firstPiece_[row] : row; }
-
   /// The pieces of a row follow one another, and the links follow the columns of A.
   template <class T>
   Csr<T> stretch(const Csr<T>& a) const;
