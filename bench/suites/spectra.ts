@@ -98,7 +98,7 @@ export const run: Suite = async (context) => {
     const v = Float64Array.from({ length: A.rows }, (_, i) => Math.sin(i * i));
     const { ours, theirs } = entrant(A, v);
     const first = fastest(1, ours);
-    const repeats = first.seconds < 0.5 ? 3 : 1;
+    const repeats = first.seconds < 1.5 ? 3 : 1;
     const seconds = repeats > 1 ? fastest(repeats, ours).seconds : first.seconds;
     const { converged, message, method, iterations, answer } = first.value;
     if (!converged) context.fail(`${task} of ${matrix}: ${message}`);

@@ -108,7 +108,8 @@ async function eigen(path: string | undefined, flags: EigenFlags, command: Comma
   if (flags.near !== undefined) options.near = pointOf(flags.near);
   if (flags.interval !== undefined) options.interval = intervalOf(flags.interval);
   if (flags.preconditioner !== undefined) {
-    options.preconditioner = await preconditionerOf(parseSpec(flags.preconditioner));
+    const spec = parseSpec(flags.preconditioner);
+    options.preconditioner = (await preconditionerOf(spec)) as EigenOptions['preconditioner'];
   }
   const matrix = await whileWorkerStarts(loadMatrix(path, flags));
   if (flags.mass !== undefined) {

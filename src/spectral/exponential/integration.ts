@@ -23,7 +23,7 @@ import {
 } from './projections.js';
 import { Resolvent } from './resolvent.js';
 
-const basisSizes = { lanczos: 60, arnoldi: 24, 'shift-invert': 60 } as const;
+const basisSizes = { lanczos: 60, arnoldi: 32, 'shift-invert': 60 } as const;
 type Method = keyof typeof basisSizes;
 
 /** The estimates are leading terms and not bounds, so they must stay this far below the tolerance. */
