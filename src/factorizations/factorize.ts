@@ -7,7 +7,6 @@ import {
   type CholeskySettings,
   directDefinitions,
   type PivotingSettings,
-  type QrSettings,
   type SkewLdlSettings,
 } from './definitions.js';
 import { Factorization } from './factorization.js';
@@ -16,8 +15,8 @@ export type FactorizeOptions = BuildOptions &
   (
     | ({ method?: 'auto' | 'skew-ldl' } & SkewLdlSettings)
     | ({ method: 'lu' | 'ldl' } & PivotingSettings)
-    | ({ method: 'cholesky' } & CholeskySettings)
-    | ({ method: 'qr' } & QrSettings)
+    // So that any DirectMethod goes with any ordering. 'qr' refuses those that it lacks.
+    | ({ method: 'cholesky' | 'qr' } & CholeskySettings)
   );
 
 const choices = ['auto', ...Object.keys(directDefinitions)];

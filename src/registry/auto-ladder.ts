@@ -3,6 +3,7 @@
 import type { LinearOperator } from '../core/operator.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { widthOf } from '../core/scalar.js';
+import { guessedFlops, negligibleFlops } from '../factorizations/costs.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { orderingKernels, type Survey } from '../native/ordering.js';
 import {
@@ -25,8 +26,6 @@ export interface Ladder {
   rival?: DirectRung & { guess: number };
 }
 
-/** A factorization of less work than this takes only milliseconds. */
-const negligibleFlops = 2e8;
 /** What one preconditioned step costs for each entry of A. */
 const stepFlops = 100;
 /** Fewer steps than this say little about a rate, and more are never worth waiting for. */
@@ -42,8 +41,6 @@ const smallEntriesPremium = 16;
 const failurePremium = 100;
 /** Iterations share their set-up among columns, so only every few earn a further allowance. */
 const [leastColumnsToFactor, columnsPerAllowance] = [8, 4];
-/** Dissecting a mesh whose separator has w vertices takes about this many times w³ flops. */
-const flopsPerCubedWidth = 5;
 /** A guess must exceed the allowance by this factor before it is believed without an analysis. */
 const guessMargin = 2;
 /** The analysis costs as much as an iteration that is this cheap for each entry, or on so many. */
@@ -117,8 +114,7 @@ function withEntries(A: SparseMatrix, survey: Survey, unpreconditioned: boolean)
   const isCheap = flopsPerEntry < cheapIteration;
   const allowance = isCheap ? closeCall * flopsPerEntry : flopsPerEntry;
   const flopLimit = Math.max(negligibleFlops, allowance * A.nnz * scalarCost);
-  // About right for a mesh, and far too high for many a circuit or network.
-  const guess = flopsPerCubedWidth * survey.width ** 3 * scalarCost;
+  const guess = guessedFlops(survey) * scalarCost;
   // An iteration may take about as long as the factorization would.
   const steps = guess / (stepFlops * A.nnz * scalarCost);
   const patience = Math.min(Math.max(steps, leastPatience), mostPatience);

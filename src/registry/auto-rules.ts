@@ -2,6 +2,7 @@
 import type { LinearOperator } from '../core/operator.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { widthOf } from '../core/scalar.js';
+import { diffusiveRatio } from '../factorizations/costs.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { DirectMethod } from '../native/direct.js';
 import { orderingKernels, type Survey } from '../native/ordering.js';
@@ -55,8 +56,6 @@ const harmlessColumnSpread = 100;
 const ratios = {
   /** In every row: Jacobi's iteration alone then gains a digit in about 20 steps. */
   dominant: 0.9,
-  /** On average: diffusion gives rows that sum to about zero, with ρ = 1. */
-  diffusive: 1.1,
   /** On average: the spectrum then lies along the imaginary axis, and squaring it loses little. */
   convective: 10,
 };
@@ -219,7 +218,7 @@ export function iterationsFor(A: SparseMatrix, survey: Survey): Iterations {
     const rung = iterate(krylov, `${large} and diagonally dominant`, { preconditioner: 'jacobi' });
     return { flopsPerEntry: worth.jacobi, light: [rung], heavy };
   }
-  const diffusive = meanRatio <= ratios.diffusive;
+  const diffusive = meanRatio <= diffusiveRatio;
   const multigrid = iterate(krylov, `${large}, and may come from a mesh`, {
     preconditioner: 'amg',
   });

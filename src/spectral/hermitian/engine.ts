@@ -6,6 +6,7 @@ import type { Preconditioner } from '../../core/preconditioner.js';
 import { resolvePreconditioner } from '../../core/resolve-preconditioner.js';
 import { re } from '../../core/scalar.js';
 import type { Builder } from '../../core/solver.js';
+import { diffusiveRatio } from '../../factorizations/costs.js';
 import { hermitianPartOf } from '../../matrix/algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels, type Survey } from '../../native/ordering.js';
@@ -35,8 +36,6 @@ const writtenOrder = 500;
  * a definite matrix that is not a diffusion, such as one of elasticity.
  */
 const worth = { diffusion: 3000, other: 50_000 };
-/** On average, a row of a diffusion has no more than this off its diagonal, beside the diagonal. */
-const diffusiveRatio = 1.1;
 /** A graph whose separators exceed this many times n^⅔ is a network. Its coarse levels would fill in. */
 const widestMesh = 4;
 /** The incomplete factor for a network. Ordering it would take longer than all the steps. */

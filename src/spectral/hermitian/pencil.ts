@@ -3,6 +3,7 @@ import { Resource } from '../../core/resource.js';
 import { widthOf } from '../../core/scalar.js';
 import { runtimeInfo } from '../../core/settings.js';
 import { type Analysis, analyze } from '../../factorizations/analysis.js';
+import { guessedFlops, negligibleFlops } from '../../factorizations/costs.js';
 import { Factorization } from '../../factorizations/factorization.js';
 import { addMatrices, shiftMatrix } from '../../matrix/algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
@@ -42,10 +43,6 @@ const leastNudge = 1e-12;
 const [nudgeGrowth, mostNudges] = [100, 6];
 /** Eigenvalues this far beyond ‖A‖ over the least row of M count as infinite. */
 const farBeyond = 1e8;
-/** A factorization of less work than this takes only milliseconds. */
-const negligibleFlops = 2e8;
-/** Dissecting a mesh whose separator has w vertices takes about this many times w³ flops. */
-const flopsPerCubedWidth = 5;
 /** A guess must exceed the allowance by this factor before it is believed without an analysis. */
 const guessMargin = 100;
 
@@ -95,7 +92,7 @@ export class Pencil extends Resource {
   /** Whether a factorization takes at most so many flops, and two fit in the memory budget. */
   canFactor(flops: number, point: number): boolean {
     const flopLimit = Math.max(flops, negligibleFlops) * widthOf(this.A.field) ** 2;
-    if (flopsPerCubedWidth * this.survey.width ** 3 > guessMargin * flopLimit) return false;
+    if (guessedFlops(this.survey) > guessMargin * flopLimit) return false;
     using matrix = this.shifted(point);
     using analysis = analyze(matrix ?? this.A, 'ldl', { flopLimit });
     const { memoryBudget, memoryInUse } = runtimeInfo();

@@ -3,6 +3,7 @@ import type { Session } from '../../../core/driver.js';
 import { hasCode } from '../../../core/errors.js';
 import type { Builder } from '../../../core/solver.js';
 import { type Analysis, analyze, flopsOf } from '../../../factorizations/analysis.js';
+import { negligibleFlops } from '../../../factorizations/costs.js';
 import { requireEntries, SparseMatrix } from '../../../matrix/sparse-matrix.js';
 import { qrKernels } from '../../../native/qr.js';
 import type { Watch } from '../../../spectral/call.js';
@@ -22,8 +23,6 @@ interface Tools {
   builder: Builder;
 }
 
-/** A QR factorization of less work than this takes only milliseconds. */
-const negligibleFlops = 2e8;
 /** Flops for each entry of A beyond which forming and factoring A*A takes less time than QR. */
 const normalWorth = 20_000;
 /** The same for iterating, which is tried first if QR costs as much as several hundred steps. */
