@@ -127,13 +127,15 @@ const storageError = 1e-15;
 const [leastRatio, largestRatio] = [0.3, 30];
 
 const estimated: Record<string, object> = {
-  direct: { method: 'lu' },
+  lu: { method: 'lu' },
+  qr: { method: 'qr' },
   auto: {},
   'gmres, ilut': { method: 'gmres', preconditioner: 'ilut' },
   'bicgstab, ilu0': { method: 'bicgstab', preconditioner: 'ilu0' },
   'cg, jacobi': { method: 'cg', preconditioner: 'jacobi' },
   minres: { method: 'minres' },
   gmres: { method: 'gmres' },
+  lsqr: { method: 'lsqr' },
 };
 
 /** For each choice, the estimate over the true error of each converged solve. */
@@ -142,7 +144,7 @@ async function estimateRatios(context: Context, folder: string): Promise<Map<str
   const files = readdirSync(folder).filter((file) => /\.(mtx|rb|r[a-z]a)(\.gz)?$/.test(file));
   for (const file of files.sort()) {
     using A = await readMatrix(join(folder, file));
-    if (A.rows !== A.cols || (context.quick && A.rows > 500)) continue;
+    if (A.rows < A.cols || (context.quick && A.rows > 500)) continue;
     const b = A.multiply(randomVector(A.cols * (A.field === 'complex' ? 2 : 1)));
     const exact = preciseSolution(A, b);
     for (const [name, options] of exact ? Object.entries(estimated) : []) {
@@ -180,5 +182,5 @@ export const run: Suite = async (context) => {
   const ratios = [...(await estimateRatios(context, context.matrices))];
   const all = ratios.flatMap(([, list]) => list);
   const rows = [...ratios.map(([name, list]) => summaryOf(name, list)), summaryOf('all', all)];
-  context.table('errorEstimate on the nonsingular matrices', rows);
+  context.table('errorEstimate on the matrices of full column rank', rows);
 };

@@ -40,12 +40,12 @@ function residualOf(csr: Csr, x: Float64Array, b: Float64Array): Float64Array {
 
 const largest = (v: Float64Array): number => v.reduce((most, a) => Math.max(most, Math.abs(a)), 0);
 
-/** Undefined if A is singular to working precision. */
+/** Undefined if the columns of A are dependent to working precision. */
 export function preciseSolution(A: SparseMatrix, b: Float64Array): Float64Array | undefined {
   using factors = factorize(A);
-  if (factors.rank < A.rows) return undefined;
+  if (factors.rank < A.cols) return undefined;
   const csr = A.toCsr();
-  let x = new Float64Array(b.length);
+  let x = new Float64Array((b.length / A.rows) * A.cols);
   for (let step = 0; step < 20; step++) {
     const correction = factors.apply(residualOf(csr, x, b));
     x = x.map((entry, k) => entry + correction[k]);

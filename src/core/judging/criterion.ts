@@ -15,6 +15,8 @@ export const roundingLevel = 2 ** -46;
 const mostRounding = 1e-3;
 /** Above this share of ‖A‖·‖x‖, too little of a residual is rounding error to be worth finding. */
 const littleRounding = 1e3 * roundingLevel;
+/** Short of extreme scales, the further tests differ from the first two by less than this. */
+const clearMargin = 1e-2;
 /** The worst of many equations may miss the tolerance by this factor, as it does in a 2-norm. */
 const singleRowSlack = 30;
 /** Rows need no probing if each has a residual within this many tolerances of its own b. */
@@ -103,7 +105,8 @@ export class Criterion {
     const balanced = this.weighed(rows.weights, r);
     const size = Math.max(norm, balanced / slack);
     const mayBeRounding = norm <= littleRounding * rows.largest * xNorm;
-    if (!rows.isBad && (size <= target || !mayBeRounding)) {
+    const isClear = !rows.isHopeless && size <= clearMargin * target;
+    if (isClear || (!rows.isBad && (size <= target || !mayBeRounding))) {
       return { norm, size, converged: size <= target };
     }
     return this.withRemainder(x, r, (remainder) => {
