@@ -18,7 +18,7 @@ import { orthonormalize } from '../processes/gram-schmidt.js';
 /** A basis of k vectors is kept if k is at most the first, or n·k² at most the second. */
 const [fewVectors, littleWork] = [8, 2e7];
 /** The share of a vector that an iterative projection may get wrong. */
-const projectionError = 1e-12;
+const projectionError = 1e-10;
 /** If it needs more steps than this, N is so badly conditioned that another method will do better. */
 const mostSteps = 2000;
 /** ‖A·v‖/(‖A‖·‖v‖) above which the factors are wrong to take v for a null vector. */

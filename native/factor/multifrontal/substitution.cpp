@@ -5,6 +5,8 @@ namespace {
 
 /// Columns are taken this many at a time, and stay in the cache for all the vectors.
 constexpr Index group = 4;
+/// Up to this order a front fills hardly one pack, and plain loops are faster.
+constexpr Index smallOrder = 8;
 
 /// x ← D⁻¹·x for a 2×2 block D = [a b; c d].
 template <class T>
@@ -72,6 +74,15 @@ struct Triangle {
 
   template <int W>
   SKEWSOLVE_INLINE void solve(T* locals, Index count) const {
+    if (entries.rows <= smallOrder) {
+      for (T* x = locals; x < locals + Size{count} * entries.rows; x += entries.rows) {
+        for (Index j = 0; j < columns; ++j) {
+          const T solved = x[j];
+          for (Index i = j + 1; i < entries.rows; ++i) x[i] -= entries.column(j)[i] * solved;
+        }
+      }
+      return;
+    }
     for (Index first = 0; first < columns; first += group) {
       const Index end = std::min(first + group, columns);
       for (T* x = locals; x < locals + Size{count} * entries.rows; x += entries.rows) {
@@ -85,6 +96,16 @@ struct Triangle {
 
   template <int W>
   SKEWSOLVE_INLINE void solveTransposed(T* locals, Index count) const {
+    if (entries.rows <= smallOrder) {
+      for (T* x = locals; x < locals + Size{count} * entries.rows; x += entries.rows) {
+        for (Index j = columns - 1; j >= 0; --j) {
+          T sum = x[j];
+          for (Index i = j + 1; i < entries.rows; ++i) sum -= entries.column(j)[i] * x[i];
+          x[j] = sum;
+        }
+      }
+      return;
+    }
     for (Index end = columns; end > 0;) {
       const Index first = end - (end >= group ? group : 1);
       for (T* x = locals; x < locals + Size{count} * entries.rows; x += entries.rows) {
