@@ -11,11 +11,11 @@ describe.each(['real', 'complex'] as const)('a singular %s matrix', (field) => {
 
   it.each([
     ['lu', 'general'],
-    ['cholesky', 'definite'],
+    ['auto', 'definite'],
     ['ldl', 'indefinite'],
     ['skew-ldl', 'skew'],
     ['auto', 'general'],
-  ] as const)('gets the shortest least-squares solution from %s', async (method, kind) => {
+  ] as const)('gets the shortest least-squares solution from %s, if %s', async (method, kind) => {
     const A = ofRank([15, 15], 6, field, kind);
     const expected = shortestSolution(A, b);
     const outside = solve(A, b, { method });
