@@ -25,6 +25,10 @@ export function settles(rung: Rung, result: SolveResult, request: Request): bool
 
 /** A few entries of any x are near zero. If more than this share are, x decays over many decades. */
 const mostLostShare = 0.1;
+/** The decades, below the largest entry, that a decaying x passes through and noise does not reach. */
+const between = { top: 1e-2, bottom: 1e-5 };
+/** If only this share of x is large, it is a peak, however steeply it falls. */
+const peakShare = 0.01;
 
 export const lostEntries =
   'Many entries of x are below the tolerance beside its largest, and have no correct digit. ' +
@@ -34,9 +38,13 @@ export const lostEntries =
 export function hasLostEntries(A: LinearOperator, request: Request, x: Vector): boolean {
   const { isBalanced, isCorrection, field, tolerance } = request;
   if (!(A instanceof SparseMatrix) || !isBalanced || isCorrection) return false;
-  const level = Math.min(tolerance, defaultTolerance) * largest(A.space(field, 'cols'), field, x);
-  const lost = weightingKernels.countUpTo(field === 'complex', x, level);
-  return level > 0 && lost > mostLostShare * A.cols;
+  const size = largest(A.space(field, 'cols'), field, x);
+  const shareUpTo = (level: number): number =>
+    weightingKernels.countUpTo(field === 'complex', x, level * size) / A.cols;
+  if (size === 0 || shareUpTo(Math.min(tolerance, defaultTolerance)) <= mostLostShare) return false;
+  // A field that is simply zero, like the flow across a channel, leaves the decades between empty.
+  const large = 1 - shareUpTo(between.top);
+  return large < peakShare || 1 - large - shareUpTo(between.bottom) >= large / 2;
 }
 
 /** What a factorization has shown, which no later iteration can overrule. */

@@ -131,6 +131,15 @@ describe('a heat step from one vertex', () => {
     expect(planSolve(A).method).toBe('cg');
   });
 
+  it('is not taken for a decay where half of x is zero', () => {
+    const { A } = heatStep(224);
+    const b = multiply(A, new Float64Array(A.rows).fill(1, 0, A.rows / 2));
+    expect(solve(A, b)).toMatchObject({
+      method: 'cg',
+      message: 'The residual meets the tolerance.',
+    });
+  });
+
   it('says that the small entries are lost if it may not factor', () => {
     const { A, b } = heatStep(100);
     expect(solve(A, b, { preconditioner: 'jacobi' }).message).toContain('no correct digit');
