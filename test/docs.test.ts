@@ -49,26 +49,37 @@ const linksOf = (page: string) =>
 describe.each(pages)('%s', (page) => {
   const examples = [...read(page).matchAll(/^```js\n(.*?)^```/gms)].map((match) => match[1]);
 
-  it.each(examples.map((code, k) => [k + 1, code]))('runs example %i', async (_k, code) => {
-    const cwd = mkdtempSync(join(tmpdir(), 'skewsolve-docs-'));
-    try {
-      mkdirSync(join(cwd, 'node_modules'));
-      symlinkSync(root, join(cwd, 'node_modules', 'skewsolve'), 'junction');
-      for (const name of ['mathjs', 'ml-matrix', 'ml-sparse-matrix']) {
-        symlinkSync(join(root, 'node_modules', name), join(cwd, 'node_modules', name), 'junction');
+  // Each example starts a process, so only those that a newcomer meets first run every day.
+  const tags = /(^README|getting-started)\.md$/.test(page) ? [] : ['long'];
+
+  it.each(examples.map((code, k) => [k + 1, code]))(
+    'runs example %i',
+    { tags },
+    async (_k, code) => {
+      const cwd = mkdtempSync(join(tmpdir(), 'skewsolve-docs-'));
+      try {
+        mkdirSync(join(cwd, 'node_modules'));
+        symlinkSync(root, join(cwd, 'node_modules', 'skewsolve'), 'junction');
+        for (const name of ['mathjs', 'ml-matrix', 'ml-sparse-matrix']) {
+          symlinkSync(
+            join(root, 'node_modules', name),
+            join(cwd, 'node_modules', name),
+            'junction',
+          );
+        }
+        writeFileSync(join(cwd, 'example.mjs'), code);
+        const { stdout, stderr } = await promisify(execFile)(process.execPath, ['example.mjs'], {
+          cwd,
+        });
+        expect(stderr).toBe('');
+        // A comment that starts with "prints" gives a whole line of the output.
+        for (const [, line] of code.matchAll(/\/\/ prints (.*)$/gm))
+          expect(stdout.split('\n')).toContain(line);
+      } finally {
+        rmSync(cwd, { recursive: true });
       }
-      writeFileSync(join(cwd, 'example.mjs'), code);
-      const { stdout, stderr } = await promisify(execFile)(process.execPath, ['example.mjs'], {
-        cwd,
-      });
-      expect(stderr).toBe('');
-      // A comment that starts with "prints" gives a whole line of the output.
-      for (const [, line] of code.matchAll(/\/\/ prints (.*)$/gm))
-        expect(stdout.split('\n')).toContain(line);
-    } finally {
-      rmSync(cwd, { recursive: true });
-    }
-  });
+    },
+  );
 
   it('links only to files and headings that exist', () => {
     const broken = linksOf(page).filter(

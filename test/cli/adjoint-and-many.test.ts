@@ -57,15 +57,22 @@ it.each<[string, SolveOptions]>([
   expect(await run(`solve ${problem} -m ${words}`)).toMatchObject(summary(solve(A, b, options)));
 });
 
-it.each(manyMethods)('solve -m %s takes the columns of --rhs together', async (method) => {
-  const cwd = scratchFolder();
-  const sources = gallery.gaussianSources(4, 10);
-  await writeVector(join(cwd, 'B.mtx'), sources.columns);
-  const results = await run(`solve --gallery gaussian-sources:4,10 --rhs B.mtx -m ${method}`, cwd);
-  expect(results).toMatchObject(solveMany(sources.A, sources.columns, { method }).map(summary));
-});
+it.each(manyMethods)(
+  'solve -m %s takes the columns of --rhs together',
+  { tags: 'long' },
+  async (method) => {
+    const cwd = scratchFolder();
+    const sources = gallery.gaussianSources(4, 10);
+    await writeVector(join(cwd, 'B.mtx'), sources.columns);
+    const results = await run(
+      `solve --gallery gaussian-sources:4,10 --rhs B.mtx -m ${method}`,
+      cwd,
+    );
+    expect(results).toMatchObject(solveMany(sources.A, sources.columns, { method }).map(summary));
+  },
+);
 
-it.each(pairMethods)('adjoint -m %s', async (method) => {
+it.each(pairMethods)('adjoint -m %s', { tags: 'long' }, async (method) => {
   const { forward, adjoint } = solveWithAdjoint(A, b, g, { method, preconditioner: 'igo' });
   expect(await run(`adjoint ${problem} -m ${method} -p igo`)).toMatchObject({
     forward: summary(forward),
@@ -73,7 +80,7 @@ it.each(pairMethods)('adjoint -m %s', async (method) => {
   });
 });
 
-it.each(amplitudeRoutes)('adjoint -m %s', async (method) => {
+it.each(amplitudeRoutes)('adjoint -m %s', { tags: 'long' }, async (method) => {
   const { amplitude } = scatteringAmplitude(A, b, g, { method, preconditioner: 'imgs' });
   const result = await run(`adjoint ${problem} -m ${method} -p imgs`);
   expect(result).toMatchObject({ converged: true, method, amplitude });
