@@ -2,6 +2,7 @@
 #include "kernels/schur.hpp"
 
 #include "binding/arguments.hpp"
+#include "kernels/exponential.hpp"
 
 namespace skewsolve::binding {
 namespace {

@@ -1,4 +1,4 @@
-// Schur forms and exponentials of small dense matrices, which are square and stored by columns.
+// Schur forms of small dense matrices, which are square and stored by columns.
 // A real Schur form has a 2×2 block on its diagonal for each pair of conjugate eigenvalues.
 #pragma once
 
@@ -19,8 +19,5 @@ void schurValues(Field field, Index order, const double* t, Complex* values);
 /// differs from it by at most `level`, and is coupled to it no more strongly, counts as a copy with
 /// an eigenvector of its own.
 void schurVector(Field field, Index order, const double* t, Index index, double level, Complex* x);
-
-/// Overwrites a with exp(A).
-void exponentiate(Field field, Index order, double* a);
 
 }  // namespace skewsolve
