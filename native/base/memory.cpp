@@ -4,6 +4,7 @@
 #include <atomic>
 
 #include "base/error.hpp"
+#include "base/pages.hpp"
 
 #ifdef __linux__
 #include <sys/mman.h>
@@ -15,7 +16,6 @@ namespace {
 std::atomic<Size> budget{std::numeric_limits<Size>::max()};
 std::atomic<Size> inUse{0};
 
-constexpr std::align_val_t cacheLine{64};
 /// Below this size the ordinary allocator is faster and alignment buys nothing.
 constexpr std::size_t alignedFrom = 4096;
 
@@ -58,9 +58,8 @@ void refuseCount(Size count, const char* what) {
 
 void* detail::allocateBytes(std::size_t bytes) {
   requireMemory(static_cast<double>(bytes), "An array");
-  void* block = bytes < alignedFrom ? ::operator new(bytes) : ::operator new(bytes, cacheLine);
+  void* block = bytes < alignedFrom ? ::operator new(bytes) : takeBlock(bytes);
   inUse.fetch_add(static_cast<Size>(bytes), std::memory_order_relaxed);
-  adviseHugePages(block, bytes);
   return block;
 }
 
@@ -69,7 +68,7 @@ void detail::releaseBytes(void* block, std::size_t bytes) noexcept {
   if (bytes < alignedFrom) {
     ::operator delete(block);
   } else {
-    ::operator delete(block, cacheLine);
+    returnBlock(block, bytes);
   }
 }
 
@@ -91,6 +90,7 @@ ScratchBlock::~ScratchBlock() {
 
 void releaseScratch() {
   for (RawArray<double>& block : scratchStack.kept) discard(block);
+  releaseSparePages();
 }
 
 }  // namespace skewsolve

@@ -10,7 +10,8 @@ sources=$(node native/sources.cjs io | grep -v -e writer -e sparsity)
 # shellcheck disable=SC2086
 clang++ -std=c++17 -O1 -g -Inative -D_GLIBCXX_ASSERTIONS \
   -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all \
-  native/fuzz/reader_fuzz.cpp $sources native/base/memory.cpp native/base/interrupt.cpp \
+  native/fuzz/reader_fuzz.cpp $sources native/base/memory.cpp native/base/pages.cpp \
+  native/base/interrupt.cpp \
   native/sparse/structure.cpp native/sparse/algebra.cpp native/parallel/thread_pool.cpp \
   -o "$out/reader_fuzz"
 

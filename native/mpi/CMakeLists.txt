@@ -11,7 +11,7 @@ find_package(MPI REQUIRED COMPONENTS CXX)
 
 add_library(
   skewsolve_mpi SHARED addon.cpp partition.cpp partition_binding.cpp world.cpp
-                       ../base/memory.cpp ../binding/arguments.cpp)
+                       ../base/memory.cpp ../base/pages.cpp ../binding/arguments.cpp)
 set_target_properties(skewsolve_mpi PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(skewsolve_mpi PRIVATE ..)
 target_include_directories(skewsolve_mpi SYSTEM PRIVATE ${CMAKE_JS_INC})
