@@ -30,7 +30,7 @@ void runTasks(int count, void (*run)(const void*, int), const void* body);
 }
 
 /// Calls body(task) for task = 0 … count − 1, taken in that order by up to threadCount() threads.
-/// Tasks must not wait for later ones: they may all run on the caller, as nested calls always do.
+/// Tasks must not wait for later ones: they may all run on the caller. For nesting see tasks.hpp.
 /// The first exception is rethrown here, and tasks not yet begun are skipped.
 template <class Body>
 void parallelFor(int count, const Body& body) {
