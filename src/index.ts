@@ -2,6 +2,7 @@
 
 // Errors, options, results and the settings of the process.
 export { AbortError, type ErrorCode, SkewsolveError } from './core/errors.js';
+export type { FixedUnknowns, ManyFixedUnknowns } from './core/fixed.js';
 export type { VectorInput } from './core/input.js';
 export type { ApplyOptions, VectorFunction } from './core/linear-map.js';
 export type { MethodDefinition, SolverOptions } from './core/method.js';
@@ -47,6 +48,7 @@ export { type Plan, planSolve } from './registry/auto-plan.js';
 export { preconditioners } from './registry/catalogue.js';
 export {
   createSolver,
+  type CreateSolverOptions,
   type MethodId,
   type MethodOptions,
   methods,

@@ -1,5 +1,6 @@
 // Checks a caller's arrays and builds a matrix from them.
 #include "binding/arguments.hpp"
+#include "binding/index_lists.hpp"
 #include "binding/matrix_handles.hpp"
 #include "kernels/entrywise.hpp"
 
@@ -10,37 +11,9 @@ constexpr const char* fromOneHint =
     " The indices seem to count from 1, but must count from 0: subtract 1 from every index and "
     "pointer.";
 
-/// Whether all are whole numbers from 1 to `limit`.
-template <class T>
-bool countsFromOne(View<T> indices, Size limit) {
-  return std::all_of(indices.begin(), indices.end(), [&](T index) {
-    return index >= 1 && index <= limit && index == std::floor(index);
-  });
-}
-
-/// Copies an Int32Array or a Float64Array of whole numbers below `limit`.
-RawArray<Index> checkedIndices(const Input& given, const char* name, Size limit) {
-  const auto copy = [&](auto view) {
-    RawArray<Index> indices(checkedIndex(view.size, "stored entries"));
-    for (Size k = 0; k < view.size; ++k) {
-      const auto index = view[k];
-      if (!(index >= 0 && index < limit) || (indices[k] = static_cast<Index>(index)) != index) {
-        fail(code::badIndex, name, "[", k, "] is ", index,
-             "; expected a whole number that is at least 0 and less than ", limit, ".",
-             countsFromOne(view, limit) ? fromOneHint : "");
-      }
-    }
-    return indices;
-  };
-  const Napi::Value value = given.value();
-  const bool narrow =
-      value.IsTypedArray() && value.As<Napi::TypedArray>().TypedArrayType() == napi_int32_array;
-  return narrow ? copy(given.indices()) : copy(given.doubles());
-}
-
 /// The row (or column) of each entry, from CSR (or CSC) pointers.
 RawArray<Index> expandPointers(const Input& given, const char* name, Index lines, Size entries) {
-  const RawArray<Index> start = checkedIndices(given, name, maxIndex + 1);
+  const RawArray<Index> start = checkedIndices(given, name, maxIndex + 1, fromOneHint);
   if (static_cast<Size>(start.size()) != Size{lines} + 1) {
     fail(code::sizeMismatch, name, " has length ", start.size(), "; expected ", Size{lines} + 1,
          ".");
@@ -93,8 +66,10 @@ Napi::Value assembleFromArrays(const Arguments& args) {
   const auto layout = args[0]["layout"].choice<LayoutKind>(
       {"automatic", "rows", "half-rows", "half-tiles", "diagonals"});
 
-  if (form != Form::csr) entries.row = checkedIndices(args[1], "rowIndices", entries.rows);
-  if (form != Form::csc) entries.column = checkedIndices(args[2], "columnIndices", entries.cols);
+  if (form != Form::csr)
+    entries.row = checkedIndices(args[1], "rowIndices", entries.rows, fromOneHint);
+  if (form != Form::csc)
+    entries.column = checkedIndices(args[2], "columnIndices", entries.cols, fromOneHint);
   if (form == Form::csr) {
     entries.row = expandPointers(args[1], "rowPointers", entries.rows, entries.column.size());
   } else if (form == Form::csc) {

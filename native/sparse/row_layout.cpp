@@ -3,6 +3,7 @@
 #include "sparse/entry_pass.hpp"
 #include "sparse/layouts.hpp"
 #include "sparse/row_parts.hpp"
+#include "sparse/stored_rows.hpp"
 
 namespace skewsolve {
 namespace {
@@ -21,6 +22,7 @@ class RowLayout final : public MatrixOf<T> {
   LayoutKind layout() const override { return LayoutKind::rows; }
   Size bytes() const override { return a_.bytes(); }
   Csr<T> expand() const override { return a_; }
+  const Csr<T>& stored() const { return a_; }
 
   void run(const EntryPass& pass) const override {
     runEntryPass<T>(pass, [&](const auto& visit) {
@@ -124,6 +126,14 @@ std::shared_ptr<Matrix> makeRowLayout(Csr<T> a) {
   return std::make_shared<RowLayout<T>>(std::move(a));
 }
 
+template <class T>
+const Csr<T>* storedRows(const Matrix& a) {
+  const auto* rows = dynamic_cast<const RowLayout<T>*>(&a);
+  return rows != nullptr ? &rows->stored() : nullptr;
+}
+
+template const Csr<double>* storedRows(const Matrix&);
+template const Csr<Complex>* storedRows(const Matrix&);
 template std::shared_ptr<Matrix> makeRowLayout(Csr<double>);
 template std::shared_ptr<Matrix> makeRowLayout(Csr<Complex>);
 

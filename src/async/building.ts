@@ -21,7 +21,7 @@ import { nullSpace } from '../factorizations/null-space.js';
 import type { CscInput, CsrInput, TripletInput } from '../matrix/input-forms.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { builder } from '../registry/builder.js';
-import { createSolver, type MethodOptions } from '../registry/solve.js';
+import { createSolver, type CreateSolverOptions } from '../registry/solve.js';
 import { portableClasses } from './portable-classes.js';
 
 export type MatrixInput = TripletInput | CsrInput | CscInput;
@@ -63,13 +63,13 @@ async function buildOn<Options, Built>(
 export const solverTask = {
   name: 'createSolver',
   resultClasses: portableClasses,
-  run: ({ A, options }: SetUp<MethodOptions>) => createSolver(A, options),
+  run: ({ A, options }: SetUp<CreateSolverOptions>) => createSolver(A, options),
 };
 
 export async function createSolverOn(
   scheduler: Scheduler,
   A: Operator,
-  options: MethodOptions,
+  options: CreateSolverOptions,
 ): Promise<Solver> {
   checkOption('options', options, { type: 'object' });
   const defaults = withDefaults({}, splitOptions<ControlOptions>(options, controlSchema)[0]);

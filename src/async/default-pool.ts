@@ -10,7 +10,12 @@ import type { Solver } from '../core/solver.js';
 import type { Factorization } from '../factorizations/factorization.js';
 import type { FactorizeOptions } from '../factorizations/factorize.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { MethodOptions, SolveManyOptions, SolveOptions } from '../registry/solve.js';
+import type {
+  CreateSolverOptions,
+  MethodOptions,
+  SolveManyOptions,
+  SolveOptions,
+} from '../registry/solve.js';
 import {
   createMatrixOn,
   createPreconditionerOn,
@@ -66,7 +71,7 @@ export function createPreconditionerAsync(
 }
 
 /** `createSolver` off the event loop. */
-export function createSolverAsync(A: Operator, options: MethodOptions = {}): Promise<Solver> {
+export function createSolverAsync(A: Operator, options: CreateSolverOptions = {}): Promise<Solver> {
   return createSolverOn(defaultScheduler(), A, options);
 }
 

@@ -14,7 +14,12 @@ import { summarize } from '../core/summary.js';
 import type { Factorization } from '../factorizations/factorization.js';
 import type { FactorizeOptions } from '../factorizations/factorize.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
-import type { MethodOptions, SolveManyOptions, SolveOptions } from '../registry/solve.js';
+import type {
+  CreateSolverOptions,
+  MethodOptions,
+  SolveManyOptions,
+  SolveOptions,
+} from '../registry/solve.js';
 import {
   createMatrixOn,
   createPreconditionerOn,
@@ -102,7 +107,7 @@ export class SolverPool implements AsyncDisposable {
     return createPreconditionerOn(this.scheduler, A, preconditioner);
   }
 
-  createSolver(A: Operator, options: MethodOptions = {}): Promise<Solver> {
+  createSolver(A: Operator, options: CreateSolverOptions = {}): Promise<Solver> {
     return createSolverOn(this.scheduler, A, options);
   }
 

@@ -1,6 +1,8 @@
 // The classes that can be rebuilt on another thread: every method, and the parts listed here.
 import { type PortableClasses, portableId } from '../core/portable.js';
 import { NativePreconditioner } from '../core/preconditioner.js';
+import { Reduction } from '../core/reduction.js';
+import { Restriction } from '../core/restriction.js';
 import { VectorSpace } from '../core/vector-space.js';
 import { Workspace } from '../core/workspace.js';
 import { Analysis } from '../factorizations/analysis.js';
@@ -23,6 +25,7 @@ import { AdjointPreconditioner } from '../preconditioners/composition/adjoint.js
 import { InnerSolver } from '../preconditioners/composition/inner-solver.js';
 import { MultipleOfIdentity } from '../preconditioners/composition/multiple-of-identity.js';
 import { ProductPreconditioner } from '../preconditioners/composition/product.js';
+import { RestrictedPreconditioner } from '../preconditioners/composition/restricted.js';
 import { SumPreconditioner } from '../preconditioners/composition/sum.js';
 import { WoodburyPreconditioner } from '../preconditioners/composition/woodbury.js';
 import { IncompleteFactorization } from '../preconditioners/incomplete/factorization.js';
@@ -35,6 +38,7 @@ import { Auto } from '../registry/auto.js';
 import { CatalogueBuilder } from '../registry/builder.js';
 import { solverClasses } from '../registry/catalogue.js';
 import { Blocks, PaddedBlock } from '../solvers/blocks.js';
+import { ReducedSolver } from '../solvers/reduced-solver.js';
 import { LeadingBlockOfInverse } from '../solvers/saddle-point/leading-block.js';
 import { Deflation, MrsInverse } from '../solvers/skew/mrs-deflation.js';
 import { Congruence } from '../solvers/symmetric-plus-skew/congruence.js';
@@ -74,7 +78,11 @@ const parts = [
   ProductPreconditioner,
   PseudoInverse,
   QrRefinement,
+  ReducedSolver,
+  Reduction,
   Refinement,
+  RestrictedPreconditioner,
+  Restriction,
   SchurOperator,
   SparseMatrix,
   SpectralUpdate,

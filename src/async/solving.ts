@@ -1,5 +1,6 @@
 // The solves of a pool, which take a matrix and a method as well as a solver that is set up.
 import { invalidArgument } from '../core/errors.js';
+import { type FixedUnknowns, refuseFixed } from '../core/fixed.js';
 import type { VectorInput } from '../core/input.js';
 import type { Scheduler } from '../core/jobs/scheduler.js';
 import { inSystem, solveTask, type System } from '../core/jobs/solve-task.js';
@@ -35,6 +36,7 @@ export interface BatchSystem {
   A: Operator;
   b: VectorInput;
   x0?: VectorInput;
+  fixed?: FixedUnknowns;
 }
 
 export const setUpAndSolveTask = solveTask('solve', ({ target, options }, requests) =>
@@ -66,6 +68,7 @@ export async function solveBatchOn(
 ): Promise<SolveResult[]> {
   if (!Array.isArray(given)) throw invalidArgument('systems', given, 'an array of { A, b }');
   checkOption('options', options, { type: 'object' });
+  refuseFixed(options, 'Give it with each system, as { A, b, fixed }.');
   const [own, methodOptions] = splitOptions(options, controlSchema);
   const run = withDefaults({}, own);
   const shared: MethodOptions = { ...methodOptions, tolerance: run.tolerance };
@@ -73,7 +76,7 @@ export async function solveBatchOn(
     try {
       checkOption('The system', system, { type: 'object' });
       const target = asOperator(system.A);
-      const request = makeRequest(target, system.b, { x0: system.x0, ...run });
+      const request = makeRequest(target, system.b, { x0: system.x0, fixed: system.fixed, ...run });
       return { target, options: shared, columns: [columnOf(request, undefined)] };
     } catch (error) {
       throw inSystem(k, error);

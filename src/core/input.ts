@@ -23,6 +23,18 @@ export function toFloat64(input: unknown, name: string): Float64Array {
   return new Float64Array(input as number[]);
 }
 
+/** Indices in a form that native code reads and checks. */
+export function toIndices(input: unknown, name: string): Int32Array | Float64Array {
+  return types.isInt32Array(input) ? input : toFloat64(input, name);
+}
+
+/** A real vector as a new complex one. */
+export function widened(real: Float64Array): Float64Array {
+  const vector = new Float64Array(2 * real.length);
+  vectorKernels.copyPart(vector, 0, real, true);
+  return vector;
+}
+
 export function checkLength(vector: Float64Array, name: string, length: number, hint = ''): void {
   if (vector.length === length) return;
   const detached = vector.length === 0 ? ' Its buffer may have been transferred.' : '';

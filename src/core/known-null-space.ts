@@ -1,7 +1,6 @@
 // The option `nullSpace`: null vectors that the caller knows, checked and made orthonormal.
-import { vectorKernels } from '../native/vectors.js';
 import { SkewsolveError } from './errors.js';
-import { checkedVector, toFloat64, type VectorInput } from './input.js';
+import { checkedVector, toFloat64, type VectorInput, widened } from './input.js';
 import type { LinearOperator } from './operator.js';
 import { type Field, neg } from './scalar.js';
 import type { Vector, VectorSpace } from './vector-space.js';
@@ -108,10 +107,7 @@ class NullTest {
     const { space, realLength } = this;
     const isWidened = space.length > realLength && given.length === realLength;
     checkedVector(given, name, isWidened ? realLength : space.length);
-    if (!isWidened) return given;
-    const v = space.allocate();
-    vectorKernels.copyPart(v, 0, given, true);
-    return v;
+    return isWidened ? widened(given) : given;
   }
 
   isNull(v: Vector, adjoint: boolean): boolean {

@@ -1,5 +1,15 @@
 // The options of one solve, and the checked request that they become.
 import { invalidArgument, SkewsolveError } from './errors.js';
+import {
+  checkEquationsFit,
+  fixedOfColumn,
+  fixedOver,
+  fixedRule,
+  type FixedUnknowns,
+  type ManyFixedUnknowns,
+  type Prescription,
+  prescriptionOf,
+} from './fixed.js';
 import { checkedVector, outputVector, overlap, type VectorInput } from './input.js';
 import { type KnownNullSpace, knownNullSpace, type NullSpaceInput } from './known-null-space.js';
 import { fieldRule } from './linear-map.js';
@@ -50,13 +60,19 @@ export interface RunOptions extends ControlOptions {
   x0?: VectorInput;
   /** Receives x, in place of a new array. It may be x0 or b. */
   out?: Float64Array;
+  /** Prescribes some unknowns and drops their equations. A solver must have been set up with it. */
+  fixed?: FixedUnknowns;
 }
 
 /** For several right-hand sides, `x0` and `out` hold one vector for each. */
 export interface ManyRunOptions extends ControlOptions {
   x0?: readonly VectorInput[];
   out?: readonly Float64Array[];
+  fixed?: ManyFixedUnknowns;
 }
+
+/** What a solver keeps of its options, for the solves that do not override them. */
+export type SolverDefaults = ControlOptions & Pick<RunOptions, 'fixed'>;
 
 export const controlSchema: OptionSchema<ControlOptions> = {
   tolerance: { type: 'number', min: 0, about: 'relative residual to reach (1e-8)' },
@@ -85,6 +101,7 @@ export const runSchema: OptionSchema<RunOptions> = {
   ...controlSchema,
   x0: { type: 'vector', about: 'initial guess (zero)' },
   out: { type: 'vector', about: 'array that receives x' },
+  fixed: fixedRule,
 };
 
 export const defaultTolerance = 1e-8;
@@ -111,6 +128,10 @@ export interface Request {
   readonly estimateError?: boolean | undefined;
   /** Solver.answer deals with it, so a session need not. */
   readonly nullSpace?: KnownNullSpace | undefined;
+  /** Only a solver that was set up with `fixed` takes it. */
+  readonly fixed?: Prescription | undefined;
+  /** With `fixed`, in place of `nullSpace`: the option, to be checked against the reduced matrix. */
+  readonly freeNullSpace?: NullSpaceInput | undefined;
   /** It solves for the error of another solve, and is not itself confirmed. */
   readonly isCorrection?: boolean;
   /** For an inner solve: stop on the method's estimate, and spend no product on checking it. */
@@ -131,11 +152,12 @@ export function splitOptions<T extends object>(
 }
 
 /** Checks the options of a solve and lays them over a solver's defaults. */
-export function withDefaults<T extends ControlOptions>(defaults: ControlOptions, options: T): T {
+export function withDefaults<T extends ControlOptions>(defaults: SolverDefaults, options: T): T {
   checkOptions(options, 'solve', runSchema);
-  const merged = { ...defaults, ...splitOptions(options, runSchema)[0] } as T;
+  const merged: RunOptions = { ...defaults, ...splitOptions(options, runSchema)[0] };
   checkSignal(merged.signal);
-  return merged;
+  if (defaults.fixed && merged.fixed) merged.fixed = fixedOver(defaults.fixed, merged.fixed);
+  return merged as T;
 }
 
 export function checkSignal(signal: unknown): void {
@@ -154,7 +176,8 @@ export function makeRequest(
   const domain = A.space(field, 'cols');
   const x0 = options.x0 && checkedVector(options.x0, 'x0', domain.length);
   const x = outputVector(options.out, domain.length);
-  const { tolerance, absoluteTolerance } = options;
+  const { tolerance, absoluteTolerance, fixed, nullSpace } = options;
+  if (fixed) checkEquationsFit(A);
   const isBalanced = options.criterion !== 'residual';
   return {
     b: options.out && overlap(rhs, x) ? rhs.slice() : rhs,
@@ -169,7 +192,9 @@ export function makeRequest(
     maxIterations: options.maxIterations ?? defaultSteps(domain),
     onIteration: options.onIteration,
     history: options.history,
-    nullSpace: options.nullSpace && knownNullSpace(A, field, options.nullSpace),
+    nullSpace: nullSpace && !fixed ? knownNullSpace(A, field, nullSpace) : undefined,
+    fixed: fixed && prescriptionOf(A, field, fixed),
+    freeNullSpace: fixed && nullSpace,
   };
 }
 
@@ -178,7 +203,7 @@ export function makeRequests(
   columns: readonly VectorInput[],
   options: ManyRunOptions,
 ): Request[] {
-  const { x0, out, nullSpace: given, ...control } = options;
+  const { x0, out, nullSpace: given, fixed, ...control } = options;
   for (const [name, list] of Object.entries({ B: columns, x0, out })) {
     if (list === undefined && name !== 'B') continue;
     if (!Array.isArray(list)) throw invalidArgument(name, list, 'an array of vectors');
@@ -187,10 +212,21 @@ export function makeRequests(
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
   }
   const nullSpace =
-    given && knownNullSpace(A, commonField(A.field, control.field ?? 'real'), given);
+    given && !fixed
+      ? knownNullSpace(A, commonField(A.field, control.field ?? 'real'), given)
+      : undefined;
   const requests = Array.from(columns, (b, k) => {
-    const own = { ...control, x0: x0?.[k], out: out?.[k] };
-    const request = { ...makeRequest(A, b, own, `B[${k}]`), nullSpace };
+    const own = {
+      ...control,
+      x0: x0?.[k],
+      out: out?.[k],
+      fixed: fixed && fixedOfColumn(fixed, k, columns.length),
+    };
+    const request = {
+      ...makeRequest(A, b, own, `B[${k}]`),
+      nullSpace,
+      freeNullSpace: fixed && given,
+    };
     // One column's output may be another's input.
     return out ? { ...request, b: request.b.slice(), x0: request.x0?.slice() } : request;
   });

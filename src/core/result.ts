@@ -26,6 +26,8 @@ export interface SolveResult {
   backwardError: number;
   /** With `estimateError`: about ‖x − x*‖∞/‖x*‖∞. It is 1 where no digit can be vouched for. */
   errorEstimate?: number;
+  /** With `fixed`: A·x − b at its indices, in their order. */
+  reactions?: AnyFloat64Array;
   /** The numerical rank of A, where a factorization has found it. */
   rank?: number;
   /** Krylov steps, not restart cycles. A direct method counts its solves with the factors. */

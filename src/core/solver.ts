@@ -2,6 +2,7 @@ import { BoundOperator } from './bound-operator.js';
 import { observed } from './diagnostics.js';
 import { complete, drive, type Session, type Verdict } from './driver.js';
 import { SkewsolveError } from './errors.js';
+import { refuseFixed } from './fixed.js';
 import type { VectorInput } from './input.js';
 import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
 import { defaultScheduler } from './jobs/scheduler.js';
@@ -35,6 +36,7 @@ import {
   type ManyRunOptions,
   type Request,
   type RunOptions,
+  type SolverDefaults,
   splitOptions,
   withDefaults,
 } from './request.js';
@@ -73,6 +75,8 @@ function missingBuilder(): never {
   throw new Error('Options that name a method or a preconditioner must come from withBuilder.');
 }
 
+const setUpWithFixed = 'Give its indices at set-up, with createSolver(A, { fixed }).';
+
 /** A method set up for one matrix, to solve with as often as needed. */
 export abstract class Solver extends Resource {
   /** The method's id. */
@@ -82,7 +86,7 @@ export abstract class Solver extends Resource {
   /** @internal */
   readonly A: LinearOperator;
   /** @internal May hold a signal and a callback, which never go to a worker. */
-  readonly defaults: ControlOptions;
+  readonly defaults: SolverDefaults;
   /** @internal Whether its sessions need no confirming. */
   protected readonly confirmsItself: boolean = false;
   /** Absent where one method constructs another from parts that are built already. */
@@ -90,6 +94,7 @@ export abstract class Solver extends Resource {
 
   constructor(definition: MethodDefinition, A: Operator, options: SolverOptions) {
     super();
+    refuseFixed(options, `Use createSolver(A, { method: '${definition.id}', fixed }).`);
     checkOptions(options, `'${definition.id}'`, solverSchema, definition.options);
     checkSignal(options.signal);
     const operator = asOperator(A);
@@ -142,6 +147,7 @@ export abstract class Solver extends Resource {
 
   /** @internal A caller's solve: a session, and what is then found out about its error. */
   *answer(request: Request): Session<SolveResult> {
+    refuseFixed(request, setUpWithFixed);
     const known = this.nullSpaceFor(request);
     if (known) {
       const projected = new ProjectedSolve(this.A, request, known);
@@ -157,6 +163,7 @@ export abstract class Solver extends Resource {
   /** @internal */
   *answerMany(given: readonly Request[]): Session<SolveResult[]> {
     // The columns of one call share their options.
+    refuseFixed(given.at(0), setUpWithFixed);
     const known = given.length > 0 ? this.nullSpaceFor(given[0]) : undefined;
     const projected = known && given.map((request) => new ProjectedSolve(this.A, request, known));
     const requests = projected?.map(({ request }) => request) ?? given;

@@ -3,9 +3,10 @@ import { BoundOperator } from './bound-operator.js';
 import { complete, drive } from './driver.js';
 import type { LinearOperator } from './operator.js';
 import { interruptedOutcome } from './progress.js';
+import { Reduction } from './reduction.js';
 import type { Request } from './request.js';
 import type { SolveResult } from './result.js';
-import { Workspace } from './workspace.js';
+import { Loan, Workspace } from './workspace.js';
 
 export function unsolvedResults(
   A: LinearOperator,
@@ -14,7 +15,13 @@ export function unsolvedResults(
   setupMs = 0,
 ): SolveResult[] {
   const used = { method, preconditioner: 'none', setupMs };
-  return requests.map((request) => ({ ...unsolved(A, request), ...used }));
+  return requests.map((request) => {
+    const { fixed } = request;
+    if (!fixed) return { ...unsolved(A, request), ...used };
+    using reduction = new Reduction(A, fixed.indices, 'products');
+    const reduced = reduction.reduce(request, fixed, new Loan(reduction.workspace));
+    return reduction.conclude(request, fixed, { ...unsolved(reduction.A, reduced), ...used });
+  });
 }
 
 /** The verdict on the initial guess. */

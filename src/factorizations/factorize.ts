@@ -1,4 +1,5 @@
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
+import { refuseFixed } from '../core/fixed.js';
 import { checkOperatorFits } from '../core/method.js';
 import { checkOption } from '../core/options.js';
 import { requireEntries, type SparseMatrix } from '../matrix/sparse-matrix.js';
@@ -32,6 +33,7 @@ export function factorize(A: SparseMatrix, options: FactorizeOptions = {}): Fact
   const { method: asked = 'auto', ...rest } = options;
   checkOption('method', asked, { type: 'choice', choices });
   const method = asked === 'auto' ? directMethodFor(A) : asked;
+  refuseFixed(options, `createSolver(A, { method: '${method}', fixed }) keeps the factors.`);
   const definition = directDefinitions[method];
   checkOperatorFits(definition, A);
   return withinLimits(`'${method}'`, rest, definition.options, (settings: CholeskySettings) => {

@@ -1,6 +1,7 @@
 // Sparse matrices computed from others. Each result is new, and its caller disposes of it.
 import { toFloat64, type VectorInput } from '../core/input.js';
-import { type Field, im, re, type Scalar } from '../core/scalar.js';
+import { type Field, im, re, type Scalar, widthOf } from '../core/scalar.js';
+import { indexKernels } from '../native/index-lists.js';
 import { matrixKernels, type MatrixNorms } from '../native/matrix.js';
 import { vectorKernels } from '../native/vectors.js';
 import { SparseMatrix } from './sparse-matrix.js';
@@ -88,6 +89,17 @@ export function multiplyMatrices(
   if (rest.length === 0) return product;
   using partial = product;
   return multiplyMatrices(partial, rest[0], ...rest.slice(1));
+}
+
+/** A with only the diagonal left of the rows and columns that are not `free`. */
+export function decoupled(A: SparseMatrix, free: Int32Array): SparseMatrix {
+  const [mask, rest] = [new Float64Array(A.rows), diagonalOf(A)];
+  indexKernels.scatter('real', mask, free, new Float64Array(free.length).fill(1));
+  indexKernels.scatter(A.field, rest, free, new Float64Array(free.length * widthOf(A.field)));
+  using projector = diagonalMatrix(mask);
+  using coupled = multiplyMatrices(projector, A, projector);
+  using diagonal = diagonalMatrix(rest, A.field);
+  return addMatrices(1, coupled, 1, diagonal);
 }
 
 type Range = readonly [begin: number, end: number];

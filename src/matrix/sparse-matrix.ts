@@ -1,6 +1,5 @@
-import { types } from 'node:util';
 import { hasCode, invalidArgument, SkewsolveError } from '../core/errors.js';
-import { toFloat64, type VectorInput } from '../core/input.js';
+import { toFloat64, toIndices, type VectorInput } from '../core/input.js';
 import { fieldRule } from '../core/linear-map.js';
 import {
   type FusedProduct,
@@ -15,6 +14,7 @@ import { type Field, widthOf } from '../core/scalar.js';
 import { type Structure, structures } from '../core/structure.js';
 import { setCoefficient, type Vector } from '../core/vector-space.js';
 import type { Handle } from '../native/addon.js';
+import { type Indices, indexKernels } from '../native/index-lists.js';
 import { type Layout, matrixKernels, type NativeMatrix } from '../native/matrix.js';
 import { Flag, registers, Slot } from '../native/vectors.js';
 import { weightingKernels } from '../native/weighting.js';
@@ -126,6 +126,20 @@ export class SparseMatrix extends LinearOperator {
     return { rows, cols, field, ...matrixKernels.toCsr(this.handle) };
   }
 
+  /** The given rows and columns, which may come in any order and repeat. `null` stands for all. */
+  submatrix(rows: VectorInput | null, columns: VectorInput | null): SparseMatrix {
+    this.assertLive();
+    const listed = (given: unknown, name: string, count: number): Indices =>
+      given === null ? indexKernels.otherIndices(new Int32Array(0), count) : toIndices(given, name);
+    const lists = [listed(rows, 'rows', this.rows), listed(columns, 'columns', this.cols)] as const;
+    return new SparseMatrix(matrixKernels.submatrix(this.handle, ...lists));
+  }
+
+  /** @internal */
+  override entriesAt(rows: Int32Array | undefined, columns: Int32Array): SparseMatrix {
+    return this.submatrix(rows ?? null, columns);
+  }
+
   /** @internal */
   override removeConstants(field: Field, x: Vector): void {
     weightingKernels.removeComponentMeans(this.handle, field === 'complex', x);
@@ -205,8 +219,7 @@ function assemble(
   const given = input as unknown as Record<string, unknown>;
   for (const [name, rule] of rules) checkOption(name, given[name], rule);
 
-  const indices = (name: string): Int32Array | Float64Array =>
-    types.isInt32Array(given[name]) ? given[name] : toFloat64(given[name], name);
+  const indices = (name: string): Indices => toIndices(given[name], name);
   const { rows, cols, structure = 'general', layout = 'automatic' } = input;
   const field: Field = input.field ?? 'real';
   return SparseMatrix.adopt(

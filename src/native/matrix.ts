@@ -1,4 +1,5 @@
 import { addon, type Handle } from './addon.js';
+import type { Indices } from './index-lists.js';
 
 type Field = 'real' | 'complex';
 export type Layout = 'rows' | 'half-rows' | 'half-tiles' | 'diagonals';
@@ -40,8 +41,6 @@ export interface MatrixNorms {
   leastColumn: number;
 }
 
-type Indices = Int32Array | Float64Array;
-
 interface MatrixBindings {
   assemble(shape: MatrixShape, rows: Indices, cols: Indices, values: Float64Array): NativeMatrix;
   withValues(A: Handle, order: Handle | undefined, values: Float64Array): NativeMatrix;
@@ -52,6 +51,7 @@ interface MatrixBindings {
   norms(A: Handle): MatrixNorms;
   transposeMatrix(A: Handle, conjugate: boolean): NativeMatrix;
   sliceMatrix(A: Handle, top: number, bottom: number, left: number, right: number): NativeMatrix;
+  submatrix(A: Handle, rows: Indices, columns: Indices): NativeMatrix;
   addMatrices(
     A: Handle,
     B: Handle,

@@ -1,11 +1,13 @@
 // The one Builder, which every public entry point passes down.
 import { SkewsolveError } from '../core/errors.js';
+import type { FixedUnknowns } from '../core/fixed.js';
 import { solverSchema } from '../core/method.js';
 import { type LinearOperator, type Operator, together } from '../core/operator.js';
 import { checkOption } from '../core/options.js';
 import { portable } from '../core/portable.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { type Builder, type Solver, withBuilder } from '../core/solver.js';
+import { ReducedSolver } from '../solvers/reduced-solver.js';
 import { Auto } from './auto.js';
 import {
   preconditionerFactory,
@@ -20,10 +22,11 @@ export class CatalogueBuilder implements Builder {
     portable(this, 'CatalogueBuilder');
   }
 
-  createSolver(A: Operator, options: { method?: string }): Solver {
+  createSolver(A: Operator, options: { method?: string; fixed?: FixedUnknowns }): Solver {
     return together(A, options, () => {
       checkOption('options', options, { type: 'object' });
-      const { method = 'auto', ...rest } = options;
+      const { method = 'auto', fixed, ...rest } = options;
+      if (fixed !== undefined) return new ReducedSolver(A, fixed, { ...rest, method }, this);
       if (method === 'auto') refuseMethodOptions(rest);
       return new (method === 'auto' ? Auto : solverClass(method))(A, withBuilder(rest, this));
     });

@@ -1,9 +1,15 @@
 import { BoundOperator } from '../core/bound-operator.js';
+import type { Session } from '../core/driver.js';
+import type { Prescription } from '../core/fixed.js';
 import type { VectorInput } from '../core/input.js';
 import { weigh } from '../core/judging/weights.js';
 import type { Operator } from '../core/operator.js';
+import { lessPrescribed } from '../core/reduction.js';
+import { restricted } from '../core/restriction.js';
 import type { Status } from '../core/result.js';
 import type { AnyFloat64Array } from '../core/returned.js';
+import { indexKernels } from '../native/index-lists.js';
+import { restrictedPreconditioner } from '../preconditioners/composition/restricted.js';
 import { fit } from '../solvers/least-squares/fit/choice.js';
 import {
   type Attempt,
@@ -56,16 +62,39 @@ export const leastSquaresCall = new SpectralCall<
   name: 'leastSquares',
   schema: fitSchema,
   parse: ([A, b], settings) => fitProblem(A, b, settings),
-  *session(problem, watch) {
-    return resultOf(problem, yield* fit(problem, { watch, builder }), watch);
-  },
+  session: (problem, watch) =>
+    problem.fixed ? fitAmongFree(problem, problem.fixed, watch) : fitAll(problem, watch),
   unfinished(problem, shortfall, watch) {
-    const { A, field, method } = problem;
+    const { A, field, method, fixed } = problem;
     const reason = 'The call ended before a method had run.';
     const x = A.space(field, 'cols').allocate();
+    if (fixed) indexKernels.scatter(field, x, fixed.indices, fixed.values);
     return resultOf(problem, { x, shortfall, method, preconditioner: 'none', reason }, watch);
   },
 });
+
+function* fitAll(problem: FitProblem, watch: Watch): Session<LeastSquaresResult> {
+  return resultOf(problem, yield* fit(problem, { watch, builder }), watch);
+}
+
+/** Fits what the prescribed unknowns leave of b with the other columns. */
+function* fitAmongFree(
+  problem: FitProblem,
+  fixed: Prescription,
+  watch: Watch,
+): Session<LeastSquaresResult> {
+  const { A: whole, field } = problem;
+  const free = indexKernels.otherIndices(fixed.indices, whole.cols);
+  const b = lessPrescribed(whole, problem, fixed, whole.space(field).allocate());
+  using A = restricted(whole, { rows: undefined, columns: free });
+  using own = restrictedPreconditioner(builder, problem.preconditioner, { whole, free });
+  const preconditioner = own ?? problem.preconditioner;
+  const result = yield* fitAll({ ...problem, A, b, preconditioner }, watch);
+  const x = whole.space(field, 'cols').allocate();
+  indexKernels.scatter(field, x, fixed.indices, fixed.values);
+  indexKernels.scatter(field, x, free, result.x);
+  return { ...result, x };
+}
 
 function resultOf(
   { A, b, weights, field }: FitProblem,

@@ -33,6 +33,7 @@ import { type NamedMethodOptions, solverClasses } from './catalogue.js';
 /** `method`, and the options that go with it. */
 export type MethodOptions = NamedMethodOptions | (SolverOptions & { method?: 'auto' });
 export type MethodId = NonNullable<MethodOptions['method']>;
+export type CreateSolverOptions = MethodOptions & Pick<RunOptions, 'fixed'>;
 export type SolveOptions = MethodOptions & RunOptions;
 export type SolveManyOptions = MethodOptions & ManyRunOptions;
 
@@ -42,7 +43,7 @@ export function methods(): MethodDefinition[] {
 }
 
 /** Sets a method up once, to solve with it often. */
-export function createSolver(A: Operator, options: MethodOptions = {}): Solver {
+export function createSolver(A: Operator, options: CreateSolverOptions = {}): Solver {
   return builder.createSolver(A, options);
 }
 
@@ -95,7 +96,8 @@ export function* setUpAndSolve(
 ): Session<SolveResult[]> {
   const startedAt = performance.now();
   try {
-    using solver = createSolver(A, options);
+    const indices = requests.at(0)?.fixed?.indices;
+    using solver = createSolver(A, indices ? { ...options, fixed: { indices } } : options);
     if (requests.length === 1) return [yield* solver.answer(requests[0])];
     return yield* solver.answerMany(requests);
   } catch (error) {

@@ -1,5 +1,6 @@
 // The options of `eigenpairs`, and the checked problem that they become.
 import { invalidArgument, SkewsolveError } from '../../core/errors.js';
+import { fixedRule, type FixedUnknowns, prescriptionOf } from '../../core/fixed.js';
 import { checkSquare } from '../../core/method.js';
 import { asOperator, type LinearOperator, type Operator } from '../../core/operator.js';
 import { checkOption, type OptionSchema } from '../../core/options.js';
@@ -15,6 +16,7 @@ import {
   type Scalar,
   sub,
 } from '../../core/scalar.js';
+import { indexKernels } from '../../native/index-lists.js';
 import { checkNotDistributed, massOf } from '../operands.js';
 
 const ends = ['smallest', 'largest', 'largest-magnitude'] as const;
@@ -46,6 +48,8 @@ export interface EigenSettings {
   method?: 'auto' | EigenMethod;
   /** For 'lobpcg': an approximate inverse of A. Default: one that suits the matrix. */
   preconditioner?: PreconditionerInput;
+  /** Unknowns that are held at zero, and whose equations are dropped. Its `values` play no part. */
+  fixed?: FixedUnknowns;
 }
 
 export const eigenSchema: OptionSchema<EigenSettings> = {
@@ -57,6 +61,7 @@ export const eigenSchema: OptionSchema<EigenSettings> = {
   tolerance: { type: 'number', min: 0, about: 'residual relative to each eigenvalue (1e-10)' },
   method: { type: 'choice', choices: ['auto', ...eigenMethods], about: 'the method (auto)' },
   preconditioner: { type: 'preconditioner', about: "an approximate inverse of A, for 'lobpcg'" },
+  fixed: fixedRule,
 };
 
 /** Which eigenvalues are wanted. A `point` on the real axis is a plain number. */
@@ -77,6 +82,8 @@ export interface EigenProblem {
   tolerance: number;
   method: 'auto' | EigenMethod;
   preconditioner: PreconditionerInput | undefined;
+  /** The unknowns that are held at zero. They are removed before an engine sees the problem. */
+  fixed?: Int32Array | undefined;
 }
 
 /** How badly a value matches the target: the wanted eigenvalues are those with the least. */
@@ -101,10 +108,12 @@ export function eigenProblem(given: Operator, settings: EigenSettings): EigenPro
   checkNotDistributed('eigenpairs', A);
   const target = targetOf(settings);
   const { tolerance = 1e-10, method = 'auto', preconditioner } = settings;
-  const count = settings.count ?? (target.kind === 'interval' ? A.rows : undefined);
-  checkOption('count', count, { type: 'integer', min: 0, max: A.rows });
   const field = commonField(A.field, M?.field ?? 'real');
-  return { A, M, field, target, count: count ?? 0, tolerance, method, preconditioner };
+  const fixed = settings.fixed && prescriptionOf(A, field, settings.fixed).indices;
+  const order = fixed ? indexKernels.otherIndices(fixed, A.rows).length : A.rows;
+  const count = settings.count ?? (target.kind === 'interval' ? order : undefined);
+  checkOption('count', count, { type: 'integer', min: 0, max: order });
+  return { A, M, field, target, count: count ?? 0, tolerance, method, preconditioner, fixed };
 }
 
 function targetOf({ which, near, interval }: EigenSettings): Target {

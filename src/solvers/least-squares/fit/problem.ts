@@ -1,5 +1,11 @@
 // A least-squares problem as the caller states it, and what an attempt at it finds.
 import { SkewsolveError } from '../../../core/errors.js';
+import {
+  fixedRule,
+  type FixedUnknowns,
+  type Prescription,
+  prescriptionOf,
+} from '../../../core/fixed.js';
 import { checkedVector, type VectorInput } from '../../../core/input.js';
 import { fieldRule } from '../../../core/linear-map.js';
 import { solverSchema } from '../../../core/method.js';
@@ -26,6 +32,8 @@ export interface LeastSquaresSettings {
   preconditioner?: PreconditionerInput;
   /** 'complex' marks a complex right-hand side for a real matrix. */
   field?: Field;
+  /** Prescribes some unknowns. Every equation stays, and the others minimize the residual. */
+  fixed?: FixedUnknowns;
 }
 
 export const fitSchema: OptionSchema<LeastSquaresSettings> = {
@@ -39,6 +47,7 @@ export const fitSchema: OptionSchema<LeastSquaresSettings> = {
   },
   preconditioner: solverSchema.preconditioner,
   field: fieldRule,
+  fixed: fixedRule,
 };
 
 export interface FitProblem {
@@ -50,6 +59,8 @@ export interface FitProblem {
   field: Field;
   method: LeastSquaresMethod | 'auto';
   preconditioner: PreconditionerInput | undefined;
+  /** Its columns are removed before a method sees the problem. */
+  fixed?: Prescription | undefined;
 }
 
 export interface Attempt {
@@ -91,5 +102,6 @@ export function fitProblem(
   }
   const weights = settings.weights && checkedVector(settings.weights, 'weights', A.rows).slice();
   const rhs = checkedVector(b, 'b', A.space(field).length).slice();
-  return { A, b: rhs, weights, damping, tolerance, field, method, preconditioner };
+  const fixed = settings.fixed && prescriptionOf(A, field, settings.fixed);
+  return { A, b: rhs, weights, damping, tolerance, field, method, preconditioner, fixed };
 }

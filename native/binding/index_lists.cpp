@@ -1,0 +1,90 @@
+// Lists of indices, and the entries of a vector that they pick out.
+#include "binding/index_lists.hpp"
+
+namespace skewsolve::binding {
+namespace {
+
+/// Whether all are whole numbers from 1 to `limit`.
+template <class T>
+bool countsFromOne(View<T> indices, Size limit) {
+  return std::all_of(indices.begin(), indices.end(), [&](T index) {
+    return index >= 1 && index <= limit && index == std::floor(index);
+  });
+}
+
+/// indexList(given, name, limit)
+Napi::Value indexList(const Arguments& args) {
+  const RawArray<Index> indices = checkedIndices(args[0], args[1].text().c_str(), args[2].index());
+  return copyOut(args.env(), indices.data(), indices.size());
+}
+
+/// otherIndices(indices, n): those below n that are not listed, in rising order.
+Napi::Value otherIndices(const Arguments& args) {
+  const Index n = args[1].index();
+  Array<char> listed(n);
+  for (const Index i : checkedIndices(args[0], "indices", n)) listed[i] = 1;
+  auto others = Napi::Int32Array::New(args.env(), std::count(listed.begin(), listed.end(), 0));
+  Index* next = others.Data();
+  for (Index i = 0; i < n; ++i) {
+    if (listed[i] == 0) *next++ = i;
+  }
+  return others;
+}
+
+/// Calls visit(whole[indices[k]], part[k]) for the arguments (field, whole, indices, part).
+template <class Visit>
+Napi::Value forEachPair(const Arguments& args, const Visit& visit) {
+  const Field field = args[0].field();
+  const View<double> whole = args[1].doubles();
+  const View<Index> indices = args[2].indices();
+  double* part = args[3].doubles(indices.size * widthOf(field));
+  const Size n = whole.size / widthOf(field);
+  withScalar(field, [&](auto scalar) {
+    using T = decltype(scalar);
+    for (Size k = 0; k < indices.size; ++k) {
+      const Index i = indices[k];
+      if (i < 0 || i >= n) fail(code::badIndex, "indices[", k, "] is out of range.");
+      visit(scalars<T>(whole.data)[i], scalars<T>(part)[k]);
+    }
+  });
+  return args.nothing();
+}
+
+Napi::Value gather(const Arguments& args) {
+  return forEachPair(args, [](const auto& inWhole, auto& inPart) { inPart = inWhole; });
+}
+
+Napi::Value scatter(const Arguments& args) {
+  return forEachPair(args, [](auto& inWhole, const auto& inPart) { inWhole = inPart; });
+}
+
+const Exports exports{
+    {"indexList", indexList},
+    {"otherIndices", otherIndices},
+    {"gather", gather},
+    {"scatter", scatter},
+};
+
+}  // namespace
+
+RawArray<Index> checkedIndices(const Input& given, const char* name, Size limit,
+                               const char* fromOneHint) {
+  const auto copy = [&](auto view) {
+    RawArray<Index> indices(checkedIndex(view.size, "stored entries"));
+    for (Size k = 0; k < view.size; ++k) {
+      const auto index = view[k];
+      if (!(index >= 0 && index < limit) || (indices[k] = static_cast<Index>(index)) != index) {
+        fail(code::badIndex, name, "[", k, "] is ", index,
+             "; expected a whole number that is at least 0 and less than ", limit, ".",
+             countsFromOne(view, limit) ? fromOneHint : "");
+      }
+    }
+    return indices;
+  };
+  const Napi::Value value = given.value();
+  const bool narrow =
+      value.IsTypedArray() && value.As<Napi::TypedArray>().TypedArrayType() == napi_int32_array;
+  return narrow ? copy(given.indices()) : copy(given.doubles());
+}
+
+}  // namespace skewsolve::binding

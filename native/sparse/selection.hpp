@@ -1,0 +1,17 @@
+// Parts of a matrix. Instantiated for double and Complex.
+#pragma once
+
+#include "sparse/csr.hpp"
+
+namespace skewsolve {
+
+/// Entry (i, j) of the result is A[rows[i]][columns[j]]. The indices are in range, and may come in
+/// any order and repeat.
+template <class T>
+Csr<T> submatrix(const Csr<T>& a, const RawArray<Index>& rows, const RawArray<Index>& columns);
+
+/// The entries (i, j) with lowest ≤ j − i ≤ highest.
+template <class T>
+Csr<T> band(const Csr<T>& a, Size lowest, Size highest);
+
+}  // namespace skewsolve

@@ -1,0 +1,27 @@
+// A Matrix as CSR, without a copy where it is held that way.
+#pragma once
+
+#include "sparse/matrix.hpp"
+
+namespace skewsolve {
+
+/// Null unless A is held as rows of T.
+template <class T>
+const Csr<T>* storedRows(const Matrix& a);
+
+/// The rows of a matrix, which must outlive this.
+template <class T>
+class RowsOf {
+ public:
+  explicit RowsOf(const Matrix& a) : stored_(storedRows<T>(a)) {
+    if (stored_ == nullptr) copy_ = a.toCsr<T>();
+  }
+
+  const Csr<T>& operator*() const { return stored_ != nullptr ? *stored_ : copy_; }
+
+ private:
+  const Csr<T>* stored_;
+  Csr<T> copy_;
+};
+
+}  // namespace skewsolve
