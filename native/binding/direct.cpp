@@ -22,6 +22,12 @@ Napi::Object record(const Arguments& args,
   return object;
 }
 
+/// A method that needs symmetry factors A without its rounding errors, which refinement puts back.
+std::shared_ptr<const Matrix> matrixFor(multifrontal::Method method, const Input& handle) {
+  const auto a = handle.shared<const Matrix>();
+  return method == multifrontal::Method::lu ? a : structured(a);
+}
+
 /// analyzeFactorization(matrix, settings)
 Napi::Value analyze(const Arguments& args) {
   const Input given = args[1];
@@ -31,7 +37,7 @@ Napi::Value analyze(const Arguments& args) {
           {orderings[0], orderings[1], orderings[2], orderings[3], orderings[4]}),
       given["scale"].flag(), given["split"].flag(), given["flopLimit"].number()};
   settings.trim = settings.split;
-  return wrap(args.env(), multifrontal::analyze(args[0].shared<const Matrix>(), settings));
+  return wrap(args.env(), multifrontal::analyze(matrixFor(settings.method, args[0]), settings));
 }
 
 Napi::Value describeAnalysis(const Arguments& args) {
@@ -52,8 +58,9 @@ Napi::Value factorize(const Arguments& args) {
   if (!(pivoting.threshold > 0 && pivoting.threshold <= 1)) {
     fail(code::invalidArgument, "The pivot threshold must be above 0 and at most 1.");
   }
-  const auto [factorization, attempts] = multifrontal::factorize(
-      args[0].shared<const Matrix>(), args[1].shared<const Analysis>(), pivoting);
+  const auto analysis = args[1].shared<const Analysis>();
+  const auto [factorization, attempts] =
+      multifrontal::factorize(matrixFor(analysis->settings.method, args[0]), analysis, pivoting);
   const multifrontal::Summary& summary = factorization->summary();
   Napi::Object result = record(
       args, {{"fill", summary.fill},

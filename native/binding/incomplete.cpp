@@ -7,7 +7,7 @@ namespace {
 
 using namespace incomplete;
 
-const Matrix& matrixOf(const Arguments& in) { return in[0].object<Matrix>(); }
+const Matrix& matrixOf(const Arguments& in) { return *structured(in[0].shared<const Matrix>()); }
 
 /// A number that is finite and not negative.
 double amount(const Input& settings, const char* name) {

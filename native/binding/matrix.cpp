@@ -120,7 +120,12 @@ Napi::Value permutationMatrix(const Arguments& args) {
   return wrapMatrix(args.env(), std::move(p));
 }
 
+Napi::Value structuredMatrix(const Arguments& args) {
+  return wrapAssembly(args.env(), {structured(args[0].shared<const Matrix>()), nullptr});
+}
+
 const Exports exports{
+    {"structuredMatrix", structuredMatrix},
     {"toCsr", toCsr},
     {"diagonal", diagonal},
     {"fromDiagonal", fromDiagonal},
@@ -147,8 +152,10 @@ Napi::Value wrapAssembly(Napi::Env env, const Assembly& assembly) {
   result["field"] = a.field() == Field::real ? "real" : "complex";
   result["nnz"] = a.nonzeros();
   result["bytes"] = static_cast<double>(a.bytes() + (assembly.order ? assembly.order->bytes() : 0));
-  result["structures"] = a.symmetries().structures;
-  result["constantDiagonal"] = a.symmetries().constantDiagonal.value_or(NAN);
+  const Symmetries& symmetries = structured(assembly.matrix)->symmetries();
+  result["structures"] = symmetries.structures;
+  result["isRounded"] = a.withoutRounding() != nullptr;
+  result["constantDiagonal"] = symmetries.constantDiagonal.value_or(NAN);
   Napi::Object rowSummary = Napi::Object::New(env);
   rowSummary["least"] = a.rowSummary().least;
   rowSummary["largest"] = a.rowSummary().largest;

@@ -8,7 +8,7 @@ namespace {
 
 /// multigrid(matrix, strengthThreshold, sweeps, coarsestSize, blockSize, nearNullspace)
 Napi::Value buildMultigrid(const Arguments& args) {
-  const auto a = args[0].shared<Matrix>();
+  const auto a = structured(args[0].shared<const Matrix>());
   if (a->rows() != a->cols()) fail(code::sizeMismatch, "amg needs a square matrix.");
   multigrid::Settings settings{};
   settings.strengthThreshold = args[1].number();

@@ -5,6 +5,7 @@
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "sparse/algebra.hpp"
+#include "sparse/rounding.hpp"
 
 namespace skewsolve {
 namespace {
@@ -134,9 +135,9 @@ Assembly assembleAs(Triplets entries, LayoutKind layout, bool keepOrder) {
     assembly.order = std::make_shared<EntryOrder>(entries);
   }
   Csr<T> a = compress<T>(std::move(entries), survey.sorted, mirror);
-  assembly.matrix = makeMatrix(std::move(a), layout);
-  if (!assembly.matrix->symmetries().has(declared)) {
-    requireStructure(assembly.matrix->toCsr<T>(), declared);
+  assembly.matrix = makeMatrix(std::move(a), layout, declared);
+  if (!structured(assembly.matrix)->symmetries().has(declared)) {
+    refuseStructure(assembly.matrix->toCsr<T>(), declared);
   }
   return assembly;
 }

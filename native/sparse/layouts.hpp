@@ -26,4 +26,9 @@ template <class T>
 std::shared_ptr<Matrix> makeDiagonalLayout(const Csr<T>& a, const Symmetries& symmetries,
                                            bool forced);
 
+/// The sum of a matrix that has a structure, and the rounding errors that kept it from that.
+template <class T>
+std::shared_ptr<Matrix> makeRoundedLayout(std::shared_ptr<const Matrix> structured,
+                                          Csr<T> rounding);
+
 }  // namespace skewsolve

@@ -6,6 +6,7 @@
 #include "kernels/entrywise.hpp"
 #include "sparse/algebra.hpp"
 #include "sparse/layouts.hpp"
+#include "sparse/rounding.hpp"
 
 namespace skewsolve {
 namespace {
@@ -80,7 +81,7 @@ Csr<Complex> Matrix::toCsr() const {
 }
 
 template <class T>
-std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout) {
+std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout, Structure expected) {
   bool isClean = false;
   const RowSummary rowSummary = summarizeRows(a, isClean);
   if (!isClean) {
@@ -89,14 +90,19 @@ std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout) {
   }
   const Symmetries symmetries = findSymmetries(a);
   const Index nonzeros = a.entries();
-  std::shared_ptr<Matrix> matrix = chooseLayout(std::move(a), symmetries, layout);
+  const bool isPlain = symmetries.structures == Symmetries{}.structures;
+  const bool mayBeRounded = a.rows == a.cols && (isPlain || !symmetries.has(expected));
+  std::optional<Csr<T>> rounding = mayBeRounded ? splitOffRounding(a, expected) : std::nullopt;
+  std::shared_ptr<Matrix> matrix =
+      rounding ? makeRoundedLayout(makeMatrix(std::move(a), layout), std::move(*rounding))
+               : chooseLayout(std::move(a), symmetries, layout);
   matrix->symmetries_ = symmetries;
   matrix->rowSummary_ = rowSummary;
   matrix->nonzeros_ = nonzeros;
   return matrix;
 }
 
-template std::shared_ptr<const Matrix> makeMatrix(Csr<double>, LayoutKind);
-template std::shared_ptr<const Matrix> makeMatrix(Csr<Complex>, LayoutKind);
+template std::shared_ptr<const Matrix> makeMatrix(Csr<double>, LayoutKind, Structure);
+template std::shared_ptr<const Matrix> makeMatrix(Csr<Complex>, LayoutKind, Structure);
 
 }  // namespace skewsolve

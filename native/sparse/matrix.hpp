@@ -51,9 +51,11 @@ struct RowSummary {
 
 class Matrix;
 
-/// Takes sorted rows without duplicates; drops zeros, finds symmetries and picks the layout.
+/// Takes sorted rows without duplicates; drops zeros, finds symmetries and picks the layout. A
+/// structure that is `expected` is found even in data that was rounded to single precision.
 template <class T>
-std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout = LayoutKind::automatic);
+std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout = LayoutKind::automatic,
+                                         Structure expected = Structure::general);
 
 class Matrix : public LinearMap {
  public:
@@ -65,6 +67,10 @@ class Matrix : public LinearMap {
 
   void apply(Operation op, const double* x, double* y) const final { multiply({op, x, y}); }
 
+  /// Null unless this has a structure only to rounding; then, the matrix that has it exactly.
+  virtual std::shared_ptr<const Matrix> withoutRounding() const { return nullptr; }
+
+  /// Those that hold exactly.
   const Symmetries& symmetries() const { return symmetries_; }
   const RowSummary& rowSummary() const { return rowSummary_; }
   /// Counts both triangles.
@@ -76,7 +82,7 @@ class Matrix : public LinearMap {
 
  private:
   template <class T>
-  friend std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout);
+  friend std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout, Structure expected);
 
   Symmetries symmetries_;
   RowSummary rowSummary_;
@@ -87,6 +93,12 @@ template <>
 Csr<double> Matrix::toCsr() const;
 template <>
 Csr<Complex> Matrix::toCsr() const;
+
+/// What to build on where structure is needed: A, or A without the rounding errors that hide it.
+inline std::shared_ptr<const Matrix> structured(const std::shared_ptr<const Matrix>& a) {
+  std::shared_ptr<const Matrix> exact = a->withoutRounding();
+  return exact ? exact : a;
+}
 
 /// What each layout derives from.
 template <class T>

@@ -2,7 +2,6 @@
 
 #include <algorithm>
 
-#include "base/error.hpp"
 #include "base/interrupt.hpp"
 #include "sparse/algebra.hpp"
 
@@ -36,26 +35,6 @@ unsigned offDiagonalStructures(const Csr<T>& a) {
     partner[i] = p < a.start[i + 1] && a.column[p] == i ? p + 1 : p;
   }
   return std::equal(partner.begin(), partner.end(), a.start.begin() + 1) ? allowed : 0;
-}
-
-template <class T>
-T entryAt(const Csr<T>& a, Index i, Index j) {
-  const auto end = a.column.begin() + a.start[i + 1];
-  const auto found = std::lower_bound(a.column.begin() + a.start[i], end, j);
-  return found != end && *found == j ? a.value[found - a.column.begin()] : T{};
-}
-
-std::ostream& operator<<(std::ostream& out, Complex a) {
-  return a.im == 0 ? out << a.re : out << a.re << std::showpos << a.im << std::noshowpos << 'i';
-}
-
-template <class T>
-std::string describeEntry(const Csr<T>& a, Index i, Index j) {
-  std::ostringstream text;
-  text.imbue(std::locale::classic());
-  text.precision(17);
-  text << "A[" << i << "][" << j << "] = " << entryAt(a, i, j);
-  return text.str();
 }
 
 }  // namespace
@@ -97,32 +76,7 @@ Symmetries findSymmetries(const Csr<T>& a) {
   return found;
 }
 
-template <class T>
-void requireStructure(const Csr<T>& a, Structure structure) {
-  if (structure == Structure::general) return;
-  const auto refuse = [&](const auto&... reason) {
-    fail(code::structure, "The matrix was declared ", nameOf(structure), ", but ", reason..., ".");
-  };
-  const bool shifted = structure == Structure::shiftedSkew;
-  if (a.rows != a.cols) refuse("it is not square");
-  if (shifted && isComplex<T>) refuse("only a real matrix can be");
-  const Mirror mirror = mirrorOf(structure);
-  for (Index i = 0; i < a.rows; ++i) {
-    if (shifted && entryAt(a, i, i) != entryAt(a, 0, 0)) {
-      refuse(describeEntry(a, 0, 0), " and ", describeEntry(a, i, i));
-    }
-    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
-      const Index j = a.column[p];
-      if ((shifted && i == j) || mirror(a.value[p]) == entryAt(a, j, i)) continue;
-      if (i == j) refuse("its diagonal has ", describeEntry(a, i, i));
-      refuse(describeEntry(a, i, j), " and ", describeEntry(a, j, i));
-    }
-  }
-}
-
 template Symmetries findSymmetries(const Csr<double>&);
 template Symmetries findSymmetries(const Csr<Complex>&);
-template void requireStructure(const Csr<double>&, Structure);
-template void requireStructure(const Csr<Complex>&, Structure);
 
 }  // namespace skewsolve

@@ -1,4 +1,4 @@
-// Symmetries, found by exact comparison of entries.
+// Symmetries, found by exact comparison of entries. rounding.hpp has those that nearly hold.
 #pragma once
 
 #include <optional>
@@ -41,9 +41,5 @@ struct Symmetries {
 /// A must have no stored zeros.
 template <class T>
 Symmetries findSymmetries(const Csr<T>& a);
-
-/// Throws code::structure, naming an entry, unless A has the structure.
-template <class T>
-void requireStructure(const Csr<T>& a, Structure structure);
 
 }  // namespace skewsolve

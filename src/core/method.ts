@@ -68,7 +68,7 @@ export function checkOperatorFits(definition: MethodDefinition, A: LinearOperato
     refuse(
       `a ${[...new Set(names)].join(' or ')} matrix, but A is ${A.structure}`,
       A.adviceOnTriangle(structures) ??
-        "Entries are compared exactly. Use 'auto', or symmetricPart or skewPart to remove rounding.",
+        "Use 'auto'. If its entries went through single precision, declare the structure when you build it.",
     );
   }
   if (definition.needsEntries && !('nnz' in A)) {

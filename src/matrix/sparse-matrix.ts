@@ -59,6 +59,8 @@ export class SparseMatrix extends LinearOperator {
   readonly layout: Layout;
   /** @internal */
   readonly handle: Handle;
+  /** @internal Whether its structure holds only to rounding. */
+  readonly isRounded: boolean;
   /** @internal σ if the diagonal is the real constant σ, and otherwise NaN. */
   readonly constantDiagonal: number;
   /** @internal */
@@ -76,6 +78,7 @@ export class SparseMatrix extends LinearOperator {
     this.nnz = native.nnz;
     this.bytes = native.bytes;
     this.layout = native.layout;
+    this.isRounded = native.isRounded;
     this.constantDiagonal = native.constantDiagonal;
     this.rowSummary = native.rowSummary;
     this.handle = this.ownHandle(native.handle);

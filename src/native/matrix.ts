@@ -16,6 +16,8 @@ export interface NativeMatrix {
   bytes: number;
   /** One bit for each structure that the matrix has. */
   structures: number;
+  /** Whether those hold only to rounding. */
+  isRounded: boolean;
   /** NaN unless the diagonal is one real constant. */
   constantDiagonal: number;
   rowSummary: { least: number; largest: number; hasEmpty: boolean; sumsVanish: boolean };
@@ -45,6 +47,8 @@ interface MatrixBindings {
   assemble(shape: MatrixShape, rows: Indices, cols: Indices, values: Float64Array): NativeMatrix;
   withValues(A: Handle, order: Handle | undefined, values: Float64Array): NativeMatrix;
   toCsr(A: Handle): { rowPointers: Int32Array; columnIndices: Int32Array; values: Float64Array };
+  /** A without the rounding errors that hide its structure. It shares A's memory. */
+  structuredMatrix(A: Handle): NativeMatrix;
   diagonal(A: Handle): Float64Array;
   fromDiagonal(field: Field, entries: Float64Array): NativeMatrix;
   permutationMatrix(order: Float64Array): NativeMatrix;

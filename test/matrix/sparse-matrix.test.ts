@@ -168,7 +168,7 @@ describe('structure', () => {
     expect(A.bytes / full.bytes).toBeLessThanOrEqual(structure === 'general' ? 1 : 0.55);
 
     const last = csr.values.length - (field === 'real' ? 2 : 4);
-    const nudged = A.withValues(csr.values.with(last, csr.values[last] * (1 + 2 ** -52)));
+    const nudged = A.withValues(csr.values.with(last, csr.values[last] * (1 + 1e-10)));
     expect(nudged.structure).toBe('general');
   });
 

@@ -7,7 +7,7 @@ import { resolvePreconditioner } from '../../core/resolve-preconditioner.js';
 import { re } from '../../core/scalar.js';
 import type { Builder } from '../../core/solver.js';
 import { diffusiveRatio } from '../../factorizations/costs.js';
-import { hermitianPartOf } from '../../matrix/algebra.js';
+import { hermitianPartOf, withoutRounding } from '../../matrix/algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels, type Survey } from '../../native/ordering.js';
 import type { EngineContext, Findings } from '../eigen/engine.js';
@@ -17,7 +17,7 @@ import { writtenOut } from '../inverse.js';
 import { endByProducts, nearByProducts } from './by-products.js';
 import { CountedSearch } from './counted-search.js';
 import { decompose } from './dense.js';
-import { definiteBlend, isNearlyHermitian, kindOf } from './form.js';
+import { definiteBlend, kindOf } from './form.js';
 import { lobpcg } from './lobpcg.js';
 import { countInaccurate, type HermitianPair, LockedPairs } from './locked-pairs.js';
 import { type MassKind, Pencil, type Side } from './pencil.js';
@@ -50,7 +50,8 @@ export function* hermitianEngine(
   { watch, builder }: EngineContext,
 ): Session<Findings | undefined> {
   const given = problem.M ? [problem.A, problem.M] : [problem.A];
-  if (!methods.includes(problem.method) || !given.every(isNearlyHermitian)) return undefined;
+  if (!methods.includes(problem.method) || !given.every((B) => B.has('hermitian')))
+    return undefined;
   const writesOut = problem.method === 'dense' || (problem.method === 'auto' && isSmall(problem));
   using madeA = exactlyHermitian(problem.A, writesOut);
   using madeM = problem.M && exactlyHermitian(problem.M, writesOut);
@@ -80,7 +81,7 @@ function isSmall({ A, count, target }: EigenProblem, order = writtenOrder): bool
 
 /** A new matrix to use in place of B, unless B will do. */
 function exactlyHermitian(B: LinearOperator, writesOut: boolean): SparseMatrix | undefined {
-  if (B instanceof SparseMatrix) return B.has('hermitian') ? undefined : hermitianPartOf(B);
+  if (B instanceof SparseMatrix) return B.isRounded ? withoutRounding(B) : undefined;
   if (!writesOut) return undefined;
   using entries = writtenOut(B);
   return hermitianPartOf(entries);

@@ -1,36 +1,14 @@
-// Whether a problem is Hermitian, and what kind of inner product its mass gives.
-import type { LinearOperator } from '../../core/operator.js';
+// What kind of inner product the mass of a Hermitian problem gives.
 import type { Builder } from '../../core/solver.js';
 import { factorize } from '../../factorizations/factorize.js';
 import { addMatrices, diagonalMatrix } from '../../matrix/algebra.js';
-import { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels } from '../../native/ordering.js';
-import { vectorKernels } from '../../native/vectors.js';
 import { extremeEigenvalues } from '../ritz-values.js';
 import type { MassKind, Pencil } from './pencil.js';
 
-/** Beside each row's size: the most that rounding in an assembly makes B and B* differ. */
-const mostAsymmetry = 32 * Number.EPSILON;
 /** Lanczos steps that show an ordinary mass matrix to be definite, as its diagonal preconditions it well. */
 const stepsOnMass = 100;
-
-/** Whether B is Hermitian but for the rounding of its entries, by a product with a random vector. */
-export function isNearlyHermitian(B: LinearOperator): boolean {
-  if (B.has('hermitian')) return true;
-  if (!(B instanceof SparseMatrix)) return false;
-  const [space, real] = [B.space(B.field), B.space('real')];
-  const [x, Bx, difference] = [space.noise(space.allocate()), space.allocate(), space.allocate()];
-  B.applyInto(x, Bx, false);
-  B.applyInto(x, difference, true);
-  space.combine(difference, 1, difference, -1, Bx);
-  if (vectorKernels.largestAbsolute(difference) > mostAsymmetry * B.rowSummary.largest)
-    return false;
-  const sizes = B.applyModuli(real.allocate().fill(1), real.allocate(), false);
-  vectorKernels.magnitudePower('real', sizes, sizes, -1);
-  using weights = diagonalMatrix(sizes);
-  weights.applyInto(difference, x, false);
-  return vectorKernels.largestAbsolute(x) <= mostAsymmetry;
-}
 
 /** The signs of a Hermitian matrix's eigenvalues, with a factorization only as the last resort. */
 export function kindOf(B: SparseMatrix, builder: Builder): MassKind {
