@@ -30,7 +30,14 @@ export type { Structure } from './core/structure.js';
 
 // Matrices and operators.
 export { type BlockOperator, blockOperator } from './matrix/block-operator.js';
-export type { CscInput, Csr, CsrInput, MatrixOptions, TripletInput } from './matrix/input-forms.js';
+export type {
+  CscInput,
+  Csr,
+  CsrInput,
+  MatrixOptions,
+  TripletInput,
+  ValuesOptions,
+} from './matrix/input-forms.js';
 export {
   adjointOf,
   productOf,

@@ -38,30 +38,32 @@ RawArray<Index> expandPointers(const Input& given, const char* name, Index lines
   return line;
 }
 
-void copyValues(const Input& given, Triplets& entries) {
+View<double> checkedValues(const Input& given, Size count, Field field) {
   const View<double> values = given.doubles();
-  const Size expected = static_cast<Size>(entries.row.size()) * widthOf(entries.field);
+  const Size expected = count * widthOf(field);
   if (values.size != expected) {
     fail(code::sizeMismatch, "values has length ", values.size, "; expected ", expected,
-         entries.field == Field::real ? ", one number" : ", a real and an imaginary part",
+         field == Field::real ? ", one number" : ", a real and an imaginary part",
          " for each entry.");
   }
   if (const Size bad = firstNonFinite(values.data, values.size); bad >= 0) {
     fail(code::notFinite, "values[", bad, "] is ", std::isnan(values[bad]) ? "NaN" : "infinite",
          "; expected a finite number.");
   }
-  entries.value.assign(values.begin(), values.end());
+  return values;
 }
 
 enum class Form { triplets, csr, csc };
 
-/// assemble({ form, rows, cols, field, structure, layout }, rowData, columnData, values)
+/// assemble({ form, rows, cols, field, structure, layout, keepZeros }, rowData, columnData,
+/// values)
 Napi::Value assembleFromArrays(const Arguments& args) {
   Triplets entries;
   entries.rows = args[0]["rows"].index();
   entries.cols = args[0]["cols"].index();
   entries.field = args[0]["field"].field();
   entries.declared = structureOf(args[0]["structure"]);
+  entries.keepZeros = args[0]["keepZeros"].flag();
   const auto form = args[0]["form"].choice<Form>({"triplets", "csr", "csc"});
   const auto layout = args[0]["layout"].choice<LayoutKind>(
       {"automatic", "rows", "half-rows", "half-tiles", "diagonals"});
@@ -78,19 +80,27 @@ Napi::Value assembleFromArrays(const Arguments& args) {
     fail(code::sizeMismatch, "rowIndices has length ", entries.row.size(),
          " but columnIndices has length ", entries.column.size(), "; expected them to be equal.");
   }
-  copyValues(args[3], entries);
+  const View<double> values = checkedValues(args[3], entries.row.size(), entries.field);
+  entries.value.assign(values.begin(), values.end());
   return wrapAssembly(args.env(), assemble(std::move(entries), layout));
 }
 
-/// withValues(matrix, order | undefined, values)
-Napi::Value withValues(const Arguments& args) {
-  Triplets entries = args[1].missing() ? positionsOf(args[0].object<Matrix>())
-                                       : args[1].object<EntryOrder>().positions();
-  copyValues(args[2], entries);
-  return wrapAssembly(args.env(), assemble(std::move(entries)));
+/// withValues(order, values)
+Napi::Value assembleAgain(const Arguments& args) {
+  auto order = args[0].shared<const EntryOrder>();
+  const View<double> values = checkedValues(args[1], order->count(), order->shape().field);
+  return wrapAssembly(args.env(), withValues(std::move(order), values.data));
 }
 
-const Exports exports{{"assemble", assembleFromArrays}, {"withValues", withValues}};
+/// storedOrder(matrix, order | undefined)
+Napi::Value storedOrderOf(const Arguments& args) {
+  const EntryOrder* given = args[1].missing() ? nullptr : &args[1].object<EntryOrder>();
+  return wrap(args.env(), storedOrder(args[0].object<Matrix>(), given));
+}
+
+const Exports exports{{"assemble", assembleFromArrays},
+                      {"withValues", assembleAgain},
+                      {"storedOrder", storedOrderOf}};
 
 }  // namespace
 }  // namespace skewsolve::binding

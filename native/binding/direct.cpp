@@ -28,7 +28,7 @@ std::shared_ptr<const Matrix> matrixFor(multifrontal::Method method, const Input
   return method == multifrontal::Method::lu ? a : structured(a);
 }
 
-/// analyzeFactorization(matrix, settings)
+/// analyzeFactorization(matrix, settings, order | undefined)
 Napi::Value analyze(const Arguments& args) {
   const Input given = args[1];
   multifrontal::AnalysisSettings settings{
@@ -37,6 +37,7 @@ Napi::Value analyze(const Arguments& args) {
           {orderings[0], orderings[1], orderings[2], orderings[3], orderings[4]}),
       given["scale"].flag(), given["split"].flag(), given["flopLimit"].number()};
   settings.trim = settings.split;
+  settings.room = keptPatternOf(args[0].object<Matrix>(), args[2]);
   return wrap(args.env(), multifrontal::analyze(matrixFor(settings.method, args[0]), settings));
 }
 

@@ -18,8 +18,10 @@ Napi::Value combinePair(const Arguments& args, bool complex, const Body& body) {
   });
 }
 
+/// toCsr(matrix, order | undefined)
 Napi::Value toCsr(const Arguments& args) {
-  return withCsr(args, [&](const auto& a) -> Napi::Value {
+  return withCsr(args, [&](auto a) -> Napi::Value {
+    if (const auto kept = keptPatternOf(args[0].object<Matrix>(), args[1])) a = paddedTo(*kept, a);
     const Size width = widthOf(args[0].object<Matrix>().field());
     Napi::Object csr = Napi::Object::New(args.env());
     csr["rowPointers"] = copyOut(args.env(), a.start.data(), a.start.size());

@@ -21,6 +21,15 @@ Napi::Value withCsr(const Arguments& args, const Body& body) {
   return withScalar(a.field(), [&](auto scalar) { return body(a.toCsr<decltype(scalar)>()); });
 }
 
+/// The pattern with the zeros that A keeps, from the handle of its order. Null if it keeps none.
+inline std::shared_ptr<const Pattern> keptPatternOf(const Matrix& a, const Input& order) {
+  auto kept = order.missing() ? nullptr : order.object<EntryOrder>().keptPattern();
+  if (kept && (kept->rows != a.rows() || kept->cols != a.cols())) {
+    fail(code::sizeMismatch, "The pattern belongs to another matrix.");
+  }
+  return kept;
+}
+
 inline Structure structureOf(const Input& name) {
   return name.choice<Structure>(
       {"general", "symmetric", "hermitian", "skew", "skew-hermitian", "shifted-skew"});

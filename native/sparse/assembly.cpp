@@ -119,6 +119,15 @@ Csr<T> compress(Triplets entries, bool sorted, std::optional<Mirror> mirror) {
 }
 
 template <class T>
+std::shared_ptr<const Matrix> checkedMatrix(Csr<T> a, LayoutKind layout, Structure declared) {
+  std::shared_ptr<const Matrix> matrix = makeMatrix(std::move(a), layout, declared);
+  if (!structured(matrix)->symmetries().has(declared)) {
+    refuseStructure(matrix->toCsr<T>(), declared);
+  }
+  return matrix;
+}
+
+template <class T>
 Assembly assembleAs(Triplets entries, LayoutKind layout, bool keepOrder) {
   const Structure declared = entries.declared;
   if (declared != Structure::general && entries.rows != entries.cols) {
@@ -131,27 +140,54 @@ Assembly assembleAs(Triplets entries, LayoutKind layout, bool keepOrder) {
   if (entries.declared != Structure::general) mirror = mirrorOf(declared);
 
   Assembly assembly;
-  if (keepOrder && (!survey.sorted || survey.hasZero || mirror)) {
+  if (keepOrder && (!survey.sorted || survey.hasZero || mirror || entries.keepZeros)) {
     assembly.order = std::make_shared<EntryOrder>(entries);
   }
   Csr<T> a = compress<T>(std::move(entries), survey.sorted, mirror);
-  assembly.matrix = makeMatrix(std::move(a), layout, declared);
-  if (!structured(assembly.matrix)->symmetries().has(declared)) {
-    refuseStructure(assembly.matrix->toCsr<T>(), declared);
-  }
+  assembly.matrix = checkedMatrix(std::move(a), layout, declared);
   return assembly;
 }
 
 }  // namespace
 
 EntryOrder::EntryOrder(const Triplets& entries)
-    : shape_{entries.rows, entries.cols, entries.field, entries.declared, {}, {}, {}},
+    : shape_{entries.rows, entries.cols, entries.field,    entries.declared, {},
+             {},           {},           entries.keepZeros},
       count_(static_cast<Size>(entries.row.size())) {
   Size length = 0;
   packPositions(entries, [&](std::uint8_t /*byte*/) { ++length; });
   packed_.resize(length);
   std::uint8_t* next = packed_.data();
   packPositions(entries, [&](std::uint8_t byte) { *next++ = byte; });
+  const auto& row = entries.row;
+  isAmbiguous_ = entries.declared != Structure::general &&
+                 !std::equal(row.begin(), row.end(), entries.column.begin(), std::less_equal{}) &&
+                 !std::equal(row.begin(), row.end(), entries.column.begin(), std::greater_equal{});
+}
+
+EntryOrder::EntryOrder(std::shared_ptr<const Pattern> pattern, Field field, bool keepZeros)
+    : shape_{pattern->rows, pattern->cols, field, Structure::general, {}, {}, {}, keepZeros},
+      count_(pattern->entries()),
+      map_(std::make_shared<ScatterMap>(std::move(pattern))) {}
+
+std::shared_ptr<const ScatterMap> EntryOrder::map() const {
+  const std::lock_guard lock(mutex_);
+  if (map_) return map_;
+  const Triplets entries = positions();
+  std::optional<Mirror> mirror;
+  if (entries.declared != Structure::general) mirror = mirrorOf(entries.declared);
+  map_ =
+      std::make_shared<ScatterMap>(entries.rows, entries.cols, entries.row, entries.column, mirror);
+  return map_;
+}
+
+std::shared_ptr<const Pattern> EntryOrder::keptPattern() const {
+  return shape_.keepZeros ? map()->pattern() : nullptr;
+}
+
+Size EntryOrder::bytes() const {
+  const std::lock_guard lock(mutex_);
+  return bytesOf(packed_) + (map_ ? map_->bytes() : 0);
 }
 
 Triplets EntryOrder::positions() const {
@@ -173,16 +209,28 @@ Assembly assemble(Triplets entries, LayoutKind layout, bool keepOrder) {
   });
 }
 
-Triplets positionsOf(const Matrix& a) {
-  Pattern pattern =
-      withScalar(a.field(), [&](auto scalar) -> Pattern { return a.toCsr<decltype(scalar)>(); });
-  RawArray<Index> row(pattern.entries());
-  for (Index i = 0; i < pattern.rows; ++i) {
-    std::fill_n(row.begin() + pattern.start[i], pattern.rowLength(i), i);
+Assembly withValues(std::shared_ptr<const EntryOrder> order, const double* values) {
+  const Triplets& shape = order->shape();
+  if (order->isAmbiguous()) {
+    // The values decide whether they are one triangle or the whole matrix.
+    Triplets entries = order->positions();
+    entries.value.assign(values, values + order->count() * widthOf(shape.field));
+    return assemble(std::move(entries));
   }
-  return {
-      a.rows(), a.cols(), a.field(), Structure::general, std::move(row), std::move(pattern.column),
-      {}};
+  auto matrix = withScalar(shape.field, [&](auto scalar) {
+    return checkedMatrix(order->map()->scatter(scalars<decltype(scalar)>(values)),
+                         LayoutKind::automatic, shape.declared);
+  });
+  return {std::move(matrix), std::move(order)};
+}
+
+std::shared_ptr<const EntryOrder> storedOrder(const Matrix& a, const EntryOrder* given) {
+  if (auto kept = given != nullptr ? given->keptPattern() : nullptr) {
+    return std::make_shared<EntryOrder>(std::move(kept), a.field(), true);
+  }
+  auto pattern = std::make_shared<const Pattern>(
+      withScalar(a.field(), [&](auto scalar) -> Pattern { return a.toCsr<decltype(scalar)>(); }));
+  return std::make_shared<EntryOrder>(std::move(pattern), a.field(), false);
 }
 
 }  // namespace skewsolve

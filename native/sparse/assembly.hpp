@@ -2,8 +2,9 @@
 #pragma once
 
 #include <memory>
+#include <mutex>
 
-#include "sparse/matrix.hpp"
+#include "sparse/scatter_map.hpp"
 
 namespace skewsolve {
 
@@ -19,21 +20,38 @@ struct Triplets {
   RawArray<Index> column;
   /// Interleaved if complex.
   RawArray<double> value;
+  /// Whether the positions of zeros count as part of the pattern.
+  bool keepZeros = false;
 };
 
 /// The positions of a matrix's entries in the order that they were given, so that new values can
-/// follow that order. Held as differences, in two to six bytes an entry.
+/// follow that order. Until the first come, they are held as differences, in two to six bytes each.
 class EntryOrder : public Object {
  public:
   explicit EntryOrder(const Triplets& entries);
-  /// The triplets again, without values.
+  /// The order of the pattern itself.
+  EntryOrder(std::shared_ptr<const Pattern> pattern, Field field, bool keepZeros);
+
+  Size count() const { return count_; }
+  /// What the entries were declared to be.
+  const Triplets& shape() const { return shape_; }
+  /// Whether the entries are to be mirrored, although they have positions in both triangles.
+  bool isAmbiguous() const { return isAmbiguous_; }
+  /// The triplets again, without values. Not for the order of a pattern.
   Triplets positions() const;
-  Size bytes() const override { return bytesOf(packed_); }
+  /// Made on first use.
+  std::shared_ptr<const ScatterMap> map() const;
+  /// Null unless zeros are kept.
+  std::shared_ptr<const Pattern> keptPattern() const;
+  Size bytes() const override;
 
  private:
   Triplets shape_;
   Size count_;
+  bool isAmbiguous_ = false;
   RawArray<std::uint8_t> packed_;
+  mutable std::mutex mutex_;
+  mutable std::shared_ptr<const ScatterMap> map_;
 };
 
 struct Assembly {
@@ -46,7 +64,10 @@ struct Assembly {
 Assembly assemble(Triplets entries, LayoutKind layout = LayoutKind::automatic,
                   bool keepOrder = true);
 
-/// The positions of A's entries as toCsr() lists them, without values.
-Triplets positionsOf(const Matrix& a);
+/// The matrix with other values, of which there must be order->count().
+Assembly withValues(std::shared_ptr<const EntryOrder> order, const double* values);
+
+/// The order in which toCsr() lists A's entries. `given` is A's own order, or null.
+std::shared_ptr<const EntryOrder> storedOrder(const Matrix& a, const EntryOrder* given);
 
 }  // namespace skewsolve

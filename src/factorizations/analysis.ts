@@ -84,7 +84,7 @@ export function analyze(
     split: split && plain,
     flopLimit,
   };
-  return new Analysis(directKernels.analyzeFactorization(A.handle, settings), method);
+  return new Analysis(directKernels.analyzeFactorization(A.handle, settings, A.order), method);
 }
 
 function orderingFor(

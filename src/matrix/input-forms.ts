@@ -13,6 +13,19 @@ export interface MatrixOptions {
   structure?: Structure;
   /** Forces a storage layout, for tests and benchmarks. */
   layout?: Layout | 'automatic';
+  /**
+   * Keeps the positions of zeros in the pattern: `toCsr` lists them, and a factorization leaves
+   * room for later values there. Default: false.
+   */
+  keepZeros?: boolean;
+}
+
+export interface ValuesOptions {
+  /**
+   * 'given', the default, is the order in which the matrix got its own values. 'stored' is that of
+   * `toCsr`.
+   */
+  order?: 'given' | 'stored';
 }
 
 interface Entries extends MatrixOptions {

@@ -26,6 +26,7 @@ import {
   type MatrixOptions,
   type TripletInput,
   tripletsOfDense,
+  type ValuesOptions,
 } from './input-forms.js';
 import { declarationAdvice, sidesOf } from './one-triangle.js';
 
@@ -37,6 +38,11 @@ const optionSchema: OptionSchema<MatrixOptions> = {
     choices: ['automatic', 'rows', 'half-rows', 'half-tiles', 'diagonals'],
     about: 'forces a storage layout',
   },
+  keepZeros: { type: 'boolean', about: 'keep the positions of zeros in the pattern' },
+};
+
+const valuesSchema: OptionSchema<ValuesOptions> = {
+  order: { type: 'choice', choices: ['given', 'stored'], about: 'how the values are listed' },
 };
 
 /** The names of the arrays that give rows and columns in each form. */
@@ -65,7 +71,9 @@ export class SparseMatrix extends LinearOperator {
   readonly constantDiagonal: number;
   /** @internal */
   override readonly rowSummary: RowSummary;
-  private readonly order: Handle | undefined;
+  /** @internal The order in which its values were given, unless it is that of toCsr. */
+  readonly order: Handle | undefined;
+  private storedOrder: Handle | undefined;
   private leastColumn: number | undefined;
 
   private constructor(native: NativeMatrix) {
@@ -115,18 +123,23 @@ export class SparseMatrix extends LinearOperator {
     return assemble('triplets', tripletsOfForeign(foreign));
   }
 
-  /** A new matrix with these values, in the order that this one's were given at construction. */
-  withValues(values: VectorInput): SparseMatrix {
+  /** A new matrix with these values, by default in the order that this one's were given. */
+  withValues(values: VectorInput, options?: ValuesOptions): SparseMatrix {
     this.assertLive();
+    if (options !== undefined) checkOptions(options, 'withValues', valuesSchema);
     const numbers = toFloat64(values, 'values');
-    return new SparseMatrix(matrixKernels.withValues(this.handle, this.order, numbers));
+    const given = options?.order === 'stored' ? undefined : this.order;
+    const order =
+      given ??
+      (this.storedOrder ??= this.ownHandle(matrixKernels.storedOrder(this.handle, this.order)));
+    return new SparseMatrix(matrixKernels.withValues(order, numbers));
   }
 
   /** A copy of the whole matrix, with sorted rows. */
   toCsr(): Csr {
     this.assertLive();
     const { rows, cols, field } = this;
-    return { rows, cols, field, ...matrixKernels.toCsr(this.handle) };
+    return { rows, cols, field, ...matrixKernels.toCsr(this.handle, this.order) };
   }
 
   /** The given rows and columns, which may come in any order and repeat. `null` stands for all. */
@@ -223,11 +236,11 @@ function assemble(
   for (const [name, rule] of rules) checkOption(name, given[name], rule);
 
   const indices = (name: string): Indices => toIndices(given[name], name);
-  const { rows, cols, structure = 'general', layout = 'automatic' } = input;
+  const { rows, cols, structure = 'general', layout = 'automatic', keepZeros = false } = input;
   const field: Field = input.field ?? 'real';
   return SparseMatrix.adopt(
     matrixKernels.assemble(
-      { form, rows, cols, field, structure, layout },
+      { form, rows, cols, field, structure, layout, keepZeros },
       indices(rowName),
       indices(columnName),
       toFloat64(input.values, 'values'),

@@ -41,7 +41,7 @@ export interface NativeSignedLog {
 }
 
 interface DirectBindings {
-  analyzeFactorization(A: Handle, settings: AnalysisSettings): Handle;
+  analyzeFactorization(A: Handle, settings: AnalysisSettings, order?: Handle): Handle;
   describeAnalysis(analysis: Handle): AnalysisReport;
   /**
    * Analyses A afresh if the analysis has no place for some entry, and pivots more strictly than

@@ -31,6 +31,7 @@ export interface MatrixShape {
   field: Field;
   structure: string;
   layout: Layout | 'automatic';
+  keepZeros: boolean;
 }
 
 export interface MatrixNorms {
@@ -45,8 +46,13 @@ export interface MatrixNorms {
 
 interface MatrixBindings {
   assemble(shape: MatrixShape, rows: Indices, cols: Indices, values: Float64Array): NativeMatrix;
-  withValues(A: Handle, order: Handle | undefined, values: Float64Array): NativeMatrix;
-  toCsr(A: Handle): { rowPointers: Int32Array; columnIndices: Int32Array; values: Float64Array };
+  withValues(order: Handle, values: Float64Array): NativeMatrix;
+  /** The order of toCsr. */
+  storedOrder(A: Handle, order: Handle | undefined): Handle;
+  toCsr(
+    A: Handle,
+    order?: Handle,
+  ): { rowPointers: Int32Array; columnIndices: Int32Array; values: Float64Array };
   /** A without the rounding errors that hide its structure. It shares A's memory. */
   structuredMatrix(A: Handle): NativeMatrix;
   diagonal(A: Handle): Float64Array;

@@ -152,11 +152,26 @@ void analyzeSparse(Analysis& analysis, const Pattern& a) {
   analysis.complete = true;
 }
 
+/// Ones at the positions of both.
+Csr<double> unionOf(const Pattern& a, const Pattern& b) {
+  const auto ones = [](const Pattern& pattern) {
+    Csr<double> result;
+    static_cast<Pattern&>(result) = pattern;
+    result.value.assign(pattern.entries(), 1);
+    return result;
+  };
+  return add(1.0, ones(a), 1.0, ones(b));
+}
+
 template <class T>
 void analyzeEntries(Analysis& analysis, Csr<T> a) {
   const AnalysisSettings& settings = analysis.settings;
   const bool dense = settings.ordering == Ordering::dense;
-  if (analysis.form == Form::skew && settings.split && !dense) analysis.sides = equalSides(a);
+  const Pattern* room = settings.room.get();
+  if (room != nullptr && (room->rows != a.rows || room->entries() == a.entries())) room = nullptr;
+  if (analysis.form == Form::skew && settings.split && !dense && room == nullptr) {
+    analysis.sides = equalSides(a);
+  }
   if (analysis.sides) {
     a = betweenSides(a, *analysis.sides).value();
     analysis.form = Form::general;
@@ -178,6 +193,7 @@ void analyzeEntries(Analysis& analysis, Csr<T> a) {
     analysis.plan.scaling = planPivots(a, analysis.form, Balance::uniform).scaling;
   }
   discard(a.value);
+  if (room != nullptr && !analysis.surplus) static_cast<Pattern&>(a) = unionOf(a, *room);
   dense ? analyzeDense(analysis) : analyzeSparse(analysis, a);
 }
 

@@ -26,6 +26,8 @@ struct AnalysisSettings {
   std::optional<Balance> rebalance = std::nullopt;
   /// Whether to factor, of a singular matrix, only enough rows and columns to have its rank.
   bool trim = true;
+  /// Further positions that later matrices may fill, and that therefore get a place in the fronts.
+  std::shared_ptr<const Pattern> room = nullptr;
 
   Balance balance() const {
     if (!scale) return Balance::uniform;
