@@ -49,16 +49,32 @@ Napi::Value createReader(const Arguments& args) {
   options.indexBase = ifGiven(settings["indexBase"], index);
   options.bothTriangles =
       optionalChoice<BothTriangles>(settings["bothTriangles"], {"keep", "mirror"});
-  options.layout = optionalChoice<TableLayout>(settings["layout"], {"triplets", "dense"});
+  options.layout = optionalChoice<TableLayout>(settings["layout"], {"triplets", "dense", "abaqus"});
   options.sizeLine = ifGiven(settings["sizeLine"], [](const Input& given) { return given.flag(); });
   options.rows = ifGiven(settings["rows"], index);
   options.cols = ifGiven(settings["cols"], index);
   options.field = optionalChoice<Field>(settings["field"], {"real", "complex"});
   options.structure = ifGiven(settings["structure"], structureOf).value_or(Structure::general);
+  options.dofsPerNode = ifGiven(settings["dofsPerNode"], [](const Input& given) {
+    return static_cast<Index>(given.integer(1, maxIndex));
+  });
+  options.variable = ifGiven(settings["variable"], [](const Input& given) { return given.text(); });
 
+  const auto binary =
+      optionalChoice<BinaryFormat>(settings["binary"], {"npy", "npz", "matlab", "petsc"});
   const auto holder = std::make_shared<ReaderHolder>();
-  holder->reader = std::make_shared<Reader>(std::move(options));
+  holder->reader =
+      binary ? binaryReader(*binary, std::move(options)) : textReader(std::move(options));
   return wrap(args.env(), holder);
+}
+
+/// beginPart(reader, name, length)
+Napi::Value beginPart(const Arguments& args) {
+  auto& holder = args[0].object<ReaderHolder>();
+  std::shared_ptr<Reader> reader = takeReader(holder);
+  reader->beginPart(args[1].text(), args[2].integer(0, Size{1} << 53));
+  holder.reader = std::move(reader);
+  return args.nothing();
 }
 
 Napi::Value readPiece(const Arguments& args) {
@@ -78,11 +94,14 @@ Napi::Value finishMatrix(const Arguments& args) {
   });
 }
 
+/// finishVectors(reader, mostColumns, allowsRow)
 Napi::Value finishVectors(const Arguments& args) {
-  return inBackground(args.env(), [reader = takeReader(args[0].object<ReaderHolder>())] {
+  return inBackground(args.env(), [mostColumns = args[1].index(), allowsRow = args[2].flag(),
+                                   reader = takeReader(args[0].object<ReaderHolder>())] {
     const Triplets entries = reader->finish();
-    return Delivery([values = denseColumns(entries), rows = entries.rows, cols = entries.cols,
-                     field = entries.field](Napi::Env env) {
+    const bool fits = entries.cols <= mostColumns || (allowsRow && entries.rows == 1);
+    return Delivery([values = fits ? denseColumns(entries) : Array<double>(), rows = entries.rows,
+                     cols = entries.cols, field = entries.field](Napi::Env env) {
       auto result = Napi::Object::New(env);
       result.Set("rows", rows);
       result.Set("cols", cols);
@@ -139,10 +158,15 @@ Napi::Value countEntriesInGrid(const Arguments& args) {
 }
 
 const Exports exports{
-    {"createReader", createReader},       {"readPiece", readPiece},
-    {"finishMatrix", finishMatrix},       {"finishVectors", finishVectors},
-    {"matrixWriter", createMatrixWriter}, {"vectorWriter", createVectorWriter},
-    {"writePiece", writePiece},           {"countEntries", countEntriesInGrid},
+    {"createReader", createReader},
+    {"readPiece", readPiece},
+    {"beginPart", beginPart},
+    {"finishMatrix", finishMatrix},
+    {"finishVectors", finishVectors},
+    {"matrixWriter", createMatrixWriter},
+    {"vectorWriter", createVectorWriter},
+    {"writePiece", writePiece},
+    {"countEntries", countEntriesInGrid},
 };
 
 }  // namespace

@@ -17,10 +17,12 @@ void require(bool holds) {
   if (!holds) std::abort();
 }
 
+bool picksOptions(Text text) { return text.size() >= 5 && text[0] == '%' && text[4] == '\n'; }
+
 ReadOptions optionsFor(Text text) {
   ReadOptions options;
   options.textBytes = static_cast<Size>(text.size());
-  if (text.size() < 5 || text[0] != '%' || text[4] != '\n') return options;
+  if (!picksOptions(text)) return options;
   std::uint32_t choices = 0;
   for (const char c : text.substr(1, 3)) choices = choices << 8 | static_cast<std::uint8_t>(c);
   const auto pick = [&](std::uint32_t count) {
@@ -39,6 +41,8 @@ ReadOptions optionsFor(Text text) {
   maybe(options.field);
   options.structure = static_cast<Structure>(pick(6));
   if (pick(2) == 1) options.rows = options.cols = 3;
+  if (pick(3) == 1) options.dofsPerNode = 2;
+  if (pick(3) == 1) options.variable = "A";
   if (pick(2) == 1) options.share = {1, 2};
   return options;
 }
@@ -49,18 +53,54 @@ void append(std::string& outcome, const RawArray<T>& array) {
   outcome.append(reinterpret_cast<const char*>(array.data()), array.size() * sizeof(T));
 }
 
+std::optional<BinaryFormat> formatOf(Text text) {
+  if (startsWith(text, "\x93NUMPY")) return BinaryFormat::npy;
+  if (startsWith(text, "PK")) return BinaryFormat::npz;
+  if (startsWith(text, "MATLAB")) return BinaryFormat::matlab;
+  return startsWith(text, Text("\0", 1)) ? std::optional(BinaryFormat::petsc) : std::nullopt;
+}
+
+void pushInPieces(Reader& reader, Text text, std::size_t pieceLength) {
+  for (std::size_t at = 0; at < text.size(); at += pieceLength) {
+    // A copy of just this length, so that reading past its end is noticed.
+    const Text piece = text.substr(at, pieceLength);
+    const std::vector<char> copy(piece.begin(), piece.end());
+    reader.push({copy.data(), copy.size()});
+  }
+}
+
+/// Stands in for the zip reader: a member follows its name, and lasts until the next header.
+void pushMembers(Reader& reader, Text archive, std::size_t pieceLength) {
+  constexpr std::size_t nameOffset = 30;
+  for (std::size_t at = 0; at < archive.size();) {
+    const std::size_t end =
+        std::min(archive.find("PK\3\4", at + 1), archive.find("PK\1\2", at + 1));
+    const Text member = archive.substr(at, end - at);
+    const std::size_t suffix = member.find(".npy", nameOffset);
+    const std::size_t data = member.find("\x93NUMPY");
+    if (suffix == Text::npos || data == Text::npos) return;
+    reader.beginPart(std::string(member.substr(nameOffset, suffix - nameOffset)),
+                     member.size() - data);
+    pushInPieces(reader, member.substr(data), pieceLength);
+    at = end;
+  }
+}
+
 /// The error message, or the entries as bytes.
 std::string outcomeOf(Text text, std::size_t pieceLength) {
   const ReadOptions options = optionsFor(text);
   try {
-    Reader reader(options);
-    for (std::size_t at = 0; at < text.size(); at += pieceLength) {
-      // A copy of just this length, so that reading past its end is noticed.
-      const Text piece = text.substr(at, pieceLength);
-      const std::vector<char> copy(piece.begin(), piece.end());
-      reader.push({copy.data(), copy.size()});
+    const Text body = text.substr(picksOptions(text) ? 5 : 0);
+    const std::optional<BinaryFormat> format = formatOf(body);
+    const std::unique_ptr<Reader> reader =
+        format ? binaryReader(*format, options) : textReader(options);
+    if (format == BinaryFormat::npz) {
+      pushMembers(*reader, body, pieceLength);
+    } else {
+      reader->beginPart("", static_cast<Size>(body.size()));
+      pushInPieces(*reader, format ? body : text, pieceLength);
     }
-    const Triplets entries = reader.finish();
+    const Triplets entries = reader->finish();
     require(entries.column.size() == entries.row.size());
     require(entries.value.size() == entries.row.size() * widthOf(entries.field));
     for (const Index row : entries.row) {

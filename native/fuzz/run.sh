@@ -8,7 +8,7 @@ mkdir -p "$out/corpus"
 
 sources=$(node native/sources.cjs io | grep -v -e writer -e sparsity)
 # shellcheck disable=SC2086
-clang++ -std=c++17 -O1 -g -Inative -D_GLIBCXX_ASSERTIONS \
+${CXX:-clang++} -std=c++17 -O1 -g -Inative -D_GLIBCXX_ASSERTIONS \
   -fsanitize=fuzzer,address,undefined,float-cast-overflow -fno-sanitize-recover=all \
   native/fuzz/reader_fuzz.cpp $sources native/base/memory.cpp native/base/pages.cpp \
   native/base/interrupt.cpp \
@@ -19,5 +19,5 @@ clang++ -std=c++17 -O1 -g -Inative -D_GLIBCXX_ASSERTIONS \
 for sample in test/io/samples/*; do
   printf '%%abc\n' | cat - "$sample" >"$out/corpus/options-$(basename "$sample")"
 done
-"$out/reader_fuzz" "$out/corpus" test/io/samples -dict=native/fuzz/words.dict -max_len=2048 \
+"$out/reader_fuzz" "$out/corpus" test/io/samples -dict=native/fuzz/words.dict -max_len=4096 \
   -timeout=10 -max_total_time="${1:-600}" -artifact_prefix="$out/" -print_final_stats=1

@@ -31,7 +31,8 @@ class BoeingParser final : public Parser {
       : Parser(state), typeLine_(typeLine), hasRightHandSides_(hasRightHandSides) {}
 
   void read(Text line) override {
-    if (place_.line < typeLine_ || stage_ == Stage::done || trimmed(line).empty()) return;
+    if (place_.line < typeLine_ || stage_ == Stage::done) return;
+    if (trimmed(line).empty() && !holdsBlankValues(line)) return;
     if (stage_ == Stage::type) return readType(line);
     if (stage_ == Stage::formats) return readFormats(line);
     if (stage_ == Stage::rightHandSideType) return readRightHandSideType(line);
@@ -61,6 +62,13 @@ class BoeingParser final : public Parser {
     Size count;
     void (BoeingParser::*accept)(double);
   };
+
+  bool holdsBlankValues(Text line) const {
+    if (stage_ != Stage::sections) return false;
+    const Section& section = sections_[current_];
+    constexpr std::size_t firstValues = 2;
+    return current_ >= firstValues && section.format.isFilledBy(line, section.count - found_);
+  }
 
   Size countAt(std::size_t position, const char* what) {
     if (position >= fields_.size()) place_.reject("the line ends before ", what, ".");
@@ -121,6 +129,8 @@ class BoeingParser final : public Parser {
     stage_ = Stage::sections;
     if (options_.target == Target::matrix) return;
     splitFields(line, ' ', fields_);
+    // The type has three letters, of which the second may be blank: F X.
+    if (fields_.size() > 1 && !parseNumber(fields_[1])) fields_.erase(fields_.begin() + 1);
     isFull_ = lowerCase(fields_[0].empty() ? ' ' : fields_[0][0]) == 'f';
     if (!isFull_ && isElemental_) place_.reject("elemental right-hand sides are not supported.");
     isPattern_ = isElemental_ = false;

@@ -9,7 +9,20 @@ Size packedCount(const Shape& shape, Packing packing) {
   return shape.rows * (shape.rows + (packing == Packing::lower ? 1 : -1)) / 2;
 }
 
-void EntrySink::begin(const Shape& shape, Size promised) {
+void EntrySink::begin(Shape shape, Size promised) {
+  bothTriangles_ = options_.bothTriangles;
+  const Structure asked = options_.structure;
+  if (options_.target == Target::matrix && asked != Structure::general &&
+      asked != shape.structure) {
+    const Complex probe(1, shape.field == Field::complex ? 1 : 0);
+    if (shape.structure == Structure::general) {
+      shape.structure = asked;
+      bothTriangles_ = bothTriangles_.value_or(BothTriangles::keep);
+    } else if (mirrorOf(asked)(probe) != mirrorOf(shape.structure)(probe)) {
+      place_.reject("the file declares a ", nameOf(shape.structure),
+                    " matrix, but the option structure is '", nameOf(asked), "'.");
+    }
+  }
   if (std::max(shape.rows, shape.cols) > maxIndex) {
     place_.reject("the size is ", shape.rows, " by ", shape.cols, ", but the limit is ", maxIndex,
                   " rows and columns.");
@@ -23,11 +36,14 @@ void EntrySink::begin(const Shape& shape, Size promised) {
   endRow_ = options_.share.endRow(static_cast<Index>(shape.rows));
 
   constexpr Size shortestEntry = 4;  // "1 1\n"
-  const Size expected =
-      std::min(promised, options_.textBytes / shortestEntry) / options_.share.count;
+  expect(std::min(promised, options_.textBytes / shortestEntry));
+}
+
+void EntrySink::expect(Size entries) {
+  const Size expected = entries / options_.share.count;
   row_.expect(expected);
   column_.expect(expected);
-  value_.expect(expected * widthOf(shape.field));
+  value_.expect(expected * widthOf(shape_.field));
 }
 
 void EntrySink::rejectIndex(Size row, Size column, Size base) const {
@@ -51,7 +67,7 @@ void EntrySink::noteTriangle(Size row, Size column, Complex value) {
                   ", but entry ", row + 1, " of it (counting from 1) is not.");
   }
   (row > column ? hasLower_ : hasUpper_) = true;
-  if (hasLower_ && hasUpper_ && !options_.bothTriangles) {
+  if (hasLower_ && hasUpper_ && !bothTriangles_) {
     place_.reject("the matrix is declared ", nameOf(shape_.structure),
                   ", but has entries in both triangles. Set the option bothTriangles to 'keep' if "
                   "the file lists the whole matrix, or to 'mirror' if each entry also stands for "
@@ -98,7 +114,7 @@ Triplets EntrySink::finish() {
   Triplets entries = take();
   if (shape_.structure == Structure::general) return entries;
   const bool hasBoth = hasLower_ && hasUpper_;
-  const bool isWhole = hasBoth && options_.bothTriangles == BothTriangles::keep;
+  const bool isWhole = hasBoth && bothTriangles_ == BothTriangles::keep;
   if (options_.share.count > 1 || options_.target == Target::vectors || (hasBoth && !isWhole)) {
     return expanded(entries, !isWhole);
   }

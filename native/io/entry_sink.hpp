@@ -25,7 +25,10 @@ class EntrySink {
   EntrySink(const Place& place, const ReadOptions& options) : place_(place), options_(options) {}
 
   /// `promised` entries are reserved only as far as the text is long enough to hold them.
-  void begin(const Shape& shape, Size promised = 0);
+  /// A matrix whose file calls it general takes the structure that the options give.
+  void begin(Shape shape, Size promised = 0);
+  /// Makes room for entries that are known to be there.
+  void expect(Size entries);
   const Shape& shape() const { return shape_; }
 
   /// Indices count from `base`. Zeros are dropped, but for the −0 of a vector.
@@ -61,6 +64,7 @@ class EntrySink {
   const Place& place_;
   const ReadOptions& options_;
   Shape shape_;
+  std::optional<BothTriangles> bothTriangles_;
   Size firstRow_ = 0;
   Size endRow_ = 0;
   bool hasLower_ = false;

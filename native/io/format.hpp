@@ -52,9 +52,10 @@ class Parser {
 /// A file's first lines, from which its format is told. The parser then gets them all again.
 using Sample = std::vector<std::string>;
 
-/// Each of the first two gives null if the sample is not in its format.
+/// Each but the last gives null if the sample is not in its format.
 std::unique_ptr<Parser> matrixMarketParser(const Sample& sample, ParseState& state);
 std::unique_ptr<Parser> boeingParser(const Sample& sample, ParseState& state);
+std::unique_ptr<Parser> octaveParser(const Sample& sample, ParseState& state);
 std::unique_ptr<Parser> tableParser(const Sample& sample, ParseState& state);
 
 }  // namespace skewsolve::io

@@ -30,43 +30,51 @@ FortranFormat::FortranFormat(Text text, const Place& place) {
   std::string compact = lowerCase(text);
   compact.erase(std::remove_if(compact.begin(), compact.end(), isSpace), compact.end());
   Text rest = compact;
-  Size skipped = 0;
+  bool isInGroup = false;
   bool hasField = false;
   bool understood = take(rest, "(");
   while (understood && !rest.empty()) {
-    if (take(rest, ",") || take(rest, ")")) continue;
+    if (take(rest, ",")) continue;
+    if (take(rest, ")")) {
+      isInGroup = false;
+      continue;
+    }
     const bool negative = take(rest, "-");
     const Size count = takeCount(rest, 1);
     if (take(rest, "p")) {
       scale_ = negative ? -count : count;
     } else if (take(rest, "x")) {
-      skipped += count;
+      margin_ += hasField ? 0 : count;
+      gap_ += isInGroup ? count : 0;
     } else if (take(rest, "(")) {
-      understood = perLine_ == 1 && skipped == 0;
-      perLine_ = count;
+      understood = groups_ == 1 && gap_ == 0 && !hasField;
+      groups_ = count;
+      isInGroup = true;
     } else if (!hasField && !rest.empty() && contains("iedfg", rest.front())) {
       const bool isInteger = rest.front() == 'i';
       if (!take(rest, "es") && !take(rest, "en")) rest.remove_prefix(1);
-      perLine_ *= count;
+      perGroup_ = count;
       width_ = takeCount(rest, 0);
       const Size decimals = take(rest, ".") ? takeCount(rest, 0) : 0;
       decimals_ = isInteger ? 0 : decimals;
       if (take(rest, "e")) takeCount(rest, 0);
-      // A skip that is not repeated with the field would shift every field after the first.
-      understood = skipped == 0 || count == 1;
       hasField = true;
     } else {
       understood = false;
     }
   }
-  if (!understood || !hasField || perLine_ == 0 || width_ == 0) {
+  if (!understood || !hasField || groups_ * perGroup_ == 0 || width_ == 0) {
     place.reject("expected a Fortran format such as (16I5) or (1P,4E20.12), but found ",
                  inQuotes(text), ".");
   }
-  width_ += skipped;
+}
+
+std::size_t FortranFormat::endOfField(std::size_t k) const {
+  return margin_ + k / perGroup_ * gap_ + (k + 1) * width_;
 }
 
 std::optional<double> FortranFormat::valueOf(Text field, const Place& place) const {
+  if (trimmed(field).empty()) return 0;
   if (contains(field, ',')) return std::nullopt;
   // Fortran ignores blanks within a field, and needs no letter before an exponent's sign.
   std::string spelled;
@@ -91,7 +99,7 @@ std::optional<double> FortranFormat::valueOf(Text field, const Place& place) con
 }
 
 void FortranFormat::read(Text line, Size most, const Place& place, std::vector<double>& numbers) {
-  const auto count = static_cast<std::size_t>(std::min(perLine_, most));
+  const auto count = static_cast<std::size_t>(std::min(groups_ * perGroup_, most));
   const std::size_t before = numbers.size();
 
   // Many programs do not keep to the widths that they declare, but do leave spaces.
@@ -99,10 +107,16 @@ void FortranFormat::read(Text line, Size most, const Place& place, std::vector<d
   const auto isNumber = [](Text field) { return parseNumber(field).has_value(); };
   if (fields_.size() != count || !std::all_of(fields_.begin(), fields_.end(), isNumber)) {
     fields_.clear();
-    for (std::size_t at = 0; fields_.size() < count && at < line.size(); at += width_) {
-      fields_.push_back(line.substr(at, width_));
+    // A field takes in the columns skipped before it, so that no sign there is lost.
+    for (std::size_t at = 0; fields_.size() < count && at < line.size();) {
+      const std::size_t end = endOfField(fields_.size());
+      fields_.push_back(line.substr(at, end - at));
+      at = end;
     }
-    while (!fields_.empty() && trimmed(fields_.back()).empty()) fields_.pop_back();
+    // A blank field is zero, but one that the line stops short of may have been lost.
+    if (!isFilledBy(line, most)) {
+      while (!fields_.empty() && trimmed(fields_.back()).empty()) fields_.pop_back();
+    }
   }
   for (const Text field : fields_) {
     const std::optional<double> value = valueOf(field, place);

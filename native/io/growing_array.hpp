@@ -17,6 +17,17 @@ class GrowingArray {
     if (last_.size() == last_.capacity()) addBlock();
     last_.push_back(element);
   }
+  void append(const T* elements, std::size_t count) {
+    while (count > 0) {
+      if (last_.size() == last_.capacity()) addBlock();
+      const std::size_t filled = last_.size();
+      const std::size_t taken = std::min(count, last_.capacity() - filled);
+      last_.resize(filled + taken);
+      std::copy_n(elements, taken, last_.data() + filled);
+      elements += taken;
+      count -= taken;
+    }
+  }
   Size size() const { return inFull_ + static_cast<Size>(last_.size()); }
 
   /// All the elements. Each block is freed as soon as it has been copied.

@@ -10,7 +10,7 @@ namespace skewsolve::io {
 
 enum class Target { matrix, vectors };
 enum class BothTriangles { keep, mirror };
-enum class TableLayout { triplets, dense };
+enum class TableLayout { triplets, dense, abaqus };
 
 /// The rows from ⌊rows·index / count⌋ up to the next share's first.
 struct RowShare {
@@ -34,6 +34,9 @@ struct ReadOptions {
   char decimal = 0;
   std::optional<Index> indexBase;
   std::optional<BothTriangles> bothTriangles;
+  Structure structure = Structure::general;
+  /// The array to read from a file that has several.
+  std::optional<std::string> variable;
 
   // For plain tables, which have no header to say these things.
   std::optional<TableLayout> layout;
@@ -41,7 +44,7 @@ struct ReadOptions {
   std::optional<Index> rows;
   std::optional<Index> cols;
   std::optional<Field> field;
-  Structure structure = Structure::general;
+  std::optional<Index> dofsPerNode;
 };
 
 }  // namespace skewsolve::io

@@ -2,66 +2,6 @@
 
 namespace skewsolve::io {
 
-void Reader::push(Text piece) {
-  if (piece.empty()) return;
-  std::size_t begin = endedWithReturn_ && piece.front() == '\n' ? 1 : 0;
-  endedWithReturn_ = piece.back() == '\r';
-  // Each kind of line end is searched for only once the last one found has been passed.
-  std::size_t feed = piece.find('\n', begin);
-  std::size_t carriageReturn = piece.find('\r', begin);
-  for (std::size_t end = 0; (end = std::min(feed, carriageReturn)) != Text::npos;) {
-    const Text line = piece.substr(begin, end - begin);
-    if (unfinished_.empty()) {
-      endLine(line);
-    } else {
-      unfinished_.insert(unfinished_.end(), line.begin(), line.end());
-      endLine({unfinished_.data(), unfinished_.size()});
-      unfinished_.clear();
-    }
-    begin = end + (end == carriageReturn && feed == end + 1 ? 2 : 1);
-    if (feed < begin) feed = piece.find('\n', begin);
-    if (carriageReturn < begin) carriageReturn = piece.find('\r', begin);
-  }
-  unfinished_.insert(unfinished_.end(), piece.begin() + begin, piece.end());
-}
-
-void Reader::endLine(Text line) {
-  ++state_.place.line;
-  if (parser_) {
-    parser_->read(line);
-    return;
-  }
-  if (contains(line, '\0')) state_.place.reject("this is binary data, not text.");
-  sampleBytes_ += static_cast<Size>(line.size() + sizeof(std::string));
-  requireMemory(static_cast<double>(sampleBytes_), "The start of the file");
-  sample_.emplace_back(line);
-  if (!isCommentOrBlank(trimmed(line))) ++filledSampleLines_;
-  constexpr Size enoughLines = 200;
-  constexpr Size enoughBytes = Size{4} << 20;
-  if (filledSampleLines_ == enoughLines || sampleBytes_ > enoughBytes) chooseParser();
-}
-
-void Reader::chooseParser() {
-  state_.place.line = 0;
-  parser_ = matrixMarketParser(sample_, state_);
-  if (!parser_) parser_ = boeingParser(sample_, state_);
-  if (!parser_) parser_ = tableParser(sample_, state_);
-  for (const std::string& line : std::exchange(sample_, {})) {
-    ++state_.place.line;
-    parser_->read(line);
-  }
-}
-
-Triplets Reader::finish() {
-  if (!unfinished_.empty()) endLine({unfinished_.data(), unfinished_.size()});
-  discard(unfinished_);
-  if (!parser_) chooseParser();
-  state_.numbers.finish();
-  parser_->finish();
-  parser_.reset();
-  return state_.sink.finish();
-}
-
 Array<double> denseColumns(const Triplets& entries) {
   const Size width = widthOf(entries.field);
   requireMemory(1.0 * sizeof(double) * width * entries.rows * entries.cols, "Holding the vectors");

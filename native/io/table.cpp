@@ -9,6 +9,17 @@ namespace {
 
 constexpr std::size_t absent = ~std::size_t{0};
 
+std::size_t fieldNamed(const Dialect& dialect, std::initializer_list<Text> words) {
+  const auto found = std::find_if(dialect.names.begin(), dialect.names.end(),
+                                  [&](Text name) { return isOneOf(name, words); });
+  return found == dialect.names.end() ? absent : found - dialect.names.begin();
+}
+
+std::size_t rowField(const Dialect& dialect) {
+  return fieldNamed(dialect,
+                    {"i", "r", "row", "rows", "rowindex", "rowindices", "rowidx", "rowid"});
+}
+
 /// What both layouts share: the same number of fields on every line.
 class TableParser : public Parser {
  public:
@@ -46,11 +57,7 @@ class TableParser : public Parser {
   LineScanner scannerOf(Text line) const {
     return {line, dialect_.delimiter, numbers_.expectsPoints()};
   }
-  std::size_t named(std::initializer_list<Text> words) const {
-    const auto found = std::find_if(dialect_.names.begin(), dialect_.names.end(),
-                                    [&](Text name) { return isOneOf(name, words); });
-    return found == dialect_.names.end() ? absent : found - dialect_.names.begin();
-  }
+  std::size_t named(std::initializer_list<Text> words) const { return fieldNamed(dialect_, words); }
   std::size_t imaginaryField() const { return named({"im", "imag", "imaginary", "imaginarypart"}); }
   Field field() const {
     return options_.field.value_or(imaginaryField() == absent ? Field::real : Field::complex);
@@ -129,8 +136,12 @@ class TripletParser final : public TableParser {
           "option sizeLine to true or false.");
     }
     const bool hasSizeLine = options_.sizeLine.value_or(false);
-    std::optional<Index> givenRows = options_.rows;
-    std::optional<Index> givenCols = options_.cols;
+    // Comments whose counts the indices exceed describe the table, and not the matrix.
+    const bool statesSize = dialect_.rows && dialect_.cols &&
+                            std::max(extent.row, rows[0]) <= *dialect_.rows &&
+                            std::max(extent.column, columns[0]) <= *dialect_.cols;
+    std::optional<Index> givenRows = options_.rows || !statesSize ? options_.rows : dialect_.rows;
+    std::optional<Index> givenCols = options_.cols || !statesSize ? options_.cols : dialect_.cols;
     if (!hasSizeLine) {
       extent = extentOf(rows, columns, 0);
     } else if (values[0] != static_cast<double>(count - 1)) {
@@ -198,7 +209,7 @@ class TripletParser final : public TableParser {
   /// all that are needed, other columns are passed over.
   void start() override {
     field_ = field();
-    position_[0] = named({"i", "r", "row", "rows", "rowindex", "rowindices", "rowidx", "rowid"});
+    position_[0] = rowField(dialect_);
     position_[1] = named({"j", "c", "col", "cols", "column", "columns", "colindex", "columnindex",
                           "columnindices", "colidx", "colid"});
     position_[2] = named({"v", "val", "vals", "value", "values", "data", "re", "real", "realpart"});
@@ -278,9 +289,13 @@ class TripletParser final : public TableParser {
 std::unique_ptr<Parser> tableParser(const Sample& sample, ParseState& state) {
   const ReadOptions& options = state.options;
   Dialect dialect = findDialect(sample, options, state.place);
-  const TableLayout usual =
-      options.target == Target::matrix ? TableLayout::triplets : TableLayout::dense;
-  if (options.layout.value_or(usual) == TableLayout::dense) {
+  const TableLayout usual = options.target == Target::vectors ? TableLayout::dense
+                            : dialect.width == 5 && rowField(dialect) == absent
+                                ? TableLayout::abaqus
+                                : TableLayout::triplets;
+  const TableLayout layout = options.layout.value_or(usual);
+  if (layout == TableLayout::abaqus) return abaqusParser(dialect, state);
+  if (layout == TableLayout::dense) {
     return std::make_unique<DenseParser>(state, std::move(dialect));
   }
   return std::make_unique<TripletParser>(state, std::move(dialect));

@@ -121,6 +121,14 @@ void readHeader(Text header, const Fields& first, Dialect& dialect) {
   }
 }
 
+void noteSize(Text line, Dialect& dialect) {
+  const std::optional<Keyword> keyword = keywordOn(line);
+  if (!keyword || !isOneOf(keyword->key, {"rows", "columns"})) return;
+  const double count = parseNumber(keyword->value).value_or(-1);
+  if (!(count >= 0 && count <= maxIndex) || count != std::floor(count)) return;
+  (keyword->key == "rows" ? dialect.rows : dialect.cols) = static_cast<Index>(count);
+}
+
 }  // namespace
 
 Dialect findDialect(const Sample& sample, const ReadOptions& options, const Place& place) {
@@ -128,6 +136,7 @@ Dialect findDialect(const Sample& sample, const ReadOptions& options, const Plac
   std::vector<Line> data;
   std::string storage;
   Size number = 0;
+  Dialect dialect;
   for (const std::string& raw : sample) {
     ++number;
     const Text line = tidied(raw, storage);
@@ -136,6 +145,7 @@ Dialect findDialect(const Sample& sample, const ReadOptions& options, const Plac
       data.push_back({number, std::string(withoutTrailingComment(line))});
     } else if (data.empty()) {
       header = {number, std::string(line)};
+      noteSize(line, dialect);
     }
   }
   if (data.empty()) {
@@ -149,7 +159,6 @@ Dialect findDialect(const Sample& sample, const ReadOptions& options, const Plac
     header = data.front();
     data.erase(data.begin());
   }
-  Dialect dialect;
   dialect.firstDataLine = data.front().number;
   dialect.delimiter = chooseDelimiter(data, header.text, options, place);
   const Fields first = fieldsOf(data.front().text, dialect.delimiter);
@@ -161,6 +170,7 @@ Dialect findDialect(const Sample& sample, const ReadOptions& options, const Plac
                 " has both numbers and other text. If it is a heading, start it with #.");
   }
   if (!first.empty()) readHeader(header.text, first, dialect);
+  dialect.width = first.size() - dialect.skipped;
   return dialect;
 }
 

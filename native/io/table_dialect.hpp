@@ -16,8 +16,15 @@ struct Dialect {
   std::size_t skipped = 0;
   /// The header's names for the other fields, as lower-case letters and digits; empty if none.
   std::vector<std::string> names;
+  /// How many fields of the first line hold data.
+  std::size_t width = 0;
+  /// From the comments "# rows: 3" and "# columns: 3".
+  std::optional<Index> rows;
+  std::optional<Index> cols;
 };
 
 Dialect findDialect(const Sample& sample, const ReadOptions& options, const Place& place);
+
+std::unique_ptr<Parser> abaqusParser(const Dialect& dialect, ParseState& state);
 
 }  // namespace skewsolve::io

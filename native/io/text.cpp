@@ -88,6 +88,16 @@ Text withoutTrailingComment(Text line) {
   return line;
 }
 
+std::optional<Keyword> keywordOn(Text line) {
+  if (!contains(line, ':')) return std::nullopt;
+  std::string storage;
+  line = tidied(line, storage);
+  if (line.find_first_of("#%") != 0) return std::nullopt;
+  const std::size_t colon = line.find(':');
+  return Keyword{lowerCase(trimmed(line.substr(1, colon - 1))),
+                 std::string(trimmed(line.substr(colon + 1)))};
+}
+
 void splitFields(Text line, char delimiter, Fields& fields) {
   constexpr std::size_t longLine = std::size_t{1} << 16;
   if (line.size() > longLine) requireMemory(1.0 * line.size() * sizeof(Text), "A long line");

@@ -1,6 +1,7 @@
 // Lines and fields of text, and the errors that name them. Nothing here depends on the locale.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -47,6 +48,13 @@ Text tidied(Text line, std::string& storage);
 /// Whether a tidied line is blank or starts with %, # or ```. A spreadsheet's #N/A is no comment.
 bool isCommentOrBlank(Text line);
 Text withoutTrailingComment(Text line);
+
+/// A comment such as "# rows: 3", with the key in lower case.
+struct Keyword {
+  std::string key;
+  std::string value;
+};
+std::optional<Keyword> keywordOn(Text line);
 
 /// Cuts at each delimiter outside double quotes, and takes spaces and quotes off the fields.
 /// The delimiter ' ' stands for any run of spaces and tabs.

@@ -3,6 +3,7 @@ import { dirname, resolve } from 'node:path';
 import { SkewsolveError } from '../core/errors.js';
 import type { FileDestination } from '../io/destination.js';
 import { accessError } from '../io/paths.js';
+import { splitInput } from './inputs.js';
 
 type Path = string | undefined;
 
@@ -19,7 +20,9 @@ export function checkOutputs(outputs: Path[], inputs: Path[]): void {
     const stats = existsSync(path) ? statSync(path, { bigint: true }) : undefined;
     return stats?.isFile() ? `${stats.dev}:${stats.ino}` : resolve(path);
   };
-  const used = inputs.filter((path) => path !== undefined && path !== '-') as string[];
+  const used = inputs.flatMap((text) =>
+    text === undefined || text === '-' ? [] : splitInput(text).path,
+  );
   for (const path of outputs.filter((given) => given !== undefined)) {
     if (used.some((other) => identity(other) === identity(path))) {
       throw new SkewsolveError(

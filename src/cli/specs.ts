@@ -5,6 +5,7 @@ import type { OptionRule, OptionSchema } from '../core/options.js';
 import { readMatrix, readVector, readVectors } from '../io/read.js';
 import { preconditionerFactory } from '../registry/catalogue.js';
 import { flagOf, jsonValue, plainValue } from './flags.js';
+import { sourceOf } from './inputs.js';
 
 export interface Spec {
   id: string;
@@ -66,11 +67,13 @@ function valueOf(name: string, text: string, rule: OptionRule): unknown {
     case 'preconditioner':
       return isJson ? jsonValue(name, text) : preconditionerOf(parseSpec(text));
     case 'vector':
-      return isJson ? jsonValue(name, text) : readVector(text);
+      return isJson ? jsonValue(name, text) : readVector(...sourceOf(text));
     case 'vectors':
-      return text === 'constant' ? text : readVectors(text).then(({ columns }) => columns);
+      return text === 'constant'
+        ? text
+        : readVectors(...sourceOf(text)).then(({ columns }) => columns);
     case 'operator':
-      return readMatrix(text);
+      return readMatrix(...sourceOf(text));
     case 'object':
       return jsonValue(name, text);
     default:

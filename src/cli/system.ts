@@ -12,12 +12,12 @@ import {
   readVectors,
   type Vectors,
 } from '../io/read.js';
-import type { FileSource } from '../io/source.js';
 import { withCommas } from '../io/svg.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { vectorKernels } from '../native/vectors.js';
 import { addFlags, type Flags, plainValues } from './flags.js';
 import { generate } from './gallery.js';
+import { sourceOf } from './inputs.js';
 
 export interface MatrixFlags extends Flags {
   gallery?: string;
@@ -62,7 +62,7 @@ export interface System extends NamedOperator {
 
 export function addMatrixFlags(command: Command): void {
   command
-    .argument('[matrix]', 'Matrix Market, Harwell-Boeing or CSV file, gzipped or not; - for stdin')
+    .argument('[matrix]', 'a file such as .mtx, .rb, .csv, .npz, .mat or .tar.gz; - for stdin')
     .optionsGroup('The system:')
     .option('--gallery <problem>', 'a generated problem in place of a file, such as iso:24');
 }
@@ -75,7 +75,7 @@ export function addSystemFlags(command: Command): void {
 
 export function addRhsFlags(command: Command): void {
   command
-    .option('--rhs <file>', 'right-hand sides, one a column (b = A·1)')
+    .option('--rhs <file>', 'right-hand sides, one a column; data.mat:f picks a variable (b = A·1)')
     .addOption(
       new Option('--rhs-field <field>', 'the values of plain tables of vectors').choices([
         'real',
@@ -86,10 +86,6 @@ export function addRhsFlags(command: Command): void {
 
 export function addFileFlags(command: Command): void {
   addFlags(command, contentSchema, 'Files that leave something open:');
-}
-
-function sourceOf(path: string, options: ReadOptions): [FileSource, ReadOptions] {
-  return path === '-' ? [process.stdin, { ...options, name: 'stdin' }] : [path, options];
 }
 
 export async function loadMatrix(

@@ -1,4 +1,3 @@
-import { setImmediate } from 'node:timers/promises';
 import { SkewsolveError } from '../core/errors.js';
 import { sizeRule } from '../core/operator.js';
 import { checkOptions, type OptionSchema } from '../core/options.js';
@@ -11,8 +10,9 @@ import type { Handle } from '../native/addon.js';
 import { type DenseArray, ioKernels, type ReaderSettings } from '../native/io.js';
 import type { NativeMatrix } from '../native/matrix.js';
 import { runtime } from '../native/runtime.js';
+import { contentsOf } from './contents.js';
 import { accessError } from './paths.js';
-import { type FileSource, nameOfSource, pieceBytes, throwIfAborted, withText } from './source.js';
+import { type FileSource, nameOfSource, paced, throwIfAborted, withFile } from './source.js';
 
 /** What a file may leave open. An error names the option whenever one is needed. */
 export interface ReadOptions {
@@ -22,15 +22,20 @@ export interface ReadOptions {
   bothTriangles?: 'keep' | 'mirror';
   /** The decimal mark. The other of the two may then separate thousands. */
   decimal?: '.' | ',';
-  /** Plain tables only, as are all the options down to `structure`. */
-  layout?: 'triplets' | 'dense';
+  /** The file holds one triangle of a matrix with this structure, and does not say so itself. */
+  structure?: Structure;
+  /** Which array to read from a file of several: a variable, or a member of an archive. */
+  variable?: string;
+  /** Plain tables only, as are all the options down to `dofsPerNode`. */
+  layout?: 'triplets' | 'dense' | 'abaqus';
   /** Whether the first line of triplets is `rows columns entries`. */
   sizeLine?: boolean;
   rows?: number;
   cols?: number;
+  /** Also tells PETSc's single-precision complex numbers from real ones. */
   field?: Field;
-  /** The table holds one triangle of a matrix with this structure. */
-  structure?: Structure;
+  /** For Abaqus: gives every node this many unknowns, whether the file has them or not. */
+  dofsPerNode?: number;
   /** What errors call the file. */
   name?: string;
   signal?: AbortSignal;
@@ -45,7 +50,11 @@ export const contentSchema: OptionSchema<Omit<ReadOptions, 'name' | 'signal'>> =
     about: 'what to do with entries in both triangles of a symmetric file',
   },
   decimal: { type: 'choice', choices: ['.', ','], about: 'the decimal mark' },
-  layout: { type: 'choice', choices: ['triplets', 'dense'], about: 'what a plain table holds' },
+  layout: {
+    type: 'choice',
+    choices: ['triplets', 'dense', 'abaqus'],
+    about: 'what a plain table holds',
+  },
   sizeLine: { type: 'boolean', about: "plain triplets start with 'rows columns entries'" },
   rows: { ...sizeRule, about: 'the number of rows of plain triplets' },
   cols: { ...sizeRule, about: 'the number of columns of plain triplets' },
@@ -53,8 +62,10 @@ export const contentSchema: OptionSchema<Omit<ReadOptions, 'name' | 'signal'>> =
   structure: {
     type: 'choice',
     choices: structures,
-    about: 'a plain table holds one triangle of such a matrix',
+    about: 'the file holds one triangle of such a matrix',
   },
+  variable: { type: 'string', about: 'which array of a .mat, .npz or other archive to read' },
+  dofsPerNode: { ...sizeRule, min: 1, about: 'the unknowns at each node of an Abaqus export' },
 };
 
 export const signalRule = { type: 'object', about: 'an AbortSignal' } as const;
@@ -69,14 +80,18 @@ export interface Vectors {
   columns: AnyFloat64Array[];
 }
 
-/** Reads Matrix Market, Harwell-Boeing, Rutherford-Boeing or plain triplets, gzipped or not. */
+/**
+ * Reads Matrix Market, Harwell-Boeing, Rutherford-Boeing, plain tables, and the files of SciPy,
+ * NumPy, MATLAB, Octave, PETSc, Abaqus and the SuiteSparse collection, gzipped or not.
+ */
 export function readMatrix(source: FileSource, options: ReadOptions = {}): Promise<SparseMatrix> {
   return readRowShare(source, options, undefined);
 }
 
 /**
  * The matrix with only the rows from ⌊rows·index / count⌋ up to the next share's first; the other
- * rows are empty. Their entries are dropped as they are read, unless the file is a plain table.
+ * rows are empty. Their entries are dropped as they are read, if the file is Matrix Market or
+ * Harwell-Boeing.
  */
 export async function readRowShare(
   source: FileSource,
@@ -92,7 +107,7 @@ export async function readRowShare(
 
 /** Reads one vector for each column of a file, or the right-hand sides of a Harwell-Boeing file. */
 export async function readVectors(source: FileSource, options: ReadOptions = {}): Promise<Vectors> {
-  const { rows, cols, field, values } = await readArray(source, options);
+  const { rows, cols, field, values } = await readArray(source, options, mostVectors, false);
   if (cols > mostVectors) {
     const message = `${options.name ?? nameOfSource(source)} has ${cols} columns`;
     throw new SkewsolveError('ERR_SIZE_LIMIT', `${message}; the limit is ${mostVectors}.`);
@@ -108,7 +123,7 @@ export async function readVector(
   source: FileSource,
   options: ReadOptions = {},
 ): Promise<AnyFloat64Array> {
-  const { rows, cols, values } = await readArray(source, options);
+  const { rows, cols, values } = await readArray(source, options, 1, true);
   if (cols === 1 || rows === 1) return values;
   const message =
     `${options.name ?? nameOfSource(source)} has ${cols} columns; expected one. Use readVectors ` +
@@ -116,8 +131,15 @@ export async function readVector(
   throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
 }
 
-async function readArray(source: FileSource, options: ReadOptions): Promise<DenseArray> {
-  const finish = (reader: Handle): Promise<DenseArray> => ioKernels.finishVectors(reader);
+/** With too many columns, there are no values. */
+async function readArray(
+  source: FileSource,
+  options: ReadOptions,
+  mostColumns: number,
+  allowsRow: boolean,
+): Promise<DenseArray> {
+  const finish = (reader: Handle): Promise<DenseArray> =>
+    ioKernels.finishVectors(reader, mostColumns, allowsRow);
   const array = await parse(source, options, { target: 'vectors', share: undefined }, finish);
   throwIfAborted(options.signal);
   return array;
@@ -138,14 +160,14 @@ async function parse<T>(
   checkSignal(signal);
   throwIfAborted(signal);
   try {
-    return await withText(source, { name: file, signal }, async ({ pieces, length }) => {
-      const reader = ioKernels.createReader({ ...content, ...settings, file, textBytes: length });
+    return await withFile(source, { name: file, signal }, async (opened) => {
+      const wanted = { target: settings.target, variable: content.variable };
+      const { name, parts, ...format } = await contentsOf(opened, wanted);
+      const reader = ioKernels.createReader({ ...content, ...settings, ...format, file: name });
       try {
-        let sinceLastTurn = 0;
-        for await (const piece of pieces) {
-          ioKernels.readPiece(reader, piece);
-          sinceLastTurn += Math.max(piece.length, 256); // A tiny piece takes its time too.
-          if (sinceLastTurn >= pieceBytes) sinceLastTurn = await setImmediate(0);
+        for await (const part of parts) {
+          ioKernels.beginPart(reader, part.name, part.length);
+          for await (const piece of paced(part.pieces, signal)) ioKernels.readPiece(reader, piece);
         }
         return await finish(reader);
       } finally {

@@ -1,8 +1,10 @@
-// From whatever a caller passes as a file to pieces of its text, unpacked and decoded.
+// From whatever a caller passes as a file to pieces of its bytes, with any gzip undone.
+import { constants } from 'node:buffer';
 import { type FileHandle, open } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
+import { setImmediate } from 'node:timers/promises';
 import { types } from 'node:util';
-import { createGunzip } from 'node:zlib';
+import { createGunzip, createInflate } from 'node:zlib';
 import { AbortError, invalidArgument, SkewsolveError } from '../core/errors.js';
 import { runtime } from '../native/runtime.js';
 import { isLocation, pathOf } from './paths.js';
@@ -12,11 +14,15 @@ export type FileSource =
   string | URL | Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array | string>;
 
 /** A piece is valid only until the next one is asked for. */
-type Pieces = AsyncGenerator<Uint8Array, void>;
+export type Pieces = AsyncGenerator<Uint8Array, void>;
 
-export interface OpenText {
+export interface OpenFile {
+  /** What errors call it. */
+  name: string;
+  /** The first bytes, as Latin-1 text. They come among the pieces too. */
+  head: string;
   pieces: Pieces;
-  /** The length of the text, or 0 if it is not known. */
+  /** In bytes, or 0 if it is not known. */
   length: number;
 }
 
@@ -26,14 +32,6 @@ export const pieceBytes = 256 * 1024;
 /** Enough bytes to recognize any format or archive by its first ones. */
 const headBytes = 262;
 
-const foreignFormats: readonly (readonly [signature: RegExp, kind: string])[] = [
-  [/^PK\p{Cc}{2}/u, 'a zip archive, such as .xlsx or .npz; unpack it, or save the data as CSV'],
-  [/^[^]{257}ustar/, 'a tar archive; unpack it, and read the matrix file inside'],
-  [/^(BZh\d1AY|\xfd7zXZ|\(\xb5\/\xfd)/, 'compressed, but not with gzip; unpack it first'],
-  [/^(\x93NUMPY|\x89HDF|MATLAB \d\.\d MAT-file)/, 'a binary array file; save it as Matrix Market'],
-  [/^(\xff\xfe\0\0|\0\0\xfe\xff)/, 'UTF-32 text; save it as UTF-8'],
-];
-
 /** The name by which errors refer to a source. */
 export function nameOfSource(source: FileSource): string {
   if (isLocation(source)) return pathOf(source, 'source');
@@ -41,28 +39,72 @@ export function nameOfSource(source: FileSource): string {
   return [path, name].find((label) => typeof label === 'string') ?? 'The input';
 }
 
-/** Hands the source's text to `use`, and closes the source however that ends. */
-export async function withText<T>(
+/** Hands the source's bytes to `use`, and closes the source however that ends. */
+export async function withFile<T>(
   source: FileSource,
   { name, signal }: { name: string; signal: AbortSignal | undefined },
-  use: (text: OpenText) => Promise<T>,
+  use: (file: OpenFile) => Promise<T>,
 ): Promise<T> {
   const size = { bytes: 0 };
   const raw = bytesOf(source, size);
   try {
-    let { head, pieces } = await peek(signal ? untilAborted(raw, signal) : raw);
-    if (head.startsWith('\x1f\x8b')) {
-      ({ head, pieces } = await peek(gunzip(pieces, name)));
-      size.bytes = 0;
-    }
-    const foreign = foreignFormats.find(([signature]) => signature.test(head));
-    if (foreign) throw new SkewsolveError('ERR_FILE_FORMAT', `${name}: this is ${foreign[1]}.`);
-    const encoding = utf16Order(head);
-    return await use({ pieces: encoding ? decode(pieces, encoding) : pieces, length: size.bytes });
+    return await use(
+      await unpacked(name, signal ? untilAborted(raw, signal) : raw, () => size.bytes),
+    );
   } finally {
     // Not awaited: the source may be in the middle of a read that never ends.
     raw.return().catch(() => undefined);
   }
+}
+
+/** `lengthOf` is asked once the first piece has come. */
+export async function unpacked(
+  name: string,
+  raw: Pieces,
+  lengthOf: () => number,
+): Promise<OpenFile> {
+  const start = await peek(raw);
+  if (!start.head.startsWith('\x1f\x8b')) return { name, ...start, length: lengthOf() };
+  return { name, ...(await peek(inflated(start.pieces, 'gzip', name))), length: 0 };
+}
+
+/** Passes the pieces on, and lets the event loop turn after each millisecond or so. */
+export async function* paced(pieces: AsyncIterable<Uint8Array>, signal?: AbortSignal): Pieces {
+  let sinceLastTurn = 0;
+  for await (const piece of pieces) {
+    throwIfAborted(signal);
+    yield piece;
+    sinceLastTurn += Math.max(piece.length, 256); // A tiny piece takes its time too.
+    if (sinceLastTurn >= pieceBytes) sinceLastTurn = await setImmediate(0);
+  }
+}
+
+/** All of a file, in an array that fills its buffer. */
+export async function gathered({ name, pieces, length }: OpenFile): Promise<Uint8Array> {
+  let whole = new Uint8Array();
+  let filled = 0;
+  for await (const piece of paced(pieces)) {
+    const needed = Math.max(filled + piece.length, length);
+    if (needed > whole.length) {
+      const most = Math.min(runtime.memoryBudget(), constants.MAX_LENGTH);
+      if (needed > most) throw beyondBudget(`${name} holds`, most);
+      whole = await resized(whole.subarray(0, filled), Math.min(needed + filled, most));
+    }
+    whole.set(piece, filled);
+    filled += piece.length;
+  }
+  return filled === whole.length ? whole : resized(whole.subarray(0, filled), filled);
+}
+
+async function resized(bytes: Uint8Array, length: number): Promise<Uint8Array<ArrayBuffer>> {
+  const copy = new Uint8Array(length);
+  for await (const piece of paced(slices(bytes))) copy.set(piece, piece.byteOffset);
+  return copy;
+}
+
+function beyondBudget(subject: string, budget: number): SkewsolveError {
+  const message = `${subject} more than the memory budget of ${budget} bytes.`;
+  return new SkewsolveError('ERR_MEMORY_BUDGET', `${message} See setMemoryBudget().`);
 }
 
 /** Sets `size` before the first piece, where it is known. */
@@ -132,7 +174,8 @@ export function throwIfAborted(signal: AbortSignal | undefined): void {
   if (signal?.aborted) throw new AbortError(undefined, signal.reason);
 }
 
-function* slices(bytes: Uint8Array): Generator<Uint8Array> {
+// eslint-disable-next-line @typescript-eslint/require-await -- All pieces come by one protocol.
+export async function* slices(bytes: Uint8Array): Pieces {
   for (let at = 0; at < bytes.length; at += pieceBytes) yield bytes.subarray(at, at + pieceBytes);
 }
 
@@ -151,39 +194,25 @@ async function peek(source: Pieces): Promise<{ head: string; pieces: Pieces }> {
   return { head: start.toString('latin1', 0, headBytes), pieces: again() };
 }
 
-async function* gunzip(packed: Pieces, name: string): Pieces {
+export async function* inflated(packed: Pieces, kind: 'gzip' | 'zlib', name: string): Pieces {
   // zlib reads ahead, and the source reuses its buffers, so zlib gets copies.
   async function* copies(): Pieces {
     for await (const piece of packed) yield Buffer.from(piece);
   }
   const input = Readable.from(copies(), { objectMode: false });
-  const output = pipeline(input, createGunzip({ chunkSize: pieceBytes }), () => undefined);
+  const inflater = (kind === 'gzip' ? createGunzip : createInflate)({ chunkSize: pieceBytes });
+  const output = pipeline(input, inflater, () => undefined);
   const budget = runtime.memoryBudget();
   let total = 0;
   try {
     for await (const piece of output as AsyncIterable<Uint8Array>) {
       total += piece.length;
-      if (total > budget) {
-        const message = `${name} unpacks to more than the memory budget of ${budget} bytes.`;
-        throw new SkewsolveError('ERR_MEMORY_BUDGET', `${message} See setMemoryBudget().`);
-      }
+      if (total > budget) throw beyondBudget(`${name} unpacks to`, budget);
       yield piece;
     }
   } catch (error) {
     if (!(error as NodeJS.ErrnoException | undefined)?.code?.startsWith('Z_')) throw error;
-    const message = `${name}: the gzip data is damaged (${(error as Error).message}).`;
+    const message = `${name}: the ${kind} data is damaged (${(error as Error).message}).`;
     throw new SkewsolveError('ERR_FILE_FORMAT', message, { cause: error });
   }
-}
-
-/** Known by its byte-order mark, or else by the zero byte in each of its first characters. */
-function utf16Order(head: string): 'utf-16le' | 'utf-16be' | undefined {
-  if (/^(\xff\xfe|([^\0]\0){2})/.test(head)) return 'utf-16le';
-  return /^(\xfe\xff|(\0[^\0]){2})/.test(head) ? 'utf-16be' : undefined;
-}
-
-async function* decode(pieces: Pieces, encoding: string): Pieces {
-  const decoder = new TextDecoder(encoding);
-  for await (const piece of pieces) yield Buffer.from(decoder.decode(piece, { stream: true }));
-  yield Buffer.from(decoder.decode());
 }

@@ -45,7 +45,7 @@ export function tripletsOfForeign(foreign: unknown): TripletInput {
   throw invalidArgument('The matrix', foreign, expected);
 }
 
-/** A number, a bigint, a complex number { re, im }, or a BigNumber or Fraction of mathjs. */
+/** A number, a bigint, a complex number { re, im }, or mathjs's BigNumber or Fraction, or their JSON. */
 function scalarOf(entry: unknown, row: number, column: number): Scalar {
   const parts = Object(entry) as Record<string, unknown>;
   let value: Scalar;
@@ -53,6 +53,10 @@ function scalarOf(entry: unknown, row: number, column: number): Scalar {
     value = { re: parts.re, im: parts.im };
   } else if (['number', 'bigint'].includes(typeof entry) || parts.isBigNumber || parts.isFraction) {
     value = Number(entry);
+  } else if (parts.mathjs === 'Fraction') {
+    value = Number(parts.n) / Number(parts.d);
+  } else if (['BigNumber', 'bigint', 'number'].includes(parts.mathjs as string)) {
+    value = Number(parts.value);
   } else {
     throw invalidArgument(`The entry [${row}][${column}]`, entry, 'a real or complex number');
   }

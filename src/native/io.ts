@@ -3,11 +3,15 @@ import type { NativeMatrix } from './matrix.js';
 
 type Field = 'real' | 'complex';
 
+export type BinaryFormat = 'npy' | 'npz' | 'matlab' | 'petsc';
+
 /** Beside these, a reader takes the options of readMatrix. */
 export interface ReaderSettings {
   /** The name that errors give. */
   file: string;
   target: 'matrix' | 'vectors';
+  /** Undefined for text. */
+  binary: BinaryFormat | undefined;
   /** The length of the text, or 0 if it is not known. */
   textBytes: number;
   share: { index: number; count: number } | undefined;
@@ -40,9 +44,12 @@ export interface SparsityGrid {
 
 interface IoBindings {
   createReader(settings: ReaderSettings): Handle;
+  /** Starts the file, or its next member. `length` is 0 if it is not known. */
+  beginPart(reader: Handle, name: string, length: number): void;
   readPiece(reader: Handle, piece: Uint8Array): void;
   finishMatrix(reader: Handle): Promise<NativeMatrix>;
-  finishVectors(reader: Handle): Promise<DenseArray>;
+  /** Gives no values if there are too many columns, unless they make one row and that is allowed. */
+  finishVectors(reader: Handle, mostColumns: number, allowsRow: boolean): Promise<DenseArray>;
   matrixWriter(A: Handle, settings: WriterSettings): Promise<Handle>;
   /** Copies the vectors. */
   vectorWriter(columns: Float64Array[], rows: number, field: Field, comment: string): Handle;

@@ -14,6 +14,8 @@ it.each<[string, string]>([
   ['a scale factor on a field without an exponent', clean.replace(' 1.200D+01', '   120.000')],
   ['an exponent without its letter', clean.replace(' 1.200D+01', '  1.200+01')],
   ['a group with a skip', clean.replace('(8I2)', '(8(1X,I1))')],
+  ['a skip before the fields', clean.replace('(6I1)', '(1X,6I1)').replace('122313', ' 122313')],
+  ['a skip after the fields', clean.replace('(6I1)', '(6I1,2X)')],
 ])('reads %s', async (_, text) => {
   expect(await rowsOf(Buffer.from(text))).toEqual(general);
 });
@@ -28,6 +30,15 @@ it.each<[string, string, string[], number[]]>([
   expect((await rowsOf(lines(...header, ' 1 2 2', ' 2', ...values))).flat()).toEqual(expected);
 });
 
+it.each([
+  ['          -2.000E+00', [0, -2]],
+  ['-1.000E+00          ', [-1, 0]],
+  [' '.repeat(20), [0, 0]],
+])('reads the blank fields of %j as zeros', async (values, expected) => {
+  const header = ['Title', '3 1 1 1', 'rua  2 1 2 0', '(8I2) (8I2) (1X,2E10.3)'];
+  expect((await rowsOf(lines(...header, ' 1 3', ' 1 2', ` ${values}`))).flat()).toEqual(expected);
+});
+
 it('assembles elements', async () => {
   expect(await rowsOf(sample('elements.rse'))).toEqual([
     [2, -1, 0],
@@ -38,6 +49,8 @@ it('assembles elements', async () => {
 
 it('reads full and sparse right-hand sides', async () => {
   expect([...(await readVector(sample('general.rua')))]).toEqual([1.5, -2.25, 3]);
+  const withSolution = `${clean.replace('F  ', 'F X')}  9.00  9.00  9.00\n`;
+  expect([...(await readVector(Buffer.from(withSolution)))]).toEqual([1.5, -2.25, 3]);
   expect((await readVectors(sample('sparse-rhs.cha'))).columns).toEqual([
     Float64Array.of(0, 0, 1, 2),
     Float64Array.of(3, 4, 0, 0),

@@ -154,3 +154,18 @@ describe('errors name the file, the line and the cause', () => {
     await expect(reading).rejects.toThrow(/^A\.mtx, line \d+: /);
   });
 });
+
+it('takes the structure of a general file from the option', async () => {
+  const file = (symmetry: string, ...entries: string[]) =>
+    market(`coordinate real ${symmetry}`, `2 2 ${entries.length}`, ...entries);
+  const skew = { structure: 'skew' } as const;
+  expect((await rowsOf(file('general', '2 1 5'), skew)).flat()).toEqual([0, -5, 5, 0]);
+  expect((await rowsOf(file('general', '2 1 5', '1 2 -5'), skew)).flat()).toEqual([0, -5, 5, 0]);
+  await expect(rowsOf(file('general', '2 1 5', '1 2 5'), skew)).rejects.toMatchObject({
+    code: 'ERR_STRUCTURE',
+  });
+  await expect(rowsOf(file('symmetric', '2 1 5'), skew)).rejects.toThrow(/declares a symmetric/);
+  expect((await rowsOf(file('symmetric', '2 1 5'), { structure: 'hermitian' })).flat()).toEqual([
+    0, 5, 5, 0,
+  ]);
+});

@@ -5,11 +5,11 @@ import { PassThrough, Readable } from 'node:stream';
 import { fileURLToPath } from 'node:url';
 import { Worker } from 'node:worker_threads';
 import { gzipSync } from 'node:zlib';
-import { readMatrix, readVector, runtimeInfo, setMemoryBudget } from 'skewsolve';
-import { expect, it, onTestFinished } from 'vitest';
+import { readMatrix, readVector, readVectors, runtimeInfo } from 'skewsolve';
+import { expect, it } from 'vitest';
 import { readRowShare } from '#internal/io/read.js';
 import { toDense } from '../support/reference.js';
-import { general, market, refusal, rowsOf, sample, scratchFolder } from './support.js';
+import { general, limitMemory, market, refusal, rowsOf, sample, scratchFolder } from './support.js';
 
 const url = sample('general.mtx');
 const bytes = readFileSync(url);
@@ -18,12 +18,6 @@ const byteByByte = (all: Buffer) => Readable.from(Array.from(all, (byte) => Buff
 function diagonalFile(n: number) {
   const entries = Array.from({ length: n }, (_, i) => `${n - i} ${n - i} ${n - i}.5`);
   return market('coordinate real general', `${n} ${n} ${n}`, entries.join('\n'));
-}
-
-function limitMemory(extraBytes: number) {
-  const { memoryBudget, memoryInUse } = runtimeInfo();
-  onTestFinished(() => setMemoryBudget(memoryBudget));
-  setMemoryBudget(memoryInUse + extraBytes);
 }
 
 it('reads from a path, a URL, bytes and streams', async () => {
@@ -124,6 +118,17 @@ it('keeps to the memory budget, and leaves nothing behind', async () => {
     await expect(reading()).rejects.toMatchObject({ code: 'ERR_MEMORY_BUDGET' });
   }
   expect(runtimeInfo().memoryInUse).toBeLessThanOrEqual(before);
+});
+
+it('refuses too many vectors before it makes room for them', async () => {
+  limitMemory(2 ** 20);
+  const file = (size: string) => market('coordinate real general', size, '1 1 1');
+  await expect(readVectors(file('1 100000000 1'))).rejects.toMatchObject({
+    code: 'ERR_SIZE_LIMIT',
+  });
+  await expect(readVector(file('2 100000000 1'))).rejects.toMatchObject({
+    code: 'ERR_SIZE_MISMATCH',
+  });
 });
 
 it('gives each share its own rows, mirrored entries included', async () => {

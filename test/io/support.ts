@@ -1,7 +1,13 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type FileSource, readMatrix, type ReadOptions } from 'skewsolve';
+import {
+  type FileSource,
+  readMatrix,
+  type ReadOptions,
+  runtimeInfo,
+  setMemoryBudget,
+} from 'skewsolve';
 import { expect, onTestFinished } from 'vitest';
 import { toDense } from '../support/reference.js';
 
@@ -31,6 +37,12 @@ export function scratchFolder() {
   const folder = mkdtempSync(join(tmpdir(), 'skewsolve-'));
   onTestFinished(() => rmSync(folder, { recursive: true, force: true }));
   return folder;
+}
+
+export function limitMemory(extraBytes: number) {
+  const { memoryBudget, memoryInUse } = runtimeInfo();
+  onTestFinished(() => setMemoryBudget(memoryBudget));
+  setMemoryBudget(memoryInUse + extraBytes);
 }
 
 export function refusal(code: string, message: RegExp) {

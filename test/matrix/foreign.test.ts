@@ -21,6 +21,14 @@ it.each<[string, unknown]>([
   ['mathjs, sparse', math.sparse(rows)],
   ['mathjs, dense', math.matrix(rows)],
   ['mathjs, as JSON', JSON.parse(JSON.stringify(math.sparse(rows)))],
+  ...[math.bignumber, math.fraction].map((convert): [string, unknown] => [
+    `mathjs, the JSON text of a ${convert.name}`,
+    JSON.parse(
+      JSON.stringify(
+        math.sparse(rows.map((row) => row.map((x) => (convert as typeof math.bignumber)(x)))),
+      ),
+    ),
+  ]),
   ['mathjs, BigNumbers', math.sparse(rows.map((row) => row.map((value) => math.bignumber(value))))],
   ['mathjs, Fractions', math.matrix(rows.map((row) => row.map((value) => math.fraction(value))))],
   ['ml-matrix', new Matrix(rows)],
