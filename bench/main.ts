@@ -1,4 +1,4 @@
-// npm run bench -- [suite…] [--matrices folder] [--only text] [--quick] [--json]
+// npm run bench -- [suite…] [--matrices folder] [--only text] [--quick] [--json] …
 import { existsSync, readdirSync } from 'node:fs';
 import { cpus } from 'node:os';
 import { resolve } from 'node:path';
@@ -21,10 +21,19 @@ const program = new Command('npm run bench --')
   .argument('[suite...]', `any of: ${[...suites.keys()].join(', ')}`, ['skew'])
   .option('--matrices <folder>', 'a folder of Matrix Market files')
   .option('--only <text>', 'run only the cases whose name contains this')
+  .option('--threads <count>', 'for the suite workloads: the threads on both sides', '1')
+  .option('--plot <file>', 'for the suite workloads: where to draw its ratios, as SVG')
   .option('--quick', 'small sizes, only to check that a suite runs')
   .option('--json', 'print one JSON document instead of tables')
   .parse();
-const flags = program.opts<{ matrices?: string; only?: string; quick?: true; json?: true }>();
+const flags = program.opts<{
+  matrices?: string;
+  only?: string;
+  threads: string;
+  plot?: string;
+  quick?: true;
+  json?: true;
+}>();
 
 const machine = {
   processor: cpus()[0]?.model.trim(),
@@ -36,8 +45,13 @@ const tables: { title: string; rows: Row[] }[] = [];
 const notes: string[] = [];
 const print = flags.json ? console.error : console.log;
 
+const resolved = (path?: string): string | undefined =>
+  path && resolve(process.env.INIT_CWD ?? '.', path);
+
 const context: Context = {
-  matrices: flags.matrices && resolve(process.env.INIT_CWD ?? '.', flags.matrices),
+  matrices: resolved(flags.matrices),
+  threads: Number(flags.threads),
+  plot: resolved(flags.plot),
   quick: flags.quick ?? false,
   wants: (name) => name.includes(flags.only ?? ''),
   table(title, rows) {

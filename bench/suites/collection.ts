@@ -2,19 +2,12 @@
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { readMatrix, solve, type SparseMatrix } from 'skewsolve';
-import { fastest, trueResidual } from '../support/measure.js';
+import { fastest, geometricMean, trueResidual } from '../support/measure.js';
 import { type PeerResult, runPeer } from '../support/peers.js';
+import { rightSide } from '../support/public-matrix.js';
 import type { Context, Row, Suite } from '../support/suite.js';
 
 const tolerance = 1e-8;
-
-/** A·x for x_i = 1 + (i mod 7)/7. */
-function rightSide(A: SparseMatrix): Float64Array {
-  const width = A.field === 'complex' ? 2 : 1;
-  const x = new Float64Array(A.cols * width);
-  for (let i = 0; i < A.cols; i++) x[i * width] = 1 + (i % 7) / 7;
-  return A.multiply(x);
-}
 
 /** SuperLU's best time with its defaults and with its settings for a symmetric pattern. */
 function superLu(context: Context, A: SparseMatrix, b: Float64Array): PeerResult | undefined {
@@ -78,8 +71,7 @@ export const run: Suite = async (context) => {
   context.table('auto over the collection', rows);
 
   const ratios = rows.map(({ Ratio }) => Ratio).filter((ratio) => typeof ratio === 'number');
-  const logSum = ratios.reduce((sum, ratio) => sum + Math.log(ratio), 0);
-  const mean = ratios.length > 0 ? Math.exp(logSum / ratios.length) : undefined;
+  const mean = ratios.length > 0 ? geometricMean(ratios) : undefined;
   context.table('Summary', [
     {
       Matrices: files.length,

@@ -34,6 +34,10 @@ export function median(values: number[]): number {
   return values.toSorted((a, b) => a - b)[values.length >> 1];
 }
 
+export function geometricMean(values: number[]): number {
+  return Math.exp(values.reduce((sum, value) => sum + Math.log(value), 0) / values.length);
+}
+
 export function withThreads<T>(count: number, work: () => T): T {
   const { threads } = runtimeInfo();
   setThreads(count);

@@ -15,3 +15,11 @@ export async function publicMatrix(
   context.note(`The rows for ${name} need --matrices, with ${name}.mtx in that folder.`);
   return undefined;
 }
+
+/** A·x for x_i = 1 + (i mod 7)/7. */
+export function rightSide(A: SparseMatrix): Float64Array {
+  const width = A.field === 'complex' ? 2 : 1;
+  const x = new Float64Array(A.cols * width);
+  for (let i = 0; i < A.cols; i++) x[i * width] = 1 + (i % 7) / 7;
+  return A.multiply(x);
+}

@@ -5,6 +5,9 @@ export type Row = Record<string, Cell>;
 export interface Context {
   /** A folder of Matrix Market files, from --matrices. Rows that need one say so without it. */
   readonly matrices: string | undefined;
+  /** From --threads and --plot. */
+  readonly threads: number;
+  readonly plot: string | undefined;
   /** From --quick: small sizes, to check that the suite runs. Its figures mean nothing. */
   readonly quick: boolean;
   /** From --only: whether a case with this name should run. */
