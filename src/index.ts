@@ -110,7 +110,7 @@ export { ic0, type Ic0Settings } from './preconditioners/incomplete/ic0.js';
 export { ictNormal, type IctNormalSettings } from './preconditioners/incomplete/ict-normal.js';
 export { ict, type IctSettings } from './preconditioners/incomplete/ict.js';
 export { ildl, type IldlSettings } from './preconditioners/incomplete/ildl.js';
-export { ilu0 } from './preconditioners/incomplete/ilu0.js';
+export { ilu0, type Ilu0Settings } from './preconditioners/incomplete/ilu0.js';
 export { ilut, type IlutSettings } from './preconditioners/incomplete/ilut.js';
 export { igo, imgs, type ImgsOptions } from './preconditioners/incomplete/incomplete-qr.js';
 export { jacobi } from './preconditioners/incomplete/jacobi.js';

@@ -27,10 +27,15 @@ Ordering orderingOf(const Input& settings) {
   return settings["ordering"].choice<Ordering>({"natural", "rcm", "amd", "matched", "matched-rcm"});
 }
 
+Precision precisionOf(const Input& settings) {
+  if (settings["precision"].missing()) return Precision::full;
+  return settings["precision"].choice<Precision>({"double", "single", "auto"});
+}
+
 LdlSettings ldlSettingsOf(const Input& settings) {
   return {droppingOf(settings), orderingOf(settings),
           settings["scaling"].choice<ScalingKind>({"none", "ruiz", "matching"}),
-          settings["absolute"].flag()};
+          settings["absolute"].flag(), precisionOf(settings)};
 }
 
 // Reading a setting may run a getter, which may dispose of the matrix. So the settings come first.
@@ -39,24 +44,30 @@ Napi::Value buildJacobi(const Arguments& in) { return wrap(in.env(), jacobi(matr
 
 Napi::Value buildSsor(const Arguments& in) {
   const double omega = amount(in[1], "omega");
-  return wrap(in.env(), ssor(matrixOf(in), omega));
+  const Precision precision = precisionOf(in[1]);
+  return wrap(in.env(), ssor(matrixOf(in), omega, precision));
 }
 
-Napi::Value buildIlu0(const Arguments& in) { return wrap(in.env(), ilu0(matrixOf(in))); }
+Napi::Value buildIlu0(const Arguments& in) {
+  const Precision precision = precisionOf(in[1]);
+  return wrap(in.env(), ilu0(matrixOf(in), precision));
+}
 
 Napi::Value buildIc0(const Arguments& in) {
   const double shift = amount(in[1], "shift");
-  return wrap(in.env(), ic0(matrixOf(in), shift));
+  const Precision precision = precisionOf(in[1]);
+  return wrap(in.env(), ic0(matrixOf(in), shift, precision));
 }
 
 Napi::Value buildIlut(const Arguments& in) {
   const IlutSettings settings{droppingOf(in[1]), amount(in[1], "pivotThreshold"),
-                              in[1]["matching"].flag(), orderingOf(in[1])};
+                              in[1]["matching"].flag(), orderingOf(in[1]), precisionOf(in[1])};
   return wrap(in.env(), ilut(matrixOf(in), settings));
 }
 
 Napi::Value buildIct(const Arguments& in) {
-  const IctSettings settings{droppingOf(in[1]), amount(in[1], "shift"), orderingOf(in[1])};
+  const IctSettings settings{droppingOf(in[1]), amount(in[1], "shift"), orderingOf(in[1]),
+                             precisionOf(in[1])};
   return wrap(in.env(), ict(matrixOf(in), settings));
 }
 
@@ -89,6 +100,8 @@ Napi::Value reportOf(const Arguments& in) {
   out.Set("substitutedPivots", report.substitutedPivots);
   out.Set("shift", report.shift);
   out.Set("instability", report.instability);
+  out.Set("criticalPath", report.criticalPath);
+  out.Set("single", report.single);
   out.Set("definite", report.definite);
   return out;
 }

@@ -25,56 +25,48 @@ struct Substitution {
 template <class T>
 inline constexpr int mostVectors = 64 / sizeof(T);
 
-/// I + N, stored in the order that substitution reads it.
-///
-/// Consecutive rows whose entries lie at the same distances from the diagonal, as a stencil's do,
-/// form a run that stores those distances once. The bits of a solve do not depend on the number
-/// of threads.
+namespace substitution {
+template <class T>
+class Layout;
+}
+
+/// I + N, stored in the order that substitution reads it. The bits of a solve do not depend on the
+/// number of threads.
 template <class T>
 class Sweep {
  public:
-  /// N is strictly lower or strictly upper triangular.
-  Sweep(const Csr<T>& strict, Side side);
+  /// N is strictly lower or strictly upper triangular. With `single` its entries are rounded to
+  /// single precision, unless one lies outside that range.
+  Sweep(const Csr<T>& strict, Side side, bool single = false);
+  ~Sweep();
 
   void solve(const Substitution<T>& job) const;
   Side side() const { return side_; }
+  bool isSingle() const { return single_; }
   /// N again.
   Csr<T> strictPart() const;
-  Size entries() const { return static_cast<Size>(value_.size()); }
-  Size bytes() const { return bytesOf(code_, value_, marks_) + schedule_.bytes(); }
+  Size bytes() const;
 
  private:
-  /// Where a block of the schedule begins in code_ and value_.
-  struct Mark {
-    Size code;
-    Size value;
-  };
-
-  /// Lays out the steps [begin, end) after `written` values, and returns how many there then are.
-  Size encode(const Csr<T>& strict, Index begin, Index end, Size written);
-  void solveBlocks(const Substitution<T>& job, Index begin, Index end) const;
-
-  Index order_;
   Side side_;
+  bool single_;
   SweepSchedule schedule_;
-  /// A lone row is (width, offsets…) and a run is (−rows, width, offsets…). An offset is a column
-  /// minus its row, and the one nearest the diagonal comes last.
-  RawArray<Index> code_;
-  RawArray<T> value_;
-  Array<Mark> marks_;
+  std::unique_ptr<const substitution::Layout<T>> layout_;
 };
 
-/// I + N with its adjoint, which is laid out when it is first asked for.
+/// I + N with its adjoint, which is laid out at once or when it is first asked for.
 template <class T>
 class Triangle {
  public:
-  Triangle(const Csr<T>& strict, Side side) : plain_(strict, side) {}
+  Triangle(const Csr<T>& strict, Side side, bool single, bool withAdjoint);
 
   const Sweep<T>& sweep(Operation op) const;
   Size bytes() const;
 
  private:
-  Sweep<T> plain_;
+  void layOutAdjoint(const Csr<T>& strict, Side side, bool single) const;
+
+  std::unique_ptr<const Sweep<T>> plain_;
   mutable std::mutex building_;
   mutable std::unique_ptr<const Sweep<T>> adjoint_;
   mutable std::atomic<bool> hasAdjoint_{false};

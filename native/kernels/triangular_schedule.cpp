@@ -32,13 +32,13 @@ void await(const Flag& flag) {
 
 }  // namespace
 
-SweepSchedule::SweepSchedule(const Pattern& strict, Side side) {
-  const Size work = strict.entries() + workOfRow * strict.rows;
+SweepSchedule::SweepSchedule(const Pattern& strict, Side side, Size weight) {
+  const Size work = weight * (strict.entries() + workOfRow * strict.rows);
   if (work >= leastWorkToShare) {
     const auto plan = [&](Size blockWork) {
       const Size blockRows = std::clamp<Size>(blockWork * strict.rows / work, 1, strict.rows);
       cut(strict, side, static_cast<Index>(blockRows));
-      link(strict, side);
+      link(strict, side, weight);
     };
     plan(leastBlockWork);
     // Large blocks stream better, so spend on them the parallelism that the threads cannot use.
@@ -77,7 +77,7 @@ void SweepSchedule::cut(const Pattern& strict, Side side, Index blockRows) {
   firstStep_.push_back(n);
 }
 
-void SweepSchedule::link(const Pattern& strict, Side side) {
+void SweepSchedule::link(const Pattern& strict, Side side, Size weight) {
   const Index n = strict.rows;
   RawArray<Index> blockOfRow(n);
   Array<Index> lastReader(blocks(), -1);
@@ -92,7 +92,7 @@ void SweepSchedule::link(const Pattern& strict, Side side) {
     for (Index step = firstStep_[block]; step < firstStep_[block + 1]; ++step) {
       const Index row = sweptRow(side, n, step);
       blockOfRow[row] = block;
-      work += strict.rowLength(row) + workOfRow;
+      work += weight * (strict.rowLength(row) + workOfRow);
       for (Index p = strict.start[row]; p < strict.start[row + 1]; ++p) {
         const Index source = blockOfRow[strict.column[p]];
         if (lastReader[source] == block) continue;
@@ -117,19 +117,30 @@ int SweepSchedule::usefulThreads() const {
   return static_cast<int>(std::min<double>(threadCount(), std::round(parallelism_)));
 }
 
-void SweepSchedule::run(int threads, const std::function<void(Index)>& body) const {
+void SweepSchedule::run(int threads, const std::function<void(Index, int)>& body) const {
+  if (threads < 2) {
+    for (Index block = 0; block < blocks(); ++block) body(block, 0);
+    return;
+  }
   Scratch<Flag> flags(blocks());
   for (Index block = 0; block < blocks(); ++block) ::new (&flags[block]) Flag;
   // A block is taken only by a running thread, and after all that it reads have been taken. So
   // each wait ends, however few threads turn up.
   alignas(64) std::atomic<Index> next{0};
-  parallelFor(threads, [&](int /*task*/) {
+  alignas(64) std::atomic<bool> failed{false};
+  parallelFor(threads, [&](int worker) {
     for (Index turn = next++; turn < blocks(); turn = next++) {
       const Index block = sequence_[turn];
       for (Index p = reads_.start[block]; p < reads_.start[block + 1]; ++p) {
         await(flags[reads_.column[p]]);
       }
-      body(block);
+      try {
+        if (!failed.load(std::memory_order_relaxed)) body(block, worker);
+      } catch (...) {
+        failed = true;
+        flags[block].done.store(true, std::memory_order_release);
+        throw;
+      }
       flags[block].done.store(true, std::memory_order_release);
     }
   });

@@ -3,7 +3,11 @@ import type { NativeMatrix } from './matrix.js';
 
 export type NativeOrdering = 'natural' | 'rcm' | 'amd' | 'matched' | 'matched-rcm';
 
-export interface NativeDropping {
+interface NativeStorage {
+  precision?: 'double' | 'single' | 'auto';
+}
+
+export interface NativeDropping extends NativeStorage {
   dropTolerance: number;
   fillCap: number;
 }
@@ -20,14 +24,16 @@ export interface IncompleteReport {
   substitutedPivots: number;
   shift: number;
   instability: number;
+  criticalPath: number;
+  single: boolean;
   definite: boolean;
 }
 
 interface IncompleteBindings {
   jacobi(A: Handle): Handle;
-  ssor(A: Handle, settings: { omega: number }): Handle;
-  ilu0(A: Handle): Handle;
-  ic0(A: Handle, settings: { shift: number }): Handle;
+  ssor(A: Handle, settings: NativeStorage & { omega: number }): Handle;
+  ilu0(A: Handle, settings: NativeStorage): Handle;
+  ic0(A: Handle, settings: NativeStorage & { shift: number }): Handle;
   ilut(
     A: Handle,
     settings: NativeDropping & {

@@ -9,6 +9,10 @@
 
 namespace skewsolve::incomplete {
 
+/// How the triangles are stored. The pivots and all arithmetic stay in double. `automatic` rounds
+/// large triangles, if that changes M⁻¹ far less than dropping did.
+enum class Precision { full, single, automatic };
+
 struct Report {
   Size fill = 0;
   /// Pivots that vanished and were replaced.
@@ -18,6 +22,10 @@ struct Report {
   /// ‖M⁻¹Ay − y‖/‖y‖ for a fixed random y, in the scaled unknowns; 0 where it is not measured.
   /// For an absolute-value form it is that of the factorization with its signs.
   double instability = 0;
+  /// The longest chain of tasks in the elimination, as a share of its work.
+  double criticalPath = 1;
+  /// Whether a triangle is stored in single precision.
+  bool single = false;
   /// Whether M is Hermitian positive definite.
   bool definite = false;
   /// The rising positions of the −1s in S, where M = M₁·S·M₁* and S = diag(±1).

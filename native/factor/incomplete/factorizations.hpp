@@ -20,7 +20,7 @@ struct Dropping {
 FactorPointer jacobi(const Matrix& a);
 
 /// M = (D + ωE)·D⁻¹·(D + ωF)/(ω(2 − ω)), where A = E + D + F.
-FactorPointer ssor(const Matrix& a, double omega);
+FactorPointer ssor(const Matrix& a, double omega, Precision precision = Precision::full);
 
 /// ILU that changes only the diagonal (Pommerell 1992), of the block of A in the rows and columns
 /// [begin, end). It starts from `diagonal`, which has no zeros, and raises each pivot as far as is
@@ -30,10 +30,10 @@ FactorPointer diagonalIlu(const Csr<T>& a, const Csr<T>& adjoint, const Array<T>
                           Index begin, Index end);
 
 /// M equals A on the diagonal and wherever A has an entry (Meijerink and van der Vorst 1977).
-FactorPointer ilu0(const Matrix& a);
+FactorPointer ilu0(const Matrix& a, Precision precision = Precision::full);
 
 /// The same for a Hermitian matrix, shifted from `shift` upwards until all pivots are positive.
-FactorPointer ic0(const Matrix& a, double shift);
+FactorPointer ic0(const Matrix& a, double shift, Precision precision = Precision::full);
 
 struct IlutSettings {
   Dropping dropping;
@@ -42,6 +42,7 @@ struct IlutSettings {
   /// Whether to move large entries to the diagonal and scale them to 1 first.
   bool matching = false;
   Ordering ordering = Ordering::natural;
+  Precision precision = Precision::full;
 };
 
 /// Threshold LU by rows, with column pivoting (Saad 1994).
@@ -51,6 +52,7 @@ struct IctSettings {
   Dropping dropping;
   double shift = 0;
   Ordering ordering = Ordering::natural;
+  Precision precision = Precision::full;
 };
 
 /// Threshold Cholesky, shifted as ic0 is.
@@ -62,6 +64,7 @@ struct LdlSettings {
   ScalingKind scaling = ScalingKind::none;
   /// Whether M is L·|D|·L*, which is positive definite.
   bool absolute = false;
+  Precision precision = Precision::full;
 };
 
 struct IldlSettings : LdlSettings {

@@ -36,8 +36,9 @@ Ldu<T> ictOf(const Matrix& a, const IctSettings& settings) {
 }  // namespace
 
 FactorPointer ict(const Matrix& a, const IctSettings& settings) {
-  return withScalar(a.field(),
-                    [&](auto zero) { return makeFactor(ictOf<decltype(zero)>(a, settings), &a); });
+  return withScalar(a.field(), [&](auto zero) {
+    return makeFactor(ictOf<decltype(zero)>(a, settings), &a, settings.precision);
+  });
 }
 
 }  // namespace skewsolve::incomplete

@@ -183,8 +183,9 @@ Ldu<T> ildlOf(const Matrix& matrix, const IldlSettings& settings) {
 
 FactorPointer ildl(const Matrix& a, const IldlSettings& settings) {
   requireSquare(a, "ildl");
-  return withScalar(a.field(),
-                    [&](auto zero) { return makeFactor(ildlOf<decltype(zero)>(a, settings), &a); });
+  return withScalar(a.field(), [&](auto zero) {
+    return makeFactor(ildlOf<decltype(zero)>(a, settings), &a, settings.precision);
+  });
 }
 
 }  // namespace skewsolve::incomplete

@@ -138,8 +138,9 @@ Ldu<T> ilutOf(const Matrix& a, const IlutSettings& settings) {
 
 FactorPointer ilut(const Matrix& a, const IlutSettings& settings) {
   requireSquare(a, "ilut");
-  return withScalar(a.field(),
-                    [&](auto zero) { return makeFactor(ilutOf<decltype(zero)>(a, settings), &a); });
+  return withScalar(a.field(), [&](auto zero) {
+    return makeFactor(ilutOf<decltype(zero)>(a, settings), &a, settings.precision);
+  });
 }
 
 }  // namespace skewsolve::incomplete

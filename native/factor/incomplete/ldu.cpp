@@ -36,8 +36,11 @@ std::shared_ptr<const Permutation> shareOrder(const Permutation& order) {
 }
 
 template <class T>
-std::shared_ptr<const Triangle<T>> shareTriangle(Csr<T> strict, Side side) {
-  return strict.entries() == 0 ? nullptr : std::make_shared<const Triangle<T>>(strict, side);
+Wing<T> wingOf(const Permutation& order, const Csr<T>& strict, Side side, bool single,
+               bool withAdjoint) {
+  if (strict.entries() == 0) return {shareOrder(order), nullptr};
+  return {shareOrder(order),
+          std::make_shared<const Triangle<T>>(strict, side, single, withAdjoint)};
 }
 
 /// With scales R and C, R⁻¹·L·D·U·C⁻¹ = (R⁻¹LR)·(R⁻¹DC⁻¹)·(CUC⁻¹), so the solves need no scaling.
@@ -61,29 +64,83 @@ void absorbScales(Ldu<T>& ldu) {
   if (ldu.absoluteRightInverse) ldu.absoluteRightInverse = columns * *ldu.absoluteRightInverse;
 }
 
+/// x ← (I + N)⁻¹·x, straight from the rows of N.
 template <class T>
-double measureInstability(const Matrix& a, const LinearMap& inverse, const Frame& frame) {
-  const Index n = a.rows();
-  const auto unknown = [&](Index k) {
-    return frame.columnOrder.empty() ? k : frame.columnOrder[k];
-  };
-  const auto unit = [&](Index k) { return frame.columnScale.empty() ? 1 : frame.columnScale[k]; };
-  RawArray<T> y(n);
-  RawArray<T> product(n);
-  RawArray<T> solved(n);
-  Noise noise;
-  for (Index k = 0; k < n; ++k) y[unknown(k)] = unit(k) * noise();
-  a.apply(Operation::plain, doubles(y.data()), doubles(product.data()));
-  inverse.apply(Operation::plain, doubles(product.data()), doubles(solved.data()));
-  double error = 0;
-  double size = 0;
-  for (Index k = 0; k < n; ++k) {
-    error += squaredMagnitude((solved[unknown(k)] - y[unknown(k)]) / unit(k));
-    size += squaredMagnitude(y[unknown(k)] / unit(k));
+void substitute(const Csr<T>& strict, Side side, T* x) {
+  for (Index step = 0; step < strict.rows; ++step) {
+    const Index i = sweptRow(side, strict.rows, step);
+    T sum = x[i];
+    for (Index p = strict.start[i]; p < strict.start[i + 1]; ++p) {
+      sum -= strict.value[p] * x[strict.column[p]];
+    }
+    x[i] = sum;
   }
-  if (std::isnan(error)) return std::numeric_limits<double>::infinity();
-  return n == 0 ? 0 : std::sqrt(error / size);
 }
+
+/// x ← (I + N)⁻*·x for a lower N.
+template <class T>
+void substituteAdjoint(const Csr<T>& strict, T* x) {
+  for (Index i = strict.rows; i-- > 0;) {
+    const T solved = x[i];
+    for (Index p = strict.start[i]; p < strict.start[i + 1]; ++p) {
+      x[strict.column[p]] -= conj(strict.value[p]) * solved;
+    }
+  }
+}
+
+/// A system A·y = b with a fixed random solution, on which factors are tried. Errors are measured
+/// in the scaled unknowns.
+template <class T>
+class Trial {
+ public:
+  Trial(const Matrix& a, const Frame& frame) : frame_(frame), y_(a.rows()), b_(a.rows()) {
+    Noise noise;
+    for (Index k = 0; k < a.rows(); ++k) y_[unknown(k)] = unit(k) * noise();
+    a.apply(Operation::plain, doubles(y_.data()), doubles(b_.data()));
+  }
+
+  RawArray<T> solve(const LinearMap& inverse) const {
+    RawArray<T> x(b_.size());
+    inverse.apply(Operation::plain, doubles(b_.data()), doubles(x.data()));
+    return x;
+  }
+
+  /// With the triangles as they were computed, whose scales have been absorbed.
+  RawArray<T> solve(const Ldu<T>& ldu, const BlockDiagonal<T>& inverse) const {
+    const Index n = ldu.lower.rows;
+    RawArray<T> work(n);
+    for (Index k = 0; k < n; ++k) work[k] = b_[frame_.rowOrder.empty() ? k : frame_.rowOrder[k]];
+    substitute(ldu.lower, Side::lower, work.data());
+    inverse.applyPairs(Operation::plain, work.data(), 1);
+    for (Index k = 0; k < n; ++k) work[k] *= inverse.single[k];
+    ldu.upper ? substitute(*ldu.upper, Side::upper, work.data())
+              : substituteAdjoint(ldu.lower, work.data());
+    RawArray<T> x(n);
+    for (Index k = 0; k < n; ++k) x[unknown(k)] = work[k];
+    return x;
+  }
+
+  /// ‖x − other‖/‖y‖
+  double distance(const RawArray<T>& x, const RawArray<T>& other) const {
+    double error = 0;
+    double size = 0;
+    for (Index k = 0; k < static_cast<Index>(y_.size()); ++k) {
+      error += squaredMagnitude((x[unknown(k)] - other[unknown(k)]) / unit(k));
+      size += squaredMagnitude(y_[unknown(k)] / unit(k));
+    }
+    if (std::isnan(error)) return std::numeric_limits<double>::infinity();
+    return y_.empty() ? 0 : std::sqrt(error / size);
+  }
+  double error(const RawArray<T>& x) const { return distance(x, y_); }
+
+ private:
+  Index unknown(Index k) const { return frame_.columnOrder.empty() ? k : frame_.columnOrder[k]; }
+  double unit(Index k) const { return frame_.columnScale.empty() ? 1 : frame_.columnScale[k]; }
+
+  const Frame& frame_;
+  RawArray<T> y_;
+  RawArray<T> b_;
+};
 
 template <class T>
 class LduFactor final : public Factor {
@@ -98,9 +155,8 @@ class LduFactor final : public Factor {
             left_->isIdentity() ? right_ : share(inverse ? std::move(*inverse) : *right_ * *left_),
             std::move(upper)) {}
 
-  void measure(const Matrix& a, const Frame& frame) {
-    report_.instability = measureInstability<T>(a, whole_, frame);
-  }
+  void setInstability(double instability) { report_.instability = instability; }
+  const SolveChain<T>& chain() const { return whole_; }
 
   void apply(Operation op, const double* x, double* y) const override { whole_.apply(op, x, y); }
   void applyMany(Operation op, const double* const* x, double* const* y,
@@ -156,6 +212,48 @@ class LduFactor final : public Factor {
   SolveChain<T> whole_;
 };
 
+template <class T>
+std::shared_ptr<LduFactor<T>> layOut(const Ldu<T>& ldu, bool single) {
+  Wing<T> lower;
+  Wing<T> upper;
+  const int parts = ldu.upper ? std::min(2, partsFor(4 * Size{ldu.lower.entries()})) : 1;
+  parallelFor(parts, [&](int part) {
+    if (part == 0) lower = wingOf(ldu.frame.rowOrder, ldu.lower, Side::lower, single, !ldu.upper);
+    if (ldu.upper && part == parts - 1) {
+      upper = wingOf(ldu.frame.columnOrder, *ldu.upper, Side::upper, single, false);
+    }
+  });
+  if (!ldu.upper) upper = lower.adjoint();
+  Report report = ldu.report;
+  for (const Wing<T>& wing : {lower, upper}) {
+    report.single |= wing.triangle && wing.sweep().isSingle();
+  }
+  return std::make_shared<LduFactor<T>>(ldu.lower.rows, std::move(report), lower, upper,
+                                        ldu.leftInverse, ldu.rightInverse, ldu.inverse);
+}
+
+/// Smaller factors stay in the cache, where their precision costs no time.
+constexpr Size leastBytesToRound = Size{1} << 20;
+/// The share of the error from dropping that rounding may add.
+constexpr double harmlessRounding = 1e-3;
+
+template <class T>
+std::shared_ptr<LduFactor<T>> layOutAndTry(const Ldu<T>& ldu, const Matrix& a,
+                                           Precision precision) {
+  const bool rounds = precision == Precision::automatic &&
+                      ldu.report.fill * static_cast<Size>(sizeof(T)) >= leastBytesToRound;
+  auto factor = layOut(ldu, rounds || precision == Precision::single);
+  const Trial<T> trial(a, ldu.frame);
+  const RawArray<T> x = trial.solve(*factor);
+  const double instability = trial.error(x);
+  factor->setInstability(instability);
+  if (!rounds || !factor->report().single) return factor;
+  const double rounding = trial.distance(x, trial.solve(ldu, factor->chain().middle()));
+  if (rounding <= harmlessRounding * std::min(instability, 1.0)) return factor;
+  factor.reset();
+  return layOutAndTry(ldu, a, Precision::full);
+}
+
 }  // namespace
 
 void Frame::reorderRows(const Permutation& order) { reorderSide(rowOrder, rowScale, order); }
@@ -165,38 +263,19 @@ void Frame::reorderColumns(const Permutation& order) {
 }
 
 template <class T>
-FactorPointer makeFactor(Ldu<T> ldu, const Matrix* a) {
-  const Index n = ldu.lower.rows;
+FactorPointer makeFactor(Ldu<T> ldu, const Matrix* a, Precision precision) {
   absorbScales(ldu);
-  Wing<T> lower;
-  Wing<T> upper;
-  const int wings = ldu.upper ? 2 : 1;
-  const int parts = std::min(wings, partsFor(4 * Size{ldu.lower.entries()}));
-  parallelFor(parts, [&](int part) {
-    if (part == 0) {
-      lower = {shareOrder(ldu.frame.rowOrder), shareTriangle(std::move(ldu.lower), Side::lower)};
-    }
-    if (ldu.upper && part == parts - 1) {
-      upper = {shareOrder(ldu.frame.columnOrder),
-               shareTriangle(std::move(*ldu.upper), Side::upper)};
-    }
-  });
-  if (!ldu.upper) upper = lower.adjoint();
-  if (upper.triangle) upper.sweep();  // Every solve needs it, so it belongs to the set-up.
-
-  auto factor =
-      std::make_shared<LduFactor<T>>(n, std::move(ldu.report), lower, upper, ldu.leftInverse,
-                                     std::move(ldu.rightInverse), std::move(ldu.inverse));
-  if (a != nullptr) factor->measure(*a, ldu.frame);
+  const auto factor =
+      a != nullptr ? layOutAndTry(ldu, *a, precision) : layOut(ldu, precision == Precision::single);
   if (!ldu.absoluteRightInverse) return factor;
   Report report = factor->report();
   report.definite = true;
-  return std::make_shared<const LduFactor<T>>(n, std::move(report), lower, upper,
-                                              std::move(ldu.leftInverse),
-                                              std::move(*ldu.absoluteRightInverse));
+  return std::make_shared<const LduFactor<T>>(
+      ldu.lower.rows, std::move(report), factor->chain().entry(), factor->chain().exit(),
+      std::move(ldu.leftInverse), std::move(*ldu.absoluteRightInverse));
 }
 
-template FactorPointer makeFactor(Ldu<double>, const Matrix*);
-template FactorPointer makeFactor(Ldu<Complex>, const Matrix*);
+template FactorPointer makeFactor(Ldu<double>, const Matrix*, Precision);
+template FactorPointer makeFactor(Ldu<Complex>, const Matrix*, Precision);
 
 }  // namespace skewsolve::incomplete

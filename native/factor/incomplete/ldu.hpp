@@ -40,6 +40,6 @@ struct Ldu {
 
 /// Lays the factors out for solving. Given A, it measures their instability too.
 template <class T>
-FactorPointer makeFactor(Ldu<T> ldu, const Matrix* a);
+FactorPointer makeFactor(Ldu<T> ldu, const Matrix* a, Precision precision = Precision::full);
 
 }  // namespace skewsolve::incomplete

@@ -36,7 +36,7 @@ Ldu<T> diagonalPivots(const Array<T>& diagonal, double weight, const char* name)
 }
 
 template <class T>
-FactorPointer ssorOf(const Matrix& matrix, double omega) {
+FactorPointer ssorOf(const Matrix& matrix, double omega, Precision precision) {
   const Csr<T> a = matrix.toCsr<T>();
   const Array<T> diagonal = diagonalOf(a);
   Ldu<T> ldu = diagonalPivots(diagonal, omega * (2 - omega), "ssor");
@@ -52,7 +52,7 @@ FactorPointer ssorOf(const Matrix& matrix, double omega) {
   }
   ldu.report.fill = a.entries();
   ldu.report.definite &= matrix.symmetries().has(Structure::hermitian);
-  return makeFactor(std::move(ldu), &matrix);
+  return makeFactor(std::move(ldu), &matrix, precision);
 }
 
 }  // namespace
@@ -117,9 +117,10 @@ FactorPointer jacobi(const Matrix& a) {
   });
 }
 
-FactorPointer ssor(const Matrix& a, double omega) {
+FactorPointer ssor(const Matrix& a, double omega, Precision precision) {
   requireSquare(a, "ssor");
-  return withScalar(a.field(), [&](auto zero) { return ssorOf<decltype(zero)>(a, omega); });
+  return withScalar(a.field(),
+                    [&](auto zero) { return ssorOf<decltype(zero)>(a, omega, precision); });
 }
 
 }  // namespace skewsolve::incomplete

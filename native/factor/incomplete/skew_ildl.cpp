@@ -173,7 +173,7 @@ FactorPointer skewIldl(const Matrix& a, const SkewIldlSettings& settings) {
          "finds a least-squares solution.");
   }
   return withScalar(a.field(), [&](auto zero) {
-    return makeFactor(skewIldlOf<decltype(zero)>(a, settings), &a);
+    return makeFactor(skewIldlOf<decltype(zero)>(a, settings), &a, settings.precision);
   });
 }
 

@@ -54,6 +54,8 @@ export class IncompleteFactorization extends NativePreconditioner {
   readonly substitutedPivots: number;
   /** An incomplete Cholesky factor is that of A + shift·diag(A). */
   readonly shift: number;
+  /** How the triangular factors are stored. */
+  readonly precision: 'double' | 'single';
 
   /** @internal */
   constructor(handle: Handle, origin: Origin) {
@@ -71,6 +73,7 @@ export class IncompleteFactorization extends NativePreconditioner {
     this.instability = report.instability;
     this.substitutedPivots = report.substitutedPivots;
     this.shift = report.shift;
+    this.precision = report.single ? 'single' : 'double';
   }
 
   /**

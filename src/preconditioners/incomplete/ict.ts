@@ -12,6 +12,7 @@ import {
   looseCapText,
   orderingRule,
   shiftRule,
+  storageSchema,
 } from './settings.js';
 
 export interface IctSettings extends DropSettings, Ic0Settings {
@@ -37,6 +38,7 @@ export const ict = definePreconditioner<IctSettings, IncompleteFactorization>(
       ...dropSchema(defaultTolerance, looseCapText),
       shift: shiftRule,
       ordering: orderingRule,
+      ...storageSchema,
     },
   },
   (operator, settings) => {

@@ -11,6 +11,7 @@ import {
   looseCap,
   looseCapText,
   orderingRule,
+  storageSchema,
 } from './settings.js';
 
 export interface IlutSettings extends DropSettings {
@@ -45,6 +46,7 @@ export const ilut = definePreconditioner<IlutSettings, IncompleteFactorization>(
       },
       matching: { type: 'boolean', about: 'first move large entries to the diagonal (true)' },
       ordering: orderingRule,
+      ...storageSchema,
     },
   },
   (operator, settings) => {

@@ -3,7 +3,15 @@ import type { OptionRule, OptionSchema } from '../../core/options.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { NativeDropping } from '../../native/incomplete.js';
 
-export interface DropSettings {
+export interface StorageSettings {
+  /**
+   * How the triangular factors are stored; the arithmetic is always in double. 'auto' takes single
+   * for large factors, unless that would cost steps. Default: 'double'.
+   */
+  precision?: 'double' | 'single' | 'auto';
+}
+
+export interface DropSettings extends StorageSettings {
   /** Entries below this, relative to their row or column, are dropped. 0 drops none. */
   dropTolerance?: number;
   /** The most entries kept in each column of L (for `ilut`, in each row of L and of U). */
@@ -12,7 +20,7 @@ export interface DropSettings {
 
 export type IncompleteOrdering = 'natural' | 'rcm' | 'amd';
 
-export interface LdlSettings {
+export interface LdlSettings extends StorageSettings {
   /** 'matched' and 'matched-rcm' pair rows by a matching, and order the pairs by AMD or RCM. */
   ordering?: IncompleteOrdering | 'matched' | 'matched-rcm';
   scaling?: 'none' | 'ruiz' | 'matching';
@@ -34,7 +42,18 @@ export const shiftRule: OptionRule = {
   about: 'the first α to try in A + α·diag(A) (0)',
 };
 
-export function dropSchema(tolerance: number, cap = 'none'): OptionSchema<DropSettings> {
+export const storageSchema: OptionSchema<StorageSettings> = {
+  precision: {
+    type: 'choice',
+    choices: ['double', 'single', 'auto'],
+    about: 'how the factors are stored (double)',
+  },
+};
+
+export function dropSchema(
+  tolerance: number,
+  cap = 'none',
+): OptionSchema<Omit<DropSettings, 'precision'>> {
   return {
     dropTolerance: { type: 'number', min: 0, about: `relative size to drop below (${tolerance})` },
     fillCap: {
@@ -46,7 +65,9 @@ export function dropSchema(tolerance: number, cap = 'none'): OptionSchema<DropSe
   };
 }
 
-export function ldlSchema(defaults: Required<LdlSettings>): OptionSchema<LdlSettings> {
+type LdlChoices = Required<Omit<LdlSettings, 'precision'>>;
+
+export function ldlSchema(defaults: LdlChoices): OptionSchema<LdlSettings> {
   return {
     ordering: {
       type: 'choice',
@@ -59,13 +80,11 @@ export function ldlSchema(defaults: Required<LdlSettings>): OptionSchema<LdlSett
       about: `the symmetric scaling (${defaults.scaling})`,
     },
     absolute: { type: 'boolean', about: 'build the definite L·|D|·L* (false)' },
+    ...storageSchema,
   };
 }
 
-export function ldlSettings(
-  given: LdlSettings,
-  defaults: Required<LdlSettings>,
-): Required<LdlSettings> {
+export function ldlSettings(given: LdlSettings, defaults: LdlChoices): LdlChoices {
   const { ordering = defaults.ordering, scaling = defaults.scaling } = given;
   return { ordering, scaling, absolute: given.absolute ?? defaults.absolute };
 }
@@ -73,7 +92,7 @@ export function ldlSettings(
 /** A tolerance of 0 asks for complete factors, so it lifts the default cap. */
 export function dropping(given: DropSettings, tolerance: number, cap = Infinity): NativeDropping {
   const { dropTolerance = tolerance, fillCap = dropTolerance === 0 ? Infinity : cap } = given;
-  return { dropTolerance, fillCap: Math.min(fillCap, 2 ** 31 - 1) };
+  return { dropTolerance, fillCap: Math.min(fillCap, 2 ** 31 - 1), precision: given.precision };
 }
 
 /**

@@ -28,7 +28,7 @@ export const skewIldl0 = definePreconditioner<SkewIldl0Settings, IncompleteFacto
   (operator, settings) => {
     const A = requireEntries(operator, "'skew-ildl0'");
     const handle = incompleteKernels.skewIldl(A.handle, {
-      ...dropping({}, 0),
+      ...dropping(settings, 0),
       ...ldlSettings(settings, defaults),
       pivoting: 'none',
       pivotThreshold: 0,

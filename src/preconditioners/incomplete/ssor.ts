@@ -4,8 +4,9 @@ import { invalidArgument } from '../../core/errors.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
 import { incompleteKernels } from '../../native/incomplete.js';
 import { IncompleteFactorization } from './factorization.js';
+import { storageSchema, type StorageSettings } from './settings.js';
 
-export interface SsorSettings {
+export interface SsorSettings extends StorageSettings {
   /** The relaxation factor, between 0 and 2. The default, 1, is symmetric Gauss–Seidel. */
   relaxation?: number;
   /** @deprecated Use `relaxation`. */
@@ -29,12 +30,13 @@ export const ssor = definePreconditioner<SsorSettings, IncompleteFactorization>(
         above: 0,
         about: 'the relaxation factor, below 2 (1)',
       }),
+      ...storageSchema,
     },
   },
-  (operator, { relaxation: omega = 1 }) => {
+  (operator, { relaxation: omega = 1, precision }) => {
     if (omega >= 2) throw invalidArgument('relaxation', omega, 'a number above 0 and below 2');
     const A = requireEntries(operator, "'ssor'");
-    return new IncompleteFactorization(incompleteKernels.ssor(A.handle, { omega }), {
+    return new IncompleteFactorization(incompleteKernels.ssor(A.handle, { omega, precision }), {
       id: 'ssor',
       A,
       symmetric: A.has('hermitian'),

@@ -1,5 +1,14 @@
 // The substitution kernels, reached through SSOR, whose factors are the triangles of A itself.
-import { type Csr, type Field, ilut, SparseMatrix, ssor, setThreads, runtimeInfo } from 'skewsolve';
+import {
+  type Csr,
+  type Field,
+  ilu0,
+  ilut,
+  SparseMatrix,
+  ssor,
+  setThreads,
+  runtimeInfo,
+} from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { onEveryKernelPath } from '../../support/kernel-paths.js';
 import { randomMatrix, randomStream, randomVector } from '../../support/matrices.js';
@@ -81,6 +90,16 @@ const shapes: [string, number, (i: number) => number[]][] = [
     (i) => Array.from({ length: i % 19 }, (_, k) => ((i * k * k) % 97) - 48),
   ],
   [
+    'long rows of no pattern',
+    400,
+    (i) => (i % 50 < 5 ? Array.from({ length: 150 + (i % 7) }, (_, k) => k - 75) : [-2 - (i % 5)]),
+  ],
+  [
+    'rows of no pattern that reach further than 16 bits',
+    66000,
+    (i) => [-65800 - (i % 3), -1 - (i % 5), 65700 + (i % 7)],
+  ],
+  [
     'independent blocks of no pattern, large enough for threads',
     40000,
     (i) => [3, 7, 11, 13, 17].map((k) => ((i * k + k) % 200) - (i % 200)),
@@ -107,19 +126,36 @@ describe.each(['real', 'complex'] as const)('%s triangular solves', (field) => {
     });
   });
 
-  it('give the same bits on any number of threads', () => {
-    const [, n, offsetsOf] = shapes[2];
-    using A = banded(n, field, offsetsOf);
-    const x = randomVector(width * n);
-    const { threads } = runtimeInfo();
-    const results = [1, 2, 5].map((count) => {
-      setThreads(count);
-      using M = ssor(A);
-      return M.apply(x);
-    });
-    setThreads(threads);
-    for (const result of results) expect(worst(result, results[0])).toBe(0);
-  });
+  it.each([shapes[2], shapes[8]])(
+    'give the same bits on any number of threads: %s',
+    (_, n, offsetsOf) => {
+      using A = banded(n, field, offsetsOf);
+      const x = randomVector(width * n);
+      const { threads } = runtimeInfo();
+      const results = [1, 2, 5].map((count) => {
+        setThreads(count);
+        using M = ilu0(A);
+        return M.apply(x);
+      });
+      setThreads(threads);
+      for (const result of results) expect(worst(result, results[0])).toBe(0);
+    },
+  );
+
+  it.each([shapes[1], shapes[5]])(
+    'are near enough in single precision on %s',
+    (_, n, offsetsOf) => {
+      using A = banded(n, field, offsetsOf);
+      using M = ssor(A, { precision: 'single' });
+      const x = randomVector(2 * n);
+      const errors = [
+        worst(M.apply(x, undefined, { field: 'complex' }), gaussSeidel(A.toCsr(), x)),
+        worst(M.applyAdjoint(x, undefined, { field: 'complex' }), gaussSeidel(adjointOf(A), x)),
+      ];
+      expect(Math.min(...errors)).toBeGreaterThan(1e-12);
+      expect(Math.max(...errors)).toBeLessThan(1e-8);
+    },
+  );
 
   it('solve for many vectors as for each alone', () => {
     const random = randomMatrix(150, { field, diagonal: 1 });
