@@ -76,7 +76,7 @@ export {
   type LeastSquaresOptions,
   type LeastSquaresResult,
 } from './registry/least-squares.js';
-export type { DirectMethod, FactorOrdering } from './native/direct.js';
+export type { DirectMethod, FactorOrdering, FactorPrecision } from './native/direct.js';
 
 // Preconditioners.
 export {

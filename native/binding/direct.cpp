@@ -4,16 +4,18 @@
 #include "binding/arguments.hpp"
 #include "binding/matrix_handles.hpp"
 #include "factor/condition.hpp"
-#include "factor/multifrontal/stability.hpp"
+#include "factor/multifrontal/single_precision.hpp"
 
 namespace skewsolve::binding {
 namespace {
 
 using multifrontal::Analysis;
 using multifrontal::Factorization;
+using multifrontal::Precision;
 
 constexpr std::array<const char*, 5> orderings = {"auto", "amd", "nested-dissection", "natural",
                                                   "dense"};
+constexpr std::array<const char*, 3> precisions = {"double", "single", "auto"};
 
 Napi::Object record(const Arguments& args,
                     std::initializer_list<std::pair<const char*, double>> numbers) {
@@ -51,7 +53,7 @@ Napi::Value describeAnalysis(const Arguments& args) {
   return result;
 }
 
-/// factorize(matrix, analysis, threshold, partial)
+/// factorize(matrix, analysis, threshold, partial, precision)
 Napi::Value factorize(const Arguments& args) {
   using multifrontal::Search;
   const multifrontal::PivotSettings pivoting{args[2].number(),
@@ -60,8 +62,9 @@ Napi::Value factorize(const Arguments& args) {
     fail(code::invalidArgument, "The pivot threshold must be above 0 and at most 1.");
   }
   const auto analysis = args[1].shared<const Analysis>();
-  const auto [factorization, attempts] =
-      multifrontal::factorize(matrixFor(analysis->settings.method, args[0]), analysis, pivoting);
+  const auto [factorization, attempts] = multifrontal::factorizeIn(
+      args[4].choice<Precision>({precisions[0], precisions[1], precisions[2]}),
+      matrixFor(analysis->settings.method, args[0]), analysis, pivoting);
   const multifrontal::Summary& summary = factorization->summary();
   Napi::Object result = record(
       args, {{"fill", summary.fill},
@@ -70,6 +73,7 @@ Napi::Value factorize(const Arguments& args) {
              {"delays", summary.delays},
              {"attempts", attempts},
              {"instability", factorization->isStable() ? 0 : factorization->backwardError()}});
+  result.Set("precision", precisions.at(static_cast<int>(factorization->precision())));
   result.Set("handle", wrap(args.env(), factorization));
   return result;
 }

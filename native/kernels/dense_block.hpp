@@ -33,13 +33,14 @@ struct Pivot {
   bool negligible;
 };
 
-/// y[i] −= Σ weight[k]·a[i, first + k], over k < Count and the rows from `begin` on.
-template <int W, int Count, class T>
-SKEWSOLVE_INLINE void subtractSomeColumns(T* y, Trapezoid<T> a, Index first, const T* weight,
+/// y[i] −= Σ weight[k]·a[i, first + k], over k < Count and the rows from `begin` on. Here and
+/// below, the arithmetic is in the vector's precision, which may be higher than that of a.
+template <int W, int Count, class T, class Stored>
+SKEWSOLVE_INLINE void subtractSomeColumns(T* y, Trapezoid<Stored> a, Index first, const T* weight,
                                           Index begin) {
-  using P = Pack<W>;
+  using P = PackOf<W, T>;
   constexpr int step = P::template holds<T>;
-  const T* column[Count];
+  const Stored* column[Count];
   T w[Count];
   for (int k = 0; k < Count; ++k) column[k] = a.column(first + k), w[k] = weight[k];
   Size i = begin;
@@ -56,8 +57,8 @@ SKEWSOLVE_INLINE void subtractSomeColumns(T* y, Trapezoid<T> a, Index first, con
 }
 
 /// The same for any number of columns.
-template <int W, class T>
-SKEWSOLVE_INLINE void subtractColumns(T* y, Trapezoid<T> a, Index first, Index count,
+template <int W, class T, class Stored>
+SKEWSOLVE_INLINE void subtractColumns(T* y, Trapezoid<Stored> a, Index first, Index count,
                                       const T* weight, Index begin) {
   Index k = 0;
   for (; k + 4 <= count; k += 4) subtractSomeColumns<W, 4>(y, a, first + k, weight + k, begin);
@@ -66,11 +67,11 @@ SKEWSOLVE_INLINE void subtractColumns(T* y, Trapezoid<T> a, Index first, Index c
 }
 
 /// x[first + k] −= Σ a[i, first + k]·x[i], over the rows from `begin` on, for each k < Count.
-template <int W, int Count, class T>
-SKEWSOLVE_INLINE void subtractDots(T* x, Trapezoid<T> a, Index first, Index begin) {
+template <int W, int Count, class T, class Stored>
+SKEWSOLVE_INLINE void subtractDots(T* x, Trapezoid<Stored> a, Index first, Index begin) {
   using P = Pack<W>;
   constexpr int step = P::template holds<T>;
-  const T* column[Count];
+  const Stored* column[Count];
   P partial[Count];
   for (int k = 0; k < Count; ++k) column[k] = a.column(first + k), partial[k] = P::zero();
   Size i = begin;
@@ -102,16 +103,17 @@ SKEWSOLVE_INLINE double largestPart(Complex a) {
 /// bit patterns, which compilers vectorize and which rank NaN above everything.
 template <class T>
 SKEWSOLVE_INLINE double largestPart(const T* x, Index begin, Index end) {
-  const double* part = doubles(x + begin);
+  using Bits = std::conditional_t<isSingle<T>, std::int32_t, std::int64_t>;
+  const PartOf<T>* part = partsOf(x + begin);
   const Size count = (end - begin) * widthOf(fieldOf<T>);
-  std::int64_t largest = 0;
+  Bits largest = 0;
   for (Size i = 0; i < count; ++i) {
-    std::int64_t bits;
+    Bits bits;
     std::memcpy(&bits, part + i, sizeof bits);
-    bits &= std::numeric_limits<std::int64_t>::max();
+    bits &= std::numeric_limits<Bits>::max();
     largest = bits > largest ? bits : largest;
   }
-  double result;
+  PartOf<T> result;
   std::memcpy(&result, &largest, sizeof result);
   return result;
 }

@@ -47,7 +47,7 @@ SKEWSOLVE_INLINE void addEntries(Trapezoid<T> to, Trapezoid<T> from, const Index
 template <int W, class T>
 SKEWSOLVE_INLINE void addColumns(Trapezoid<T> to, Trapezoid<T> from, const Index* place,
                                  Index first, const Stretch* stretch, const Stretch* stretchEnd) {
-  using P = Pack<W>;
+  using P = PackOf<W, T>;
   constexpr int step = P::template holds<T>;
   T* target[together];
   const T* source[together];
@@ -96,6 +96,9 @@ void extendAdd(Trapezoid<T> to, Trapezoid<T> from, const Index* place, Index beg
   });
 }
 
+template void extendAdd(Trapezoid<float>, Trapezoid<float>, const Index*, Index, Index);
+template void extendAdd(Trapezoid<SingleComplex>, Trapezoid<SingleComplex>, const Index*, Index,
+                        Index);
 template void extendAdd(Trapezoid<double>, Trapezoid<double>, const Index*, Index, Index);
 template void extendAdd(Trapezoid<Complex>, Trapezoid<Complex>, const Index*, Index, Index);
 

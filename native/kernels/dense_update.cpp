@@ -15,11 +15,12 @@ constexpr int tilePacks = 3;
 template <int W>
 constexpr int tileCols = W == 8 ? 8 : 4;
 /// Multiples of the tile's height and width at every SIMD level.
-constexpr Index rowQuantum = 24;
+template <class T>
+constexpr Index rowQuantum = isSingle<T> ? 48 : 24;
 constexpr Index columnQuantum = 8;
-/// In doubles: the depth of one pass, and the packed rows of L that stay in the level 2 cache.
+/// The depth of one pass in real numbers, and the packed rows of L that stay in the level 2 cache.
 constexpr Index passDepth = 256;
-constexpr Index blockDoubles = 24576;
+constexpr Index blockBytes = 196608;
 /// Below this depth, or this many multiplications, packing costs more than it saves.
 constexpr Index shallowDepth = 4;
 constexpr Size fewProducts = 600;
@@ -46,31 +47,31 @@ struct Pass {
 
 /// Lays out columns [begin, end) of D·Rᵀ in strips a tile wide, each strip row by row.
 template <int W, class T>
-SKEWSOLVE_INLINE void packWeights(const Pass<T>& pass, Index begin, Index end, double* packed) {
+SKEWSOLVE_INLINE void packWeights(const Pass<T>& pass, Index begin, Index end, PartOf<T>* packed) {
   constexpr int across = tileCols<W>;
   const PivotProduct<T> product = pass.product;
   const Index offset = pass.offset();
   const Size stripSize = pass.realDepth() * across;
   for (Index k = 0; k < pass.depth; ++k) {
     const Index source = pass.first + k;
-    double* to = packed + begin * pass.realDepth() + Size{k} * pass.width * across;
+    PartOf<T>* to = packed + begin * pass.realDepth() + Size{k} * pass.width * across;
     Index j = begin;
     if constexpr (!isComplex<T>) {
-      const Pivot<T> pivot = product.pivots[source];
+      using P = PackOf<std::min<int>(W, across * sizeof(T) / sizeof(double)), T>;
+      const Pivot<double> pivot = product.pivots[source];
       const T* own = product.right.column(source) + offset;
       const T* other = product.right.column(source + pivot.mate) + offset;
       for (; j + across <= end; j += across, to += stripSize) {
-        for (int t = 0; t < across; t += W) {
-          using P = Pack<W>;
-          const P sum = pivot.diagonal * P::load(own + j + t);
-          (sum + pivot.coupling * P::load(other + j + t)).store(to + t);
+        for (int t = 0; t < across; t += P::lanes) {
+          const P sum = T(pivot.diagonal) * P::load(own + j + t);
+          (sum + T(pivot.coupling) * P::load(other + j + t)).store(to + t);
         }
       }
     }
     for (; j < end; j += across, to += stripSize) {
       for (int t = 0; t < across; ++t) {
         const T weight = j + t < end ? product.weight(source, offset + j + t) : T(0);
-        to[t] = realPart(weight);
+        to[t] = *partsOf(&weight);
         if constexpr (isComplex<T>) to[across + t] = weight.im;
       }
     }
@@ -79,22 +80,23 @@ SKEWSOLVE_INLINE void packWeights(const Pass<T>& pass, Index begin, Index end, d
 
 /// Lays out rows [begin, end) of L in strips a tile high, each strip column by column.
 template <int W, class T>
-SKEWSOLVE_INLINE void packRows(const Pass<T>& pass, Index begin, Index end, double* packed) {
-  using P = Pack<W>;
-  constexpr int down = tilePacks * W;
+SKEWSOLVE_INLINE void packRows(const Pass<T>& pass, Index begin, Index end, PartOf<T>* packed) {
+  using P = PackOf<W, T>;
+  constexpr int down = tilePacks * P::lanes;
   const Size length = Size{end - begin} * pass.width;
   const Size stripSize = pass.realDepth() * down;
   for (Index k = 0; k < pass.depth; ++k) {
-    const double* from = doubles(pass.product.left.column(pass.first + k) + pass.offset() + begin);
-    double* to = packed + Size{k} * pass.width * down;
+    const PartOf<T>* from =
+        partsOf(pass.product.left.column(pass.first + k) + pass.offset() + begin);
+    PartOf<T>* to = packed + Size{k} * pass.width * down;
     for (Size i = 0; i < length; i += down, to += stripSize) {
       if (i + down <= length) {
-        for (int t = 0; t < down; t += W) P::load(from + i + t).store(to + t);
+        for (int t = 0; t < down; t += P::lanes) P::load(from + i + t).store(to + t);
       } else {
         for (int t = 0; t < down; ++t) to[t] = i + t < length ? from[i + t] : 0;
       }
       if constexpr (isComplex<T>) {
-        for (int t = 0; t < down; t += W) {
+        for (int t = 0; t < down; t += P::lanes) {
           (P::alternate(-1, 1) * P::load(to + t).swapped()).store(to + down + t);
         }
       }
@@ -104,9 +106,9 @@ SKEWSOLVE_INLINE void packRows(const Pass<T>& pass, Index begin, Index end, doub
 
 /// Updates the tile of c that is Packs high and has its corner at (row, col).
 template <int W, int Packs, class T>
-SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, const double* rows,
-                                 const double* weights) {
-  using P = Pack<W>;
+SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, const PartOf<T>* rows,
+                                 const PartOf<T>* weights) {
+  using P = PackOf<W, T>;
   constexpr int across = tileCols<W>;
   constexpr int height = Packs * P::template holds<T>;
   const Trapezoid<T> c = pass.c;
@@ -120,9 +122,10 @@ SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, cons
   for (int j = 0; j < across; ++j) {
     for (int i = 0; i < Packs; ++i) sum[j][i] = P::zero();
   }
-  for (Size k = pass.realDepth(); k > 0; --k, rows += Size{tilePacks} * W, weights += across) {
+  for (Size k = pass.realDepth(); k > 0;
+       --k, rows += Size{tilePacks} * P::lanes, weights += across) {
     P left[Packs];
-    for (int i = 0; i < Packs; ++i) left[i] = P::load(rows + Size{i} * W);
+    for (int i = 0; i < Packs; ++i) left[i] = P::load(rows + Size{i} * P::lanes);
     for (int j = 0; j < across; ++j) {
       for (int i = 0; i < Packs; ++i) sum[j][i] -= weights[j] * left[i];
     }
@@ -131,8 +134,8 @@ SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, cons
   const bool overwrite = pass.overwrite;
   if (whole) {
     for (int j = 0; j < across; ++j) {
-      double* to = doubles(c.column(col + j) + row);
-      for (int i = 0; i < Packs; ++i, to += W) {
+      PartOf<T>* to = partsOf(c.column(col + j) + row);
+      for (int i = 0; i < Packs; ++i, to += P::lanes) {
         (overwrite ? sum[j][i] : P::load(to) + sum[j][i]).store(to);
       }
     }
@@ -140,7 +143,7 @@ SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, cons
   }
   T tile[across][height];
   for (int j = 0; j < across; ++j) {
-    for (int i = 0; i < Packs; ++i) sum[j][i].store(doubles(tile[j]) + Size{i} * W);
+    for (int i = 0; i < Packs; ++i) sum[j][i].store(partsOf(tile[j]) + Size{i} * P::lanes);
   }
   for (int j = 0; j < std::min(across, pass.cols - col); ++j) {
     T* to = c.column(col + j) + row;
@@ -153,19 +156,20 @@ SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, cons
 }
 
 template <int W, class T>
-SKEWSOLVE_INLINE void updateRows(const Pass<T> pass, Index begin, Index end, const double* rows,
-                                 const double* weights) {
-  constexpr int step = Pack<W>::template holds<T>;
+SKEWSOLVE_INLINE void updateRows(const Pass<T> pass, Index begin, Index end, const PartOf<T>* rows,
+                                 const PartOf<T>* weights) {
+  constexpr int step = PackOf<W, T>::template holds<T>;
   constexpr int height = tilePacks * step;
   const Size depth = pass.realDepth();
   for (Index col = 0; col < std::min(pass.cols, end); col += tileCols<W>) {
-    const double* strip = weights + col * depth;
+    const PartOf<T>* strip = weights + col * depth;
     for (Index top = begin + std::max(col - begin, 0) / height * height; top < end; top += height) {
       // Packs that lie wholly above the diagonal or below the last row are skipped.
       const int skipped = std::max(col - top, 0) / step;
       const int packs = (std::min(end - top, height) + step - 1) / step - skipped;
       const Index row = top + skipped * step;
-      const double* left = rows + (top - begin) * depth * pass.width + Size{skipped} * W;
+      const PartOf<T>* left =
+          rows + (top - begin) * depth * pass.width + Size{skipped} * PackOf<W, T>::lanes;
       if (packs == 3) {
         updateTile<W, 3>(pass, row, col, left, strip);
       } else if (packs == 2) {
@@ -183,7 +187,7 @@ void runPass(const Pass<T>& pass) {
   const Size products = Trapezoid<T>::entries(pass.c.rows, pass.cols) * depth * pass.width;
   const int threads = partsFor(products / 8);
 
-  Scratch<double> weights(roundUp(pass.cols, columnQuantum) * depth);
+  Scratch<PartOf<T>> weights(roundUp(pass.cols, columnQuantum) * depth);
   parallelFor(threads, [&](int part) {
     withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
       packWeights<decltype(lanes)::value>(pass, partStart(pass.cols, part, threads),
@@ -191,16 +195,16 @@ void runPass(const Pass<T>& pass) {
     });
   });
 
-  Index blockRows = roundUp(blockDoubles / (depth * pass.width), rowQuantum);
+  Index blockRows = roundUp(blockBytes / (depth * Size{sizeof(T)}), rowQuantum<T>);
   const int leastBlocks = threads == 1 ? 1 : 4 * threads;
-  blockRows = std::min(blockRows, roundUp(pass.c.rows / leastBlocks + 1, rowQuantum));
+  blockRows = std::min(blockRows, roundUp(pass.c.rows / leastBlocks + 1, rowQuantum<T>));
   const int blocks = (pass.c.rows + blockRows - 1) / blockRows;
   // The lowest blocks are the widest, so they go first.
   const auto updateBlock = [&](int task) {
     if (blocks > 1) checkInterrupt();
     const Index begin = (blocks - 1 - task) * blockRows;
     const Index end = std::min(begin + blockRows, pass.c.rows);
-    Scratch<double> rows(blockRows * depth * pass.width);
+    Scratch<PartOf<T>> rows(blockRows * depth * pass.width);
     withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
       packRows<decltype(lanes)::value>(pass, begin, end, rows.data());
       updateRows<decltype(lanes)::value>(pass, begin, end, rows.data(), weights.data());
@@ -248,6 +252,9 @@ void subtractProduct(Trapezoid<T> c, Index cols, Target target, const PivotProdu
   }
 }
 
+template void subtractProduct(Trapezoid<float>, Index, Target, const PivotProduct<float>&);
+template void subtractProduct(Trapezoid<SingleComplex>, Index, Target,
+                              const PivotProduct<SingleComplex>&);
 template void subtractProduct(Trapezoid<double>, Index, Target, const PivotProduct<double>&);
 template void subtractProduct(Trapezoid<Complex>, Index, Target, const PivotProduct<Complex>&);
 

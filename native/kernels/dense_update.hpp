@@ -9,21 +9,21 @@ namespace skewsolve {
 template <class T>
 struct PivotProduct {
   Trapezoid<T> left;
-  const Pivot<T>* pivots;
+  const Pivot<Wide<T>>* pivots;
   Trapezoid<T> right;
   Index depth;
   bool conjugate;
 
   /// Entry (k, j) of D·Rᵀ.
   SKEWSOLVE_INLINE T weight(Index k, Index j) const {
-    const Pivot<T>& pivot = pivots[k];
-    const T sum = pivot.diagonal * rightEntry(j, k);
-    return pivot.mate == 0 ? sum : sum + pivot.coupling * rightEntry(j, k + pivot.mate);
+    const Pivot<Wide<T>>& pivot = pivots[k];
+    const Wide<T> sum = pivot.diagonal * rightEntry(j, k);
+    return T(pivot.mate == 0 ? sum : sum + pivot.coupling * rightEntry(j, k + pivot.mate));
   }
 
  private:
-  SKEWSOLVE_INLINE T rightEntry(Index j, Index k) const {
-    const T entry = right.column(k)[j];
+  SKEWSOLVE_INLINE Wide<T> rightEntry(Index j, Index k) const {
+    const Wide<T> entry = right.column(k)[j];
     return conjugate ? conj(entry) : entry;
   }
 };

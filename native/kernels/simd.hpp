@@ -13,7 +13,7 @@
 #include <cstring>
 #include <utility>
 
-#include "base/scalar.hpp"
+#include "base/single.hpp"
 
 #if defined(__GNUC__) || defined(__clang__)
 #define SKEWSOLVE_VECTOR_TYPES 1
@@ -41,21 +41,35 @@ void setSimdLevel(SimdLevel level);
 namespace detail {
 
 #ifdef SKEWSOLVE_VECTOR_TYPES
-template <int W>
+template <int W, class Part>
 struct Register {
-  typedef double Type __attribute__((vector_size(8 * W)));
-  typedef double InMemory __attribute__((vector_size(8 * W), aligned(8)));
+  typedef Part Type __attribute__((vector_size(8 * W)));
+  typedef Part InMemory __attribute__((vector_size(8 * W), aligned(sizeof(Part))));
 };
 #else
-template <int W>
+template <int W, class Part>
 struct Register {
   struct Type {
-    double lane[W];
-    double operator[](int i) const { return lane[i]; }
-    Type operator+(const Type& b) const { return {{lane[0] + b[0], lane[1] + b[1]}}; }
-    Type operator-(const Type& b) const { return {{lane[0] - b[0], lane[1] - b[1]}}; }
-    Type operator*(const Type& b) const { return {{lane[0] * b[0], lane[1] * b[1]}}; }
-    friend Type operator*(double a, const Type& b) { return {{a * b[0], a * b[1]}}; }
+    Part lane[8 * W / sizeof(Part)];
+    Part operator[](int i) const { return lane[i]; }
+    template <class Entry>
+    static Type of(const Entry& entry) {
+      Type result;
+      for (int i = 0; i < static_cast<int>(8 * W / sizeof(Part)); ++i) result.lane[i] = entry(i);
+      return result;
+    }
+    Type operator+(const Type& b) const {
+      return of([&](int i) { return lane[i] + b[i]; });
+    }
+    Type operator-(const Type& b) const {
+      return of([&](int i) { return lane[i] - b[i]; });
+    }
+    Type operator*(const Type& b) const {
+      return of([&](int i) { return lane[i] * b[i]; });
+    }
+    friend Type operator*(Part a, const Type& b) {
+      return of([&](int i) { return a * b[i]; });
+    }
   };
   using InMemory = Type;
   static_assert(W == 2, "Without vector types there is only the portable level.");
@@ -64,27 +78,33 @@ struct Register {
 
 }  // namespace detail
 
-/// W doubles, which may be read as W/2 complex numbers. a·b + c fuses where the level can.
-template <int W>
+/// W doubles or 2W floats, which may be read as half as many complex numbers. a·b + c fuses where
+/// the level can.
+template <int W, class Part = double>
 struct Pack {
-  using Register = typename detail::Register<W>::Type;
-  using InMemory = typename detail::Register<W>::InMemory;
-  static constexpr int lanes = W;
+  using Register = typename detail::Register<W, Part>::Type;
+  using InMemory = typename detail::Register<W, Part>::InMemory;
+  static constexpr int lanes = 8 * W / static_cast<int>(sizeof(Part));
   /// How many scalars of type T it holds.
   template <class T>
-  static constexpr int holds = isComplex<T> ? W / 2 : W;
+  static constexpr int holds = isComplex<T> ? lanes / 2 : lanes;
 
   Register v;
 
   static SKEWSOLVE_INLINE Pack zero() { return {Register{}}; }
-  static SKEWSOLVE_INLINE Pack all(double a) { return alternate(a, a); }
+  static SKEWSOLVE_INLINE Pack all(Part a) { return alternate(a, a); }
   /// (even, odd, even, odd, …)
-  static SKEWSOLVE_INLINE Pack alternate(double even, double odd) {
+  static SKEWSOLVE_INLINE Pack alternate(Part even, Part odd) {
     return alternate(even, odd, Lanes{});
   }
+  /// A pack of doubles widens scalars of single precision.
   template <class T>
   static SKEWSOLVE_INLINE Pack load(const T* from) {
-    return {*reinterpret_cast<const InMemory*>(from)};
+    if constexpr (isSingle<T> && !isSingle<Part>) {
+      return widened(partsOf(from), Lanes{});
+    } else {
+      return {*reinterpret_cast<const InMemory*>(from)};
+    }
   }
   template <class T>
   SKEWSOLVE_INLINE void store(T* to) const {
@@ -94,9 +114,10 @@ struct Pack {
   friend SKEWSOLVE_INLINE Pack operator+(const Pack& a, const Pack& b) { return {a.v + b.v}; }
   friend SKEWSOLVE_INLINE Pack operator-(const Pack& a, const Pack& b) { return {a.v - b.v}; }
   friend SKEWSOLVE_INLINE Pack operator*(const Pack& a, const Pack& b) { return {a.v * b.v}; }
-  friend SKEWSOLVE_INLINE Pack operator*(double a, const Pack& b) { return {a * b.v}; }
+  friend SKEWSOLVE_INLINE Pack operator*(Part a, const Pack& b) { return {a * b.v}; }
   /// A complex coefficient times each complex number in b.
-  friend SKEWSOLVE_INLINE Pack operator*(Complex a, const Pack& b) {
+  friend SKEWSOLVE_INLINE Pack
+  operator*(std::conditional_t<isSingle<Part>, SingleComplex, Complex> a, const Pack& b) {
     return a.re * b + alternate(-a.im, a.im) * b.swapped();
   }
   SKEWSOLVE_INLINE Pack& operator+=(const Pack& b) { return *this = *this + b; }
@@ -110,7 +131,7 @@ struct Pack {
   /// The sums of the even and of the odd lanes.
   SKEWSOLVE_INLINE Complex pairSum() const {
     Complex total{v[0], v[1]};
-    for (int i = 2; i < W; i += 2) total += Complex{v[i], v[i + 1]};
+    for (int i = 2; i < lanes; i += 2) total += Complex{v[i], v[i + 1]};
     return total;
   }
   SKEWSOLVE_INLINE double sum() const {
@@ -119,10 +140,16 @@ struct Pack {
   }
 
  private:
-  using Lanes = std::make_integer_sequence<int, W>;
+  using Lanes = std::make_integer_sequence<int, lanes>;
 
   template <int... I>
-  static SKEWSOLVE_INLINE Pack alternate(double even, double odd,
+  static SKEWSOLVE_INLINE Pack widened(const float* from,
+                                       std::integer_sequence<int, I...> /*lanes*/) {
+    return {Register{static_cast<Part>(from[I])...}};
+  }
+
+  template <int... I>
+  static SKEWSOLVE_INLINE Pack alternate(Part even, Part odd,
                                          std::integer_sequence<int, I...> /*lanes*/) {
     return {Register{(I % 2 == 0 ? even : odd)...}};
   }
@@ -135,6 +162,10 @@ struct Pack {
 #endif
   }
 };
+
+/// The pack that computes in the precision of T.
+template <int W, class T>
+using PackOf = Pack<W, PartOf<T>>;
 
 /// a·b scalar by scalar, reading both as scalars of type T; with Conjugate, conj(a)·b.
 template <class T, bool Conjugate = false, int W>

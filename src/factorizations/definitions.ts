@@ -1,7 +1,7 @@
 // The complete factorizations: what each needs of A, and the options that they take.
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import type { OptionSchema } from '../core/options.js';
-import type { DirectMethod, FactorOrdering } from '../native/direct.js';
+import type { DirectMethod, FactorOrdering, FactorPrecision } from '../native/direct.js';
 
 export interface CholeskySettings {
   /**
@@ -9,6 +9,12 @@ export interface CholeskySettings {
    * 'dense' for a skew matrix that is at least half full.
    */
   ordering?: FactorOrdering | 'auto';
+  /**
+   * That of the stored factors; 'double' by default. 'single' halves their memory and the time of
+   * the arithmetic, and each solve refines its way to the same accuracy. 'auto' takes 'single' where
+   * that pays for a few solves. Both give way to 'double' if A is singular or too badly conditioned.
+   */
+  precision?: FactorPrecision | 'auto';
 }
 
 export interface PivotingSettings extends CholeskySettings {
@@ -37,6 +43,11 @@ const choleskySchema: OptionSchema<CholeskySettings> = {
     type: 'choice',
     choices: ['auto', 'amd', 'nested-dissection', 'natural', 'dense'],
     about: 'the order of elimination (auto)',
+  },
+  precision: {
+    type: 'choice',
+    choices: ['double', 'single', 'auto'],
+    about: 'that of the stored factors; the accuracy of x is the same (double)',
   },
 };
 

@@ -15,6 +15,7 @@ import {
   directKernels,
   type DirectMethod,
   type FactorOrdering,
+  type FactorPrecision,
   type NativeFactorization,
   type NativeSignedLog,
 } from '../native/direct.js';
@@ -73,6 +74,8 @@ export class Factorization extends NativePreconditioner {
 
   readonly method: DirectMethod;
   readonly ordering: FactorOrdering;
+  /** That of the stored factors, which is 'double' if single precision would not have done. */
+  readonly precision: FactorPrecision;
   declare readonly fill: number;
   /** How many pivots are larger than rounding errors could have made them. */
   readonly rank: number;
@@ -91,7 +94,7 @@ export class Factorization extends NativePreconditioner {
   /** @internal The analysis stays the caller's, and may be that of another matrix. */
   constructor(A: SparseMatrix, analysis: Analysis, settings: Settings = {}) {
     const { method } = analysis;
-    const { ordering, pivoting, pivotThreshold, isMethodChosen } = settings;
+    const { ordering, pivoting, pivotThreshold, precision, isMethodChosen } = settings;
     const made = factorsOf(A, analysis, settings);
     const { handle, fill, rank, negative } = made;
     const { rows: inputSize, cols: size, field } = A;
@@ -108,6 +111,7 @@ export class Factorization extends NativePreconditioner {
       warning: method === 'qr' ? undefined : warningOf(made, size),
     });
     this.method = method;
+    this.precision = made.precision;
     this.rank = rank;
     this.inertia = hasInertia
       ? { positive: rank - negative, negative, zero: size - rank }
@@ -119,7 +123,7 @@ export class Factorization extends NativePreconditioner {
     this.analysis = this.own(new Analysis(used, method));
     this.ordering = this.analysis.ordering;
     this.A = this.hold(A);
-    this.settings = { ordering, pivoting, pivotThreshold, isMethodChosen };
+    this.settings = { ordering, pivoting, pivotThreshold, precision, isMethodChosen };
   }
 
   get logDeterminant(): SignedLog {
@@ -187,7 +191,7 @@ export class Factorization extends NativePreconditioner {
     }
     const A = requireEntries(changed, 'refactor');
     A.assertLive();
-    const { isMethodChosen, ordering, pivotThreshold } = this.settings;
+    const { isMethodChosen, ordering, pivotThreshold, precision } = this.settings;
     const { structures }: MethodDefinition = directDefinitions[this.method];
     const fitsShape = (A.rows !== A.cols) === (this.method === 'qr');
     const suits = fitsShape && (structures?.some((name) => A.has(name)) ?? true);
@@ -195,7 +199,7 @@ export class Factorization extends NativePreconditioner {
     checkOperatorFits(directDefinitions[method], A);
     return withinLimits('refactor', limits, {}, () => {
       if (method === this.method) return new Factorization(A, this.analysis, this.settings);
-      const settings = { isMethodChosen, ordering, pivotThreshold };
+      const settings = { isMethodChosen, ordering, pivotThreshold, precision };
       using analysis = analyze(A, method, settings);
       return new Factorization(A, analysis, settings);
     });
@@ -266,7 +270,7 @@ export class Factorization extends NativePreconditioner {
 
   private unsplit(): Factorization {
     using analysis = analyze(this.A, this.method, { ...this.settings, split: false });
-    return new Factorization(this.A, analysis, this.settings);
+    return new Factorization(this.A, analysis, { ...this.settings, precision: 'double' });
   }
 
   private solver(adjoint: boolean): Solver {
@@ -295,11 +299,26 @@ function factorsOf(A: SparseMatrix, analysis: Analysis, settings: Settings): Nat
   if (analysis.method !== 'qr') {
     const threshold = thresholdOf(analysis, settings);
     const partial = settings.pivoting === 'partial';
-    return directKernels.factorize(A.handle, analysis.handle, threshold, partial);
+    return directKernels.factorize(
+      A.handle,
+      analysis.handle,
+      threshold,
+      partial,
+      settings.precision ?? 'double',
+    );
   }
   const handle = qrKernels.factorizeQr(A.handle, analysis.handle);
   const { rank, fill } = qrKernels.describeQr(handle);
-  return { handle, rank, fill, negative: 0, delays: 0, attempts: 1, instability: 0 };
+  return {
+    handle,
+    rank,
+    fill,
+    negative: 0,
+    delays: 0,
+    attempts: 1,
+    precision: 'double',
+    instability: 0,
+  };
 }
 
 /** A low threshold only serves to keep the factors sparse. */

@@ -5,6 +5,8 @@ export type DirectMethod = 'lu' | 'cholesky' | 'ldl' | 'skew-ldl' | 'qr';
 /** 'dense' is the given order, with the whole matrix held as one block. */
 export type FactorOrdering = 'amd' | 'nested-dissection' | 'natural' | 'dense';
 
+export type FactorPrecision = 'double' | 'single';
+
 /** AnalysisSettings in native/factor/multifrontal/analysis.hpp. */
 export interface AnalysisSettings {
   method: Exclude<DirectMethod, 'qr'>;
@@ -29,6 +31,7 @@ export interface NativeFactorization {
   negative: number;
   delays: number;
   attempts: number;
+  precision: FactorPrecision;
   /** The backward error of a solve if no way of pivoting made it small, and otherwise 0. */
   instability: number;
 }
@@ -47,7 +50,13 @@ interface DirectBindings {
    * Analyses A afresh if the analysis has no place for some entry, and pivots more strictly than
    * asked if the factors would be unstable.
    */
-  factorize(A: Handle, analysis: Handle, threshold: number, partial: boolean): NativeFactorization;
+  factorize(
+    A: Handle,
+    analysis: Handle,
+    threshold: number,
+    partial: boolean,
+    precision: FactorPrecision | 'auto',
+  ): NativeFactorization;
   analysisOf(factorization: Handle): Handle;
   determinantOf(factorization: Handle): NativeSignedLog;
   determinantError(A: Handle, factorization: Handle): number;

@@ -106,7 +106,8 @@ function factor(A: LinearOperator, rung: DirectRung): Built | Refusal {
   if ('why' in prepared) return prepared;
   using analysis = prepared;
   const built = unlessRefused(rung, () => {
-    using factors = new Factorization(requireEntries(A, `'${rung.method}'`), analysis);
+    const matrix = requireEntries(A, `'${rung.method}'`);
+    using factors = new Factorization(matrix, analysis, { precision: 'auto' });
     const Kind = rung.method === 'qr' ? QrRefinement : Refinement;
     const solver = new Kind(directDefinitions[rung.method], A, {}).use(factors);
     return { solver, reason: reasonFor(rung, analysis) };

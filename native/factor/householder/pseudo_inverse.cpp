@@ -28,8 +28,8 @@ std::shared_ptr<const Analysis> analyzeTall(const Csr<T>& b, bool isNatural) {
   analysis->plan =
       std::make_shared<Plan>(makePlan(pattern, isNatural ? order : orderColumns(pattern)));
   constexpr double width = widthOf(fieldOf<T>);
-  const auto [fill, flops, peakBytes] = analysis->plan->prediction;
-  analysis->prediction = {fill, flops * width * width, peakBytes * width};
+  const auto& real = analysis->plan->prediction;
+  analysis->prediction = {real.fill, real.flops * width * width, real.peakBytes * width};
   return analysis;
 }
 

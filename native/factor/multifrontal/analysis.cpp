@@ -103,13 +103,14 @@ void predict(Analysis& analysis, double entries, double multiplications, double 
   const double triangles = analysis.form == Form::general ? 2 : 1;
   const Task whole = makeSchedule(tree, 1).top;
   const double scalars = triangles * (static_cast<double>(whole.factorSize) + whole.stackSize);
+  const double entryBytes = scalars * sizeof(double) * widthOf(analysis.field);
   constexpr double bytesPerLabel = 80;
   constexpr double bytesPerFront = 160;
   analysis.prediction = {triangles * entries + others + analysis.order * (analysis.sides ? 2.0 : 1),
                          multiplications * flopsPerMultiplication(analysis),
-                         scalars * sizeof(double) * widthOf(analysis.field) +
-                             static_cast<double>(tree.borderStart.back()) * sizeof(Index) +
-                             bytesPerLabel * tree.labels() + bytesPerFront * tree.fronts()};
+                         entryBytes + static_cast<double>(tree.borderStart.back()) * sizeof(Index) +
+                             bytesPerLabel * tree.labels() + bytesPerFront * tree.fronts(),
+                         entryBytes};
 }
 
 void analyzeDense(Analysis& analysis) {

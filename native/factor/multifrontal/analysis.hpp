@@ -41,6 +41,10 @@ struct Prediction {
   double fill = 0;
   double flops = 0;
   double peakBytes = 0;
+  /// The part of that which holds entries of fronts, and is halved in single precision.
+  double entryBytes = 0;
+
+  double peakBytesIn(bool single) const { return single ? peakBytes - entryBytes / 2 : peakBytes; }
 };
 
 /// All but `sides` describes the matrix that is factored: A, or the B of a bipartite skew A.

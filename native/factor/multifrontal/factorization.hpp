@@ -1,14 +1,12 @@
 // Complete factorizations: LU, Cholesky, LDL* and skew LDLᵀ from one multifrontal engine.
 #pragma once
 
-#include "factor/multifrontal/factors.hpp"
+#include "factor/multifrontal/driver.hpp"
 
 namespace skewsolve::multifrontal {
 
-struct PivotSettings {
-  double threshold = 0.01;
-  Search search = Search::threshold;
-};
+/// That of the stored factors: double or single. `automatic` is only ever asked for.
+enum class Precision { full, single, automatic };
 
 /// As a map it is A⁻¹. For a singular A it leaves out the zero pivots.
 class Factorization : public LinearMap, public HasEntryPositions {
@@ -18,6 +16,7 @@ class Factorization : public LinearMap, public HasEntryPositions {
   void apply(Operation op, const double* x, double* y) const final { applyMany(op, &x, &y, 1); }
 
   virtual const std::shared_ptr<const Analysis>& analysis() const = 0;
+  virtual Precision precision() const = 0;
   virtual const Summary& summary() const = 0;
   /// Another balance that is worth a try, if the scaling may have done harm. A must be the matrix
   /// that was factored.
@@ -37,6 +36,10 @@ class Factorization : public LinearMap, public HasEntryPositions {
   virtual void applyTruncated(Operation op, const double* x, double* y) const = 0;
   /// Sets to 1 the entries for the rows and the columns of A whose pivots are negligible.
   virtual void markNullPivots(double* rows, double* columns) const = 0;
+
+ protected:
+  /// Whether solves are accurate in the units of A too, and not only under these scales.
+  bool suitsGivenUnits(const Matrix& a, const Array<double>& columnScale) const;
 };
 
 /// Uses the analysis, which may be of another matrix, if it has a place for each entry of A, and

@@ -144,8 +144,8 @@ Summary summarize(const Factors<T>& factors) {
     summary.fill += storage.tally.nonzeros;
     summary.delays += storage.delays;
   }
-  factors.forEachPivot([&](const Pivot<T>& pivot, Index /*row*/, Index /*column*/) {
-    if (pivot.diagonal != T(0) && analysis.sides) summary.fill += 2;
+  factors.forEachPivot([&](const Pivot<Wide<T>>& pivot, Index /*row*/, Index /*column*/) {
+    if (pivot.diagonal != Wide<T>(0) && analysis.sides) summary.fill += 2;
     if (pivot.mate != 0) ++summary.fill;
     if (pivot.negligible) return;
     summary.rank += analysis.sides ? 2 : 1;
@@ -226,8 +226,12 @@ ExplicitFactors explicitFactorsOf(const Factors<T>& factors) {
   return result;
 }
 
+template Scaling scalingOf(const Factors<float>&);
+template Scaling scalingOf(const Factors<SingleComplex>&);
 template Scaling scalingOf(const Factors<double>&);
 template Scaling scalingOf(const Factors<Complex>&);
+template Summary summarize(const Factors<float>&);
+template Summary summarize(const Factors<SingleComplex>&);
 template Summary summarize(const Factors<double>&);
 template Summary summarize(const Factors<Complex>&);
 template SignedLog determinantOf(const Factors<double>&);

@@ -21,9 +21,16 @@ struct Factors : FactoredFronts<T> {
   Labelling rows;
   Labelling columns;
   /// The entries outside the diagonal blocks, if there are several.
-  Csr<T> coupling;
+  Csr<Wide<T>> coupling;
   /// As in the PivotPlan that gave the scales.
   bool dependsOnUnits = false;
+
+  Size bytes() const {
+    Size total = analysis->bytes() + coupling.bytes() +
+                 bytesOf(this->fronts, rows.index, rows.scale, columns.index, columns.scale);
+    for (const FrontStorage<T>& part : this->storage) total += part.bytes();
+    return total;
+  }
 
   /// Calls body(pivot, row label, column label) in the order of elimination. A 2×2 pivot comes
   /// twice, and its other row is at &pivot + pivot.mate.

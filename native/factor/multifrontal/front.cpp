@@ -66,7 +66,7 @@ class PivotSearch {
       }
     }
     const auto dependentIn = [&](Trapezoid<T> triangle) {
-      Array<T> block;
+      Array<Wide<T>> block;
       for (Index j = first; j < end; ++j) {
         block.insert(block.end(), triangle.column(j) + end, triangle.column(j) + front_.order());
       }
@@ -161,7 +161,7 @@ class PivotSearch {
     if (a_.largestCandidate <= largestPart(a_.diagonal)) return;
     const Index row = find(a_, a_.largestCandidate);
     panel_.swapRows(a_.index, row);
-    std::swap(a_.diagonal, a_.entry[row]);
+    a_.diagonal = std::exchange(a_.entry[row], T(a_.diagonal));
   }
 
   void takeNegligibleColumn() {
@@ -211,7 +211,7 @@ class PivotSearch {
       column.entry[skipped] = kept;
       return largest;
     };
-    const T coupling = a_.entry[b_.index];
+    const Wide<T> coupling = a_.entry[b_.index];
     const double size = magnitude(coupling);
     const double determinant =
         magnitude(a_.diagonal * b_.diagonal - coupling * mirrorOf(rule_.form)(coupling));
@@ -243,6 +243,8 @@ Tally eliminate(Front<T>& front, const PivotRule& rule) {
   return PivotSearch<T>(front, rule).run();
 }
 
+template Tally eliminate(Front<float>&, const PivotRule&);
+template Tally eliminate(Front<SingleComplex>&, const PivotRule&);
 template Tally eliminate(Front<double>&, const PivotRule&);
 template Tally eliminate(Front<Complex>&, const PivotRule&);
 

@@ -51,7 +51,8 @@ struct PivotRule {
   bool trims = false;
 };
 
-/// Of a front only the rows and columns that may become pivots are held here.
+/// Of a front only the rows and columns that may become pivots are held here. T is the scalar of
+/// L and R, in either precision; D is always kept in double.
 template <class T>
 struct Front {
   /// The candidate columns on and below the diagonal; afterwards L, without its unit diagonal.
@@ -62,7 +63,7 @@ struct Front {
   /// Which row and column of the matrix each candidate is. Again one array unless general.
   Index* rowLabel = nullptr;
   Index* columnLabel = nullptr;
-  Pivot<T>* pivots = nullptr;
+  Pivot<Wide<T>>* pivots = nullptr;
   Index candidates = 0;
   /// The candidates from here on found no stable pivot, and are delayed to the parent.
   Index eliminated = 0;

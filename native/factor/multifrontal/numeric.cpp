@@ -5,6 +5,7 @@
 #include "factor/multifrontal/numeric.hpp"
 
 #include "base/interrupt.hpp"
+#include "base/subnormals.hpp"
 #include "factor/multifrontal/schedule.hpp"
 #include "kernels/dense_scatter.hpp"
 #include "kernels/dense_update.hpp"
@@ -51,7 +52,7 @@ void faultIn(T* data, Size size) {
 template <class T>
 class TaskRunner {
  public:
-  TaskRunner(const AssemblyTree& tree, const Arrowheads<T>& entries, const PivotRule& rule,
+  TaskRunner(const AssemblyTree& tree, const Arrowheads<Wide<T>>& entries, const PivotRule& rule,
              Array<Front<T>>& fronts, Array<Contribution<T>>& contributions,
              FrontStorage<T>& storage)
       : tree_(tree),
@@ -142,11 +143,11 @@ class TaskRunner {
   void assembleCandidates(Index f) {
     const Front<T>& front = fronts_[f];
     for (int side = 0; side < sides_; ++side) {
-      const Csr<T>& entries = side == 0 ? entries_.lower : entries_.upper;
+      const Csr<Wide<T>>& entries = side == 0 ? entries_.lower : entries_.upper;
       for (Index label = tree_.firstLabel[f]; label < tree_.firstLabel[f + 1]; ++label) {
         T* column = triangle(front, side).column(label - tree_.firstLabel[f]);
         for (Index at = entries.start[label]; at < entries.start[label + 1]; ++at) {
-          column[placeOf_[entries.column[at]]] = entries.value[at];
+          column[placeOf_[entries.column[at]]] = T(entries.value[at]);
         }
       }
     }
@@ -225,7 +226,7 @@ class TaskRunner {
   }
 
   const AssemblyTree& tree_;
-  const Arrowheads<T>& entries_;
+  const Arrowheads<Wide<T>>& entries_;
   const PivotRule& rule_;
   int sides_;
   Array<Front<T>>& fronts_;
@@ -239,8 +240,10 @@ class TaskRunner {
 }  // namespace
 
 template <class T>
-FactoredFronts<T> factorFronts(const AssemblyTree& tree, const Arrowheads<T>& entries,
+FactoredFronts<T> factorFronts(const AssemblyTree& tree, const Arrowheads<Wide<T>>& entries,
                                const PivotRule& rule) {
+  // Fill decays away from the entries, and in single precision soon leaves the normal range.
+  const SubnormalMode mode(isSingle<T>);
   const Schedule schedule = makeSchedule(tree, threadCount());
   const auto subtrees = static_cast<int>(schedule.subtrees.size());
   FactoredFronts<T> result;
@@ -256,6 +259,10 @@ FactoredFronts<T> factorFronts(const AssemblyTree& tree, const Arrowheads<T>& en
   return result;
 }
 
+template FactoredFronts<float> factorFronts(const AssemblyTree&, const Arrowheads<double>&,
+                                            const PivotRule&);
+template FactoredFronts<SingleComplex> factorFronts(const AssemblyTree&, const Arrowheads<Complex>&,
+                                                    const PivotRule&);
 template FactoredFronts<double> factorFronts(const AssemblyTree&, const Arrowheads<double>&,
                                              const PivotRule&);
 template FactoredFronts<Complex> factorFronts(const AssemblyTree&, const Arrowheads<Complex>&,

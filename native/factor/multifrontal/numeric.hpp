@@ -38,7 +38,7 @@ template <class T>
 struct FrontStorage {
   Arena<T> lower;
   Arena<T> upper;
-  Arena<Pivot<T>> pivots;
+  Arena<Pivot<Wide<T>>> pivots;
   Arena<Index> labels;
   Tally tally;
   Size delays = 0;
@@ -70,7 +70,7 @@ struct Arrowheads {
 
 /// Every entry must lie within the tree's fronts.
 template <class T>
-FactoredFronts<T> factorFronts(const AssemblyTree& tree, const Arrowheads<T>& entries,
+FactoredFronts<T> factorFronts(const AssemblyTree& tree, const Arrowheads<Wide<T>>& entries,
                                const PivotRule& rule);
 
 }  // namespace skewsolve::multifrontal

@@ -39,9 +39,9 @@ void Panel<T>::fetch(Index index, Column<T>& column) const {
     std::copy(front_.lower.column(index) + index, front_.lower.column(index) + order, y + index);
     applyOpenBlock<decltype(lanes)::value>(y, front_.lower, front_.upper, index, next);
 
-    const T diagonal = std::exchange(y[index], T(0));
+    const Wide<T> diagonal = std::exchange(y[index], T(0));
     column.index = index;
-    column.diagonal = mirror_.negate ? T(0) : mirror_.conjugate ? T(realPart(diagonal)) : diagonal;
+    column.diagonal = mirror_.negate ? 0 : mirror_.conjugate ? realPart(diagonal) : diagonal;
     if (form_ == Form::definite) return;
     column.largestCandidate = largestPart(y, next, front_.candidates);
     const double below = largestPart(y, front_.candidates, order);
@@ -93,9 +93,9 @@ void Panel<T>::takeSingle(Column<T>& column, bool negligible) {
   const Index k = front_.eliminated;
   swapBoth(k, column.index);
   std::swap(column.entry[k], column.entry[column.index]);
-  front_.pivots[k] = {column.diagonal, T(0), 0, negligible};
+  front_.pivots[k] = {column.diagonal, 0, 0, negligible};
   withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
-    const T inverse = T(1) / column.diagonal;
+    const T inverse(Wide<T>(1) / column.diagonal);
     const auto divide = [&](T* to, const T* from) SKEWSOLVE_KERNEL {
       tally_.nonzeros += writeColumn(to, k + 1, front_.order(),
                                      [=](Size i) SKEWSOLVE_KERNEL { return from[i] * inverse; });
@@ -119,8 +119,8 @@ void Panel<T>::takePair(Column<T>& first, Column<T>& second) {
   const Index k = front_.eliminated;
   T* a = first.entry;
   T* b = second.entry;
-  const T below = a[second.index];
-  const T above = mirror_(below);
+  const Wide<T> below = a[second.index];
+  const Wide<T> above = mirror_(below);
   const auto move = [&](Index from, Index to) {
     swapBoth(from, to);
     std::swap(a[from], a[to]);
@@ -132,16 +132,16 @@ void Panel<T>::takePair(Column<T>& first, Column<T>& second) {
   front_.pivots[k + 1] = {second.diagonal, below, -1, false};
 
   // The two columns of L are [a b]·D⁻¹.
-  const T inverse = T(1) / (first.diagonal * second.diagonal - above * below);
-  front_.lower.column(k)[k + 1] = 0;
+  const Wide<T> inverse = Wide<T>(1) / (first.diagonal * second.diagonal - above * below);
+  front_.lower.column(k)[k + 1] = T(0);
   withSimd([&](auto /*lanes*/) SKEWSOLVE_KERNEL {
     const auto combine = [&](Index j, T ofA, T ofB) SKEWSOLVE_KERNEL {
       tally_.nonzeros +=
           writeColumn(front_.lower.column(j), k + 2, front_.order(),
                       [=](Size i) SKEWSOLVE_KERNEL { return a[i] * ofA + b[i] * ofB; });
     };
-    combine(k, second.diagonal * inverse, -below * inverse);
-    combine(k + 1, -above * inverse, first.diagonal * inverse);
+    combine(k, T(second.diagonal * inverse), T(-below * inverse));
+    combine(k + 1, T(-above * inverse), T(first.diagonal * inverse));
     for (const Index j : {k, k + 1}) {
       noteGrowth(largestPart(front_.lower.column(j), k + 2, front_.order()) *
                  (j == k ? first : second).largest);
@@ -154,7 +154,7 @@ template <class T>
 void Panel<T>::takeZero(Index index) {
   const Index k = front_.eliminated;
   swapBoth(k, index);
-  front_.pivots[k] = {T(0), T(0), 0, true};
+  front_.pivots[k] = {0, 0, 0, true};
   std::fill_n(front_.lower.column(k) + k, front_.order() - k, T(0));
   std::fill_n(front_.upper.column(k) + k, front_.order() - k, T(0));
   advance(1);
@@ -191,6 +191,8 @@ void Panel<T>::closeBlock() {
   blockStart_ = k;
 }
 
+template class Panel<float>;
+template class Panel<SingleComplex>;
 template class Panel<double>;
 template class Panel<Complex>;
 

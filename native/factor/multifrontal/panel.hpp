@@ -17,7 +17,7 @@ struct Column {
   /// Zero at `index`, whose entry is kept apart as `diagonal`.
   T* entry;
   Index index = 0;
-  T diagonal = 0;
+  Wide<T> diagonal = 0;
   /// The largest part of any entry off the diagonal: among the candidates, and among all rows.
   double largestCandidate = 0;
   double largest = 0;

@@ -45,15 +45,17 @@ SKEWSOLVE_INLINE void divideByPivots(const Pivot<T>* pivots, Index count, Middle
 }
 
 /// One triangle of one front, with the labels of its rows.
-template <class T>
+template <class Stored>
 struct Triangle {
-  Trapezoid<T> entries;
+  using T = Wide<Stored>;
+
+  Trapezoid<Stored> entries;
   const Index* labels;
   const Index* border;
   Index candidates;
   Index columns;
 
-  SKEWSOLVE_INLINE Triangle(const Front<T>& front, const Index* borderLabels, Factor factor)
+  SKEWSOLVE_INLINE Triangle(const Front<Stored>& front, const Index* borderLabels, Factor factor)
       : entries(factor == Factor::left ? front.lower : front.upper),
         labels(factor == Factor::left ? front.rowLabel : front.columnLabel),
         border(borderLabels),
@@ -143,9 +145,9 @@ struct Entries {
 };
 
 /// Eliminates Count columns from `first` on.
-template <int W, int Count>
-SKEWSOLVE_INLINE void forwardAbreast(Trapezoid<double> a, Index first, double* x) {
-  const double* column[Count];
+template <int W, int Count, class T>
+SKEWSOLVE_INLINE void forwardAbreast(Trapezoid<T> a, Index first, double* x) {
+  const T* column[Count];
   Entries<W> solved[Count];
   for (int k = 0; k < Count; ++k) {
     column[k] = a.column(first + k);
@@ -161,9 +163,9 @@ SKEWSOLVE_INLINE void forwardAbreast(Trapezoid<double> a, Index first, double* x
 }
 
 /// Solves for Count unknowns from `first` on, given all the later ones.
-template <int W, int Count>
-SKEWSOLVE_INLINE void backwardAbreast(Trapezoid<double> a, Index first, double* x) {
-  const double* column[Count];
+template <int W, int Count, class T>
+SKEWSOLVE_INLINE void backwardAbreast(Trapezoid<T> a, Index first, double* x) {
+  const T* column[Count];
   Entries<W> sum[Count];
   for (int k = 0; k < Count; ++k) {
     column[k] = a.column(first + k);
@@ -200,8 +202,9 @@ SKEWSOLVE_INLINE void divideAbreast(const Pivot<double>* pivots, Index count, Mi
 
 }  // namespace
 
-void substituteAbreast(const AssemblyTree& tree, const Array<Front<double>>& fronts,
-                       const Sweep& sweep, const LabelledVectors<double>& vectors) {
+template <class T>
+void substituteAbreast(const AssemblyTree& tree, const Array<Front<T>>& fronts, const Sweep& sweep,
+                       const LabelledVectors<double>& vectors) {
   withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
     constexpr int width = decltype(lanes)::value;
     using E = Entries<width>;
@@ -209,9 +212,9 @@ void substituteAbreast(const AssemblyTree& tree, const Array<Front<double>>& fro
     double* const x = vectors.x;
     double* const local = vectors.work;
     for (Index f = 0; f < tree.fronts(); ++f) {
-      const Triangle<double> forward(fronts[f], tree.border(f), sweep.forward);
-      const Index* solvedLabels = Triangle<double>(fronts[f], nullptr, sweep.backward).labels;
-      const Trapezoid<double> a = forward.entries;
+      const Triangle<T> forward(fronts[f], tree.border(f), sweep.forward);
+      const Index* solvedLabels = Triangle<T>(fronts[f], nullptr, sweep.backward).labels;
+      const Trapezoid<T> a = forward.entries;
       const Index columns = forward.columns;
       for (Index k = 0; k < a.rows; ++k) E::at(y, forward.labelOf(k)).store(local, k);
       Index j = 0;
@@ -223,8 +226,8 @@ void substituteAbreast(const AssemblyTree& tree, const Array<Front<double>>& fro
       for (Index k = 0; k < columns; ++k) E::at(local, k).store(x, solvedLabels[k]);
     }
     for (Index f = tree.fronts() - 1; f >= 0; --f) {
-      const Triangle<double> backward(fronts[f], tree.border(f), sweep.backward);
-      const Trapezoid<double> a = backward.entries;
+      const Triangle<T> backward(fronts[f], tree.border(f), sweep.backward);
+      const Trapezoid<T> a = backward.entries;
       for (Index k = 0; k < a.rows; ++k) E::at(x, backward.labelOf(k)).store(local, k);
       Index j = backward.columns;
       for (; j >= 8; j -= 8) backwardAbreast<width, 8>(a, j - 8, local);
@@ -237,7 +240,7 @@ void substituteAbreast(const AssemblyTree& tree, const Array<Front<double>>& fro
 
 template <class T>
 void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index begin, Index end,
-                const Sweep& sweep, const LabelledVectors<T>& vectors) {
+                const Sweep& sweep, const LabelledVectors<Wide<T>>& vectors) {
   withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
     constexpr int width = decltype(lanes)::value;
     const Size n = tree.labels();
@@ -249,7 +252,7 @@ void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index b
       for (Index v = 0; v < count; ++v) forward.gather(y + v * n, work + v * order);
       forward.template solve<width>(work, count);
       for (Index v = 0; v < count; ++v) {
-        T* local = work + v * order;
+        Wide<T>* local = work + v * order;
         forward.scatterRest(local, y + v * n);
         if (sweep.middle != Middle::none) {
           divideByPivots(fronts[f].pivots, forward.columns, sweep.middle, local);
@@ -278,6 +281,14 @@ void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index b
   });
 }
 
+template void substituteAbreast(const AssemblyTree&, const Array<Front<float>>&, const Sweep&,
+                                const LabelledVectors<double>&);
+template void substituteAbreast(const AssemblyTree&, const Array<Front<double>>&, const Sweep&,
+                                const LabelledVectors<double>&);
+template void substitute(const AssemblyTree&, const Array<Front<float>>&, Index, Index,
+                         const Sweep&, const LabelledVectors<double>&);
+template void substitute(const AssemblyTree&, const Array<Front<SingleComplex>>&, Index, Index,
+                         const Sweep&, const LabelledVectors<Complex>&);
 template void substitute(const AssemblyTree&, const Array<Front<double>>&, Index, Index,
                          const Sweep&, const LabelledVectors<double>&);
 template void substitute(const AssemblyTree&, const Array<Front<Complex>>&, Index, Index,

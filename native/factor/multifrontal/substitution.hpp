@@ -33,9 +33,10 @@ struct LabelledVectors {
 };
 
 /// The fronts in [begin, end) must be whole trees. Where D is zero, so is the solution's share.
+/// The arithmetic is in double precision, whichever the factors are stored in.
 template <class T>
 void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index begin, Index end,
-                const Sweep& sweep, const LabelledVectors<T>& vectors);
+                const Sweep& sweep, const LabelledVectors<Wide<T>>& vectors);
 
 /// How many real vectors `substituteAbreast` takes.
 constexpr Index abreast = 4;
@@ -43,7 +44,8 @@ constexpr Index abreast = 4;
 /// The same through all the fronts, for vectors that are interleaved: entry v of label i is at
 /// i·abreast + v. Each entry of the factors and each label then serves them all at once, which
 /// keeps the lanes full however small the fronts are. The middle is plain or transposed.
-void substituteAbreast(const AssemblyTree& tree, const Array<Front<double>>& fronts,
-                       const Sweep& sweep, const LabelledVectors<double>& vectors);
+template <class T>
+void substituteAbreast(const AssemblyTree& tree, const Array<Front<T>>& fronts, const Sweep& sweep,
+                       const LabelledVectors<double>& vectors);
 
 }  // namespace skewsolve::multifrontal
