@@ -25,14 +25,26 @@ struct Handle {
   fail(code::invalidArgument, "A native call expected ", what, ".");
 }
 
-Handle& handleOf(const Napi::Value& value) {
+/// Null once it has been released.
+Handle* handleOf(const Napi::Value& value) {
+  if (!isHandle(value)) expected("a handle");
   void* handle = nullptr;
-  bool tagged = false;
-  if (napi_get_value_external(value.Env(), value, &handle) != napi_ok ||
-      napi_check_object_type_tag(value.Env(), value, &handleTag, &tagged) != napi_ok || !tagged) {
-    expected("a handle");
+  napi_unwrap(value.Env(), value, &handle);
+  return static_cast<Handle*>(handle);
+}
+
+/// A wrap can be removed, with its finalizer. That of an External would stay until the event loop
+/// next turns, so a synchronous loop would pile them up.
+void attach(const Napi::Value& holder, std::shared_ptr<Object> object, Size reportedBytes) {
+  const Napi::Env env = holder.Env();
+  auto handle = std::make_unique<Handle>(Handle{std::move(object), reportedBytes});
+  const auto finalize = [](napi_env owner, void* collected, void* /*hint*/) {
+    std::unique_ptr<Handle>(static_cast<Handle*>(collected))->release(owner);
+  };
+  if (napi_wrap(env, holder, handle.get(), finalize, nullptr, nullptr) != napi_ok) {
+    throw Napi::Error::New(env);
   }
-  return *static_cast<Handle*>(handle);
+  Napi::MemoryManagement::AdjustExternalMemory(env, handle.release()->reportedBytes);
 }
 
 template <class T>
@@ -138,9 +150,9 @@ View<std::uint8_t> Input::bytes() const {
 }
 
 const std::shared_ptr<Object>& Input::heldObject() const {
-  const Handle& handle = handleOf(value_);
-  if (!handle.object) fail(code::disposed, "This object has been disposed of.");
-  return handle.object;
+  const Handle* handle = handleOf(value_);
+  if (handle == nullptr) fail(code::disposed, "This object has been disposed of.");
+  return handle->object;
 }
 
 void Input::wrongHandle() { expected("a handle of another kind"); }
@@ -192,22 +204,30 @@ Napi::Value currentError(Napi::Env env) {
   }
 }
 
-Napi::Value wrap(Napi::Env env, const std::shared_ptr<const Object>& object) {
-  auto handle =
-      std::make_unique<Handle>(Handle{std::const_pointer_cast<Object>(object), object->bytes()});
-  const auto finalize = [](Napi::Env owner, Handle* collected) {
-    std::unique_ptr<Handle>(collected)->release(owner);
-  };
-  const auto external = Napi::External<Handle>::New(env, handle.get(), finalize);
-  Napi::MemoryManagement::AdjustExternalMemory(env, handle.release()->reportedBytes);
-  external.TypeTag(&handleTag);
-  return external;
+bool isHandle(const Napi::Value& value) {
+  bool tagged = false;
+  return value.IsObject() &&
+         napi_check_object_type_tag(value.Env(), value, &handleTag, &tagged) == napi_ok && tagged;
 }
 
-void release(const Input& handle) { handleOf(handle.value()).release(handle.value().Env()); }
+Napi::Value wrap(Napi::Env env, const std::shared_ptr<const Object>& object) {
+  const Napi::Object holder = Napi::Object::New(env);
+  holder.TypeTag(&handleTag);
+  attach(holder, std::const_pointer_cast<Object>(object), object->bytes());
+  return holder;
+}
+
+void release(const Input& handle) {
+  const Napi::Value holder = handle.value();
+  if (!isHandle(holder)) expected("a handle");
+  void* removed = nullptr;
+  if (napi_remove_wrap(holder.Env(), holder, &removed) != napi_ok) return;
+  std::unique_ptr<Handle>(static_cast<Handle*>(removed))->release(holder.Env());
+}
 
 void lend(const Input& handle, std::shared_ptr<Object> object) {
-  handleOf(handle.value()).object = std::move(object);
+  release(handle);
+  if (object) attach(handle.value(), std::move(object), 0);
 }
 
 }  // namespace skewsolve::binding

@@ -114,6 +114,7 @@ class Exports {
 
 /// A handle that keeps the object alive until it is released or collected.
 Napi::Value wrap(Napi::Env env, const std::shared_ptr<const Object>& object);
+bool isHandle(const Napi::Value& value);
 void release(const Input& handle);
 /// Points a handle at an object whose memory another thread's handle already accounts for.
 void lend(const Input& handle, std::shared_ptr<Object> object);

@@ -43,6 +43,13 @@ Napi::Value analyze(const Arguments& args) {
   return wrap(args.env(), multifrontal::analyze(matrixFor(settings.method, args[0]), settings));
 }
 
+/// analysisFor(matrix, analysis)
+Napi::Value analysisFor(const Arguments& args) {
+  const auto analysis = args[1].shared<const Analysis>();
+  const bool fits = serves(*analysis, *matrixFor(analysis->settings.method, args[0]));
+  return fits ? wrap(args.env(), analysis) : Arguments::nothing();
+}
+
 Napi::Value describeAnalysis(const Arguments& args) {
   const auto& analysis = args[0].object<const Analysis>();
   Napi::Object result = record(args, {{"fill", analysis.prediction.fill},
@@ -120,6 +127,7 @@ Napi::Value markNullPivots(const Arguments& args) {
 
 const Exports exports{
     {"analyzeFactorization", analyze},
+    {"analysisFor", analysisFor},
     {"describeAnalysis", describeAnalysis},
     {"factorize", factorize},
     {"analysisOf",

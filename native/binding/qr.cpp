@@ -64,6 +64,12 @@ const Exports exports{
     {"factorizeQr", factorize},
     {"describeQr", describeFactors},
     {"qrNullBasis", nullBasis},
+    {"qrAnalysisFor",
+     [](const Arguments& args) {
+       const auto analysis = args[1].shared<const Analysis>();
+       const bool fits = householder::serves(*analysis, args[0].object<const Matrix>());
+       return fits ? wrap(args.env(), analysis) : Arguments::nothing();
+     }},
     {"qrAnalysisOf",
      [](const Arguments& args) {
        return wrap(args.env(), args[0].object<const PseudoInverse>().analysis());

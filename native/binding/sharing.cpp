@@ -103,6 +103,10 @@ Napi::Value borrowToken(const Arguments& args) {
 }
 
 const Exports exports{
+    {"isHandle",
+     [](const Arguments& args) -> Napi::Value {
+       return Napi::Boolean::New(args.env(), isHandle(args[0].value()));
+     }},
     {"issueToken", issueToken},
     {"openToken", openToken},
     {"emptyHandle", emptyHandle},

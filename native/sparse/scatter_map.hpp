@@ -37,6 +37,10 @@ class ScatterMap {
   RawArray<Index> mirrorSlot_;
 };
 
+inline bool isSamePattern(const Pattern& a, const Pattern& b) {
+  return a.cols == b.cols && a.start == b.start && a.column == b.column;
+}
+
 /// A with a zero at each further position of a pattern that contains A's.
 template <class T>
 Csr<T> paddedTo(const Pattern& pattern, const Csr<T>& a);

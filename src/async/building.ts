@@ -14,7 +14,7 @@ import type {
 } from '../core/preconditioner.js';
 import { type ControlOptions, controlSchema, splitOptions, withDefaults } from '../core/request.js';
 import type { AnyFloat64Array } from '../core/returned.js';
-import type { Solver } from '../core/solver.js';
+import { type Recipe, Solver } from '../core/solver.js';
 import { Factorization } from '../factorizations/factorization.js';
 import { factorize, type FactorizeOptions } from '../factorizations/factorize.js';
 import { nullSpace } from '../factorizations/null-space.js';
@@ -134,17 +134,39 @@ export const refactorTask = {
     factors.refactor(changed),
 };
 
+export const successorTask = {
+  name: 'refactorSolver',
+  resultClasses: portableClasses,
+  run: ({ solver, changed, recipe }: Succession) => solver.successor(changed, recipe),
+};
+
+interface Succession {
+  solver: Solver;
+  changed: LinearOperator | Float64Array;
+  /** Apart from the solver, so that the job stays on this thread if the recipe cannot travel. */
+  recipe: Recipe | undefined;
+}
+
 export async function refactorOn(
   scheduler: Scheduler,
-  factors: Factorization,
-  given: SparseMatrix | VectorInput,
+  earlier: Factorization | Solver,
+  given: Operator | VectorInput,
   options: BuildOptions,
-): Promise<Factorization> {
-  if (!((factors as unknown) instanceof Factorization)) {
-    throw invalidArgument('factorization', factors, 'what factorize returned');
+): Promise<Factorization | Solver> {
+  if (!((earlier as unknown) instanceof Factorization) && !(earlier instanceof Solver)) {
+    throw invalidArgument('factorization', earlier, 'what factorize or createSolver returned');
   }
-  const changed = given instanceof SparseMatrix ? given : toFloat64(given, 'values');
-  return scheduler.submit(refactorTask, { factors, changed }, onlyLimits('refactor', options));
+  const limits = onlyLimits('refactor', options);
+  if (earlier instanceof Factorization) {
+    const changed = given instanceof SparseMatrix ? given : toFloat64(given, 'values');
+    return scheduler.submit(refactorTask, { factors: earlier, changed }, limits);
+  }
+  const isValues = Array.isArray(given) || ArrayBuffer.isView(given);
+  const changed = isValues ? toFloat64(given, 'values') : asOperator(given, 'changed');
+  const input = { solver: earlier, changed, recipe: earlier.recipe };
+  const solver = await scheduler.submit(successorTask, input, limits);
+  Object.assign(solver.defaults, earlier.defaults);
+  return solver;
 }
 
 export const matrixTask = {

@@ -95,7 +95,18 @@ export function nullSpaceAsync(
 export function refactorAsync(
   factorization: Factorization,
   changed: SparseMatrix | VectorInput,
+  options?: BuildOptions,
+): Promise<Factorization>;
+/** `solver.refactor` off the event loop. */
+export function refactorAsync(
+  solver: Solver,
+  changed: Operator | VectorInput,
+  options?: BuildOptions,
+): Promise<Solver>;
+export function refactorAsync(
+  earlier: Factorization | Solver,
+  changed: Operator | VectorInput,
   options: BuildOptions = {},
-): Promise<Factorization> {
-  return refactorOn(defaultScheduler(), factorization, changed, options);
+): Promise<Factorization | Solver> {
+  return refactorOn(defaultScheduler(), earlier, changed, options);
 }

@@ -122,9 +122,19 @@ export class SolverPool implements AsyncDisposable {
   refactor(
     factorization: Factorization,
     changed: SparseMatrix | VectorInput,
+    options?: BuildOptions,
+  ): Promise<Factorization>;
+  refactor(
+    solver: Solver,
+    changed: Operator | VectorInput,
+    options?: BuildOptions,
+  ): Promise<Solver>;
+  refactor(
+    earlier: Factorization | Solver,
+    changed: Operator | VectorInput,
     options: BuildOptions = {},
-  ): Promise<Factorization> {
-    return refactorOn(this.scheduler, factorization, changed, options);
+  ): Promise<Factorization | Solver> {
+    return refactorOn(this.scheduler, earlier, changed, options);
   }
 
   /**

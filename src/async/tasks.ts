@@ -15,6 +15,7 @@ import {
   preconditionerTask,
   refactorTask,
   solverTask,
+  successorTask,
 } from './building.js';
 import { setUpAndSolveTask } from './solving.js';
 
@@ -34,6 +35,7 @@ const listed: Task<never, unknown>[] = [
   setUpAndSolveTask,
   singularCall.task,
   solverTask,
+  successorTask,
 ];
 
 export const tasks: ReadonlyMap<string, Task<unknown, unknown>> = new Map(

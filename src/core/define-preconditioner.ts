@@ -1,12 +1,12 @@
-import { resolveAliases } from './aliases.js';
-import { interruptible } from './interrupt.js';
+import { type BuildOptions, withinLimits } from './limits.js';
 import { checkNotOneTriangle, checkSquare } from './method.js';
 import { asOperator, type LinearOperator, type Operator } from './operator.js';
-import { checkOptions, type OptionSchema } from './options.js';
+import type { OptionSchema } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
-import { checkSignal, controlSchema, splitOptions } from './request.js';
 import { type Builder, builderIn } from './solver.js';
 import type { Structure } from './structure.js';
+
+export { type BuildOptions, withinLimits };
 
 export interface PreconditionerDefinition<Settings = Record<string, unknown>> {
   readonly id: string;
@@ -16,30 +16,6 @@ export interface PreconditionerDefinition<Settings = Record<string, unknown>> {
   /** A may have any shape, and the preconditioner has its column count. */
   readonly rectangular?: boolean;
   readonly options: OptionSchema<Settings>;
-}
-
-/** Limits on the time that building may take. */
-export interface BuildOptions {
-  signal?: AbortSignal;
-  timeLimitMs?: number;
-}
-
-const buildSchema: OptionSchema<BuildOptions> = {
-  signal: controlSchema.signal,
-  timeLimitMs: controlSchema.timeLimitMs,
-};
-
-/** Checks the options, and builds from those in `schema` under the limits among the others. */
-export function withinLimits<Settings, Built>(
-  owner: string,
-  options: object,
-  schema: OptionSchema<Settings>,
-  build: (settings: Settings) => Built,
-): Built {
-  checkOptions(options, owner, schema, buildSchema);
-  const [limits, settings] = splitOptions(resolveAliases(options), buildSchema);
-  checkSignal(limits.signal);
-  return interruptible(limits, () => build(settings as Settings));
 }
 
 export interface PreconditionerFactory<Settings, Built extends Preconditioner = Preconditioner> {

@@ -132,6 +132,9 @@ export abstract class LinearOperator extends LinearMap implements Operator {
   /** @internal These rows (by default all) and columns as a new matrix, where entries are known. */
   entriesAt?(rows: Int32Array | undefined, columns: Int32Array): LinearOperator;
 
+  /** @internal Only where the entries are stored. */
+  withValues?(values: VectorInput): LinearOperator;
+
   /** @internal y = |A|·x, or |A*|·x, for real vectors. `patternOnly` puts 1 for each entry. */
   applyModuli(_x: Vector, _y: Vector, _adjoint: boolean, _patternOnly?: boolean): Vector {
     throw new SkewsolveError('ERR_UNSUPPORTED', 'The entries of this operator are not known.');

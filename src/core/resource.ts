@@ -105,6 +105,15 @@ export abstract class Resource implements Disposable {
     for (const copy of copies) if (created.has(copy) || copy.holders === 0) copy.retain();
   }
 
+  /** @internal This object and all that it owns or holds, at any depth. */
+  withParts(found: Resource[] = []): Resource[] {
+    if (this.holders === 0 || found.includes(this)) return found;
+    found.push(this);
+    for (const part of this.owned) part.withParts(found);
+    for (const part of this.held) part.withParts(found);
+    return found;
+  }
+
   /** Keeps alive something that belongs to the caller. */
   protected hold<T extends Resource>(part: T): T {
     part.retain();

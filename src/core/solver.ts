@@ -5,12 +5,15 @@ import { SkewsolveError } from './errors.js';
 import { refuseFixed } from './fixed.js';
 import type { VectorInput } from './input.js';
 import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
+import { pack } from './jobs/parcel.js';
 import { defaultScheduler } from './jobs/scheduler.js';
+import { snapshot } from './jobs/snapshot.js';
 import { solverCall, submitSolve, submitSolveMany } from './jobs/solving.js';
 import { confirmed, type Solvable, withErrorEstimate } from './judging/accuracy.js';
 import { ProjectedSolve } from './judging/projected-solve.js';
 import type { Scalable } from './judging/scaled-run.js';
 import type { KnownNullSpace } from './known-null-space.js';
+import { type BuildOptions, withinLimits } from './limits.js';
 import {
   checkOperatorFits,
   checkPreconditionerFits,
@@ -26,6 +29,7 @@ import {
   together,
 } from './operator.js';
 import { checkOptions } from './options.js';
+import { following } from './precedents.js';
 import type { Preconditioner } from './preconditioner.js';
 import {
   checkSignal,
@@ -36,6 +40,7 @@ import {
   type ManyRunOptions,
   type Request,
   type RunOptions,
+  runSchema,
   type SolverDefaults,
   splitOptions,
   withDefaults,
@@ -52,6 +57,14 @@ import type { Field } from './scalar.js';
  */
 export interface Builder extends PreconditionerBuilder {
   createSolver(A: LinearOperator, options: object): Solver;
+}
+
+/** How to set a solver up again: its options, apart from the defaults of its solves. */
+export interface Recipe {
+  builder: Builder;
+  options: object;
+  /** The matrices and preconditioners among the options. */
+  resources: Resource[];
 }
 
 const builderKey = Symbol('builder');
@@ -87,6 +100,8 @@ export abstract class Solver extends Resource {
   readonly A: LinearOperator;
   /** @internal May hold a signal and a callback, which never go to a worker. */
   readonly defaults: SolverDefaults;
+  /** @internal Only a solver that a caller made has one. */
+  recipe: Recipe | undefined;
   /** @internal Whether its sessions need no confirming. */
   protected readonly confirmsItself: boolean = false;
   /** Absent where one method constructs another from parts that are built already. */
@@ -139,10 +154,54 @@ export abstract class Solver extends Resource {
     return submitSolveMany(defaultScheduler(), solverCall(this, options), columns);
   }
 
+  /**
+   * A new solver with the same options for another matrix, or for this one with other values as
+   * `withValues` takes them. It keeps the choice of `auto`, and every analysis and every set of
+   * multigrid aggregates that fits the new matrix.
+   */
+  refactor(changed: Operator | VectorInput, limits: BuildOptions = {}): Solver {
+    this.assertLive();
+    return withinLimits('refactor', limits, {}, () => this.successor(changed, this.recipe));
+  }
+
   /** @internal */
+  successor(changed: Operator | VectorInput, recipe: Recipe | undefined): Solver {
+    if (!recipe) {
+      const message = 'This solver came without its options. Use createSolver.';
+      throw new SkewsolveError('ERR_UNSUPPORTED', message);
+    }
+    const isValues = Array.isArray(changed) || ArrayBuffer.isView(changed);
+    return Resource.whileAllHeld([this.A, ...recipe.resources], () => {
+      using made = isValues ? this.A.withValues?.(changed as VectorInput) : undefined;
+      if (isValues && !made) {
+        const message = "refactor was given values, but this solver's A is an operator. Pass one.";
+        throw new SkewsolveError('ERR_STRUCTURE', message);
+      }
+      const A = made ?? asOperator(changed, 'changed');
+      const options = Object.assign({}, recipe.options, this.defaults);
+      return following(this, () => recipe.builder.createSolver(A, options)).follow(recipe);
+    });
+  }
+
+  /** @internal Keeps a copy of the options that a caller made it with, for `refactor`. */
+  remember(builder: Builder, given: object): this {
+    const resources: Resource[] = [];
+    const options = snapshot(splitOptions(given, runSchema)[1], resources);
+    options.method ??= this.method;
+    return this.follow({ builder, options, resources });
+  }
+
+  private follow(recipe: Recipe): this {
+    for (const resource of recipe.resources) this.hold(resource);
+    this.recipe = recipe;
+    return this;
+  }
+
+  /** @internal A callback that only set-up used must not keep the solves off the workers. */
   travellingFields(): object {
     const { signal, onIteration, ...defaults } = this.defaults;
-    return Object.assign({}, this, { defaults });
+    const recipe = this.recipe && pack(this.recipe, this.recipe.resources) && this.recipe;
+    return Object.assign({}, this, { defaults, recipe });
   }
 
   /** @internal A caller's solve: a session, and what is then found out about its error. */

@@ -1,5 +1,6 @@
 import { invalidArgument } from '../core/errors.js';
 import { portable } from '../core/portable.js';
+import { reuse } from '../core/precedents.js';
 import { Resource } from '../core/resource.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Handle } from '../native/addon.js';
@@ -43,6 +44,16 @@ export class Analysis extends Resource {
       ? qrKernels.describeQrAnalysis(handle)
       : directKernels.describeAnalysis(handle));
   }
+
+  /** This analysis again, for the caller to dispose of, if it has a place for every entry of A. */
+  sharedWith(A: SparseMatrix, method: DirectMethod): Analysis | undefined {
+    if (method !== this.method) return undefined;
+    const handle =
+      method === 'qr'
+        ? qrKernels.qrAnalysisFor(A.handle, this.handle)
+        : directKernels.analysisFor(A.handle, this.handle);
+    return handle && new Analysis(handle, method);
+  }
 }
 
 /** The predicted work, in words. */
@@ -71,6 +82,11 @@ export function analyze(
   method: DirectMethod,
   options: AnalysisOptions = {},
 ): Analysis {
+  const kept =
+    options.split === false
+      ? undefined
+      : reuse(Analysis, (earlier) => earlier.sharedWith(A, method));
+  if (kept) return kept;
   if (method === 'qr') {
     return new Analysis(qrKernels.analyzeQr(A.handle, options.ordering === 'natural'), method);
   }

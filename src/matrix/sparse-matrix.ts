@@ -124,7 +124,7 @@ export class SparseMatrix extends LinearOperator {
   }
 
   /** A new matrix with these values, by default in the order that this one's were given. */
-  withValues(values: VectorInput, options?: ValuesOptions): SparseMatrix {
+  override withValues(values: VectorInput, options?: ValuesOptions): SparseMatrix {
     this.assertLive();
     if (options !== undefined) checkOptions(options, 'withValues', valuesSchema);
     const numbers = toFloat64(values, 'values');

@@ -45,6 +45,8 @@ export interface NativeSignedLog {
 
 interface DirectBindings {
   analyzeFactorization(A: Handle, settings: AnalysisSettings, order?: Handle): Handle;
+  /** Another handle to the analysis, if it serves for A. */
+  analysisFor(A: Handle, analysis: Handle): Handle | undefined;
   describeAnalysis(analysis: Handle): AnalysisReport;
   /**
    * Analyses A afresh if the analysis has no place for some entry, and pivots more strictly than

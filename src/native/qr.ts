@@ -17,6 +17,8 @@ interface QrBindings {
   /** The map A⁺. Analyses A afresh if its pattern is not the one analysed. */
   factorizeQr(A: Handle, analysis: Handle): Handle;
   describeQr(factors: Handle): QrSummary;
+  /** Another handle to the analysis, if it serves for A. */
+  qrAnalysisFor(A: Handle, analysis: Handle): Handle | undefined;
   qrAnalysisOf(factors: Handle): Handle;
   qrAugmentedInverse(factors: Handle): Handle;
   /** Fills the vectors with an orthonormal basis of the null space of A, or of A*. */

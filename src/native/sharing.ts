@@ -4,6 +4,7 @@ import { addon, type Handle } from './addon.js';
 export type Token = number;
 
 interface SharingBindings {
+  isHandle(value: object): value is Handle;
   /** With `park`, the object stays alive until the token is first opened or this thread ends. */
   issueToken(handle: Handle, park: boolean): Token;
   /** A handle of this thread's own, or undefined if the object has been freed. */

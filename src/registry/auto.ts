@@ -5,6 +5,7 @@ import { evidentConstants, type KnownNullSpace } from '../core/known-null-space.
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import type { Operator } from '../core/operator.js';
 import { portable } from '../core/portable.js';
+import { reuse } from '../core/precedents.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { interruptedOutcome } from '../core/progress.js';
 import type { Request } from '../core/request.js';
@@ -67,7 +68,10 @@ export class Auto extends Solver {
     const given = preconditioner === undefined ? undefined : (this.M ?? 'none');
     this.ladder = this.setUp(() => ladderFor(this.A, given));
     this.stage = this.setUp(() => {
-      const first = this.climb(this.ladder.rungs, []);
+      const first = this.climb(
+        reuse(Auto, (earlier) => earlier.leadingWithChoice(this.ladder)) ?? this.ladder.rungs,
+        [],
+      );
       if (!first) throw new SkewsolveError('ERR_MEMORY_BUDGET', 'No method fits in the budget.');
       this.own(first.solver);
       return first;
@@ -101,6 +105,22 @@ export class Auto extends Solver {
     const { A } = this;
     const hasConstants = A.rows === A.cols && A.rows > 0 && A.rowSummary?.sumsVanish;
     return nullSpace ?? (hasConstants ? evidentConstants(A, field) : undefined);
+  }
+
+  /** The rungs of another matrix's ladder, led by the one that this solver has settled on. */
+  private leadingWithChoice({ rungs }: Ladder): Rung[] | undefined {
+    const { rung, solver } = this.stage;
+    const name = nameOf(choiceOf(rung));
+    const position = rungs.findIndex((other) => nameOf(choiceOf(other)) === name);
+    if (position < 0) return undefined;
+    if (rung.kind !== 'direct') return rungs.slice(position);
+    // A matrix that was not definite would only fail Cholesky's factorization again.
+    const method = solver.method === 'ldl' ? 'ldl' : rung.method;
+    const { reason } =
+      method === rung.method
+        ? rungs[position]
+        : { reason: 'the matrix before it was not definite' };
+    return [{ ...rung, method, reason }, ...rungs];
   }
 
   /** A factorization too costly for one right-hand side may pay for many. */

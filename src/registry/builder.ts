@@ -6,7 +6,7 @@ import { type LinearOperator, type Operator, together } from '../core/operator.j
 import { checkOption } from '../core/options.js';
 import { portable } from '../core/portable.js';
 import type { Preconditioner } from '../core/preconditioner.js';
-import { type Builder, type Solver, withBuilder } from '../core/solver.js';
+import { type Builder, Solver, withBuilder } from '../core/solver.js';
 import { ReducedSolver } from '../solvers/reduced-solver.js';
 import { Auto } from './auto.js';
 import {
@@ -52,8 +52,14 @@ export function supplied<Maker extends SolverClass | ((A: Operator) => Precondit
   const result: Maker = new Proxy(maker, {
     apply: (target, self, given) => Reflect.apply(target, self, complete(given)) as unknown,
     // With a proxy as new.target, V8 gives each instance a hidden class of its own, which is slow.
-    construct: (target, given, derived) =>
-      Reflect.construct(target, complete(given), derived === result ? target : derived) as object,
+    construct(target, given: [unknown, object?], derived) {
+      const made = Reflect.construct(
+        target,
+        complete(given),
+        derived === result ? target : derived,
+      ) as object;
+      return made instanceof Solver ? made.remember(builder, given[1] ?? {}) : made;
+    },
   });
   // So that `solver.constructor` is the class that users know.
   if ('prototype' in maker) Object.assign(maker.prototype as object, { constructor: result });

@@ -44,7 +44,7 @@ export function methods(): MethodDefinition[] {
 
 /** Sets a method up once, to solve with it often. */
 export function createSolver(A: Operator, options: CreateSolverOptions = {}): Solver {
-  return builder.createSolver(A, options);
+  return builder.createSolver(A, options).remember(builder, options);
 }
 
 /** Solves A·x = b. Not converging is a result, so check `converged`. */
@@ -97,7 +97,7 @@ export function* setUpAndSolve(
   const startedAt = performance.now();
   try {
     const indices = requests.at(0)?.fixed?.indices;
-    using solver = createSolver(A, indices ? { ...options, fixed: { indices } } : options);
+    using solver = builder.createSolver(A, indices ? { ...options, fixed: { indices } } : options);
     if (requests.length === 1) return [yield* solver.answer(requests[0])];
     return yield* solver.answerMany(requests);
   } catch (error) {

@@ -5,6 +5,7 @@
 #include "base/interrupt.hpp"
 #include "factor/householder/layers.hpp"
 #include "sparse/algebra.hpp"
+#include "sparse/scatter_map.hpp"
 
 namespace skewsolve::householder {
 namespace {
@@ -210,15 +211,18 @@ std::shared_ptr<const Analysis> analyze(const Matrix& a, bool isNatural) {
                     [&](auto zero) { return analyzeTall(tallForm<decltype(zero)>(a), isNatural); });
 }
 
+bool serves(const Analysis& analysis, const Matrix& a) {
+  return withScalar(a.field(), [&](auto zero) {
+    return isSamePattern(tallForm<decltype(zero)>(a), analysis.pattern);
+  });
+}
+
 std::shared_ptr<const PseudoInverse> factorize(const Matrix& a,
                                                std::shared_ptr<const Analysis> analysis) {
   return withScalar(a.field(), [&](auto zero) -> std::shared_ptr<const PseudoInverse> {
     using T = decltype(zero);
     const Csr<T> b = tallForm<T>(a);
-    const Pattern& known = analysis->pattern;
-    if (b.cols != known.cols || b.start != known.start || b.column != known.column) {
-      analysis = analyzeTall(b, analysis->isNatural);
-    }
+    if (!isSamePattern(b, analysis->pattern)) analysis = analyzeTall(b, analysis->isNatural);
     return std::make_shared<PseudoInverseOf<T>>(a, b, std::move(analysis));
   });
 }

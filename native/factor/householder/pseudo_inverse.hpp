@@ -47,6 +47,9 @@ class PseudoInverse : public LinearMap {
   virtual void nullBasis(Operation op, double* const* vectors) const = 0;
 };
 
+/// Whether A has the pattern that the analysis was made for.
+bool serves(const Analysis& analysis, const Matrix& a);
+
 /// Uses the analysis if A has the pattern that it was made for, and otherwise makes another.
 std::shared_ptr<const PseudoInverse> factorize(const Matrix& a,
                                                std::shared_ptr<const Analysis> analysis);

@@ -9,6 +9,7 @@
 #include "ordering/graph.hpp"
 #include "ordering/pairing.hpp"
 #include "sparse/algebra.hpp"
+#include "sparse/scatter_map.hpp"
 
 namespace skewsolve::multifrontal {
 namespace {
@@ -196,12 +197,13 @@ void analyzeEntries(Analysis& analysis, Csr<T> a) {
   discard(a.value);
   if (room != nullptr && !analysis.surplus) static_cast<Pattern&>(a) = unionOf(a, *room);
   dense ? analyzeDense(analysis) : analyzeSparse(analysis, a);
+  if (analysis.complete) analysis.pattern = std::move(a);
 }
 
 }  // namespace
 
 Size Analysis::bytes() const {
-  return tree.bytes() + (sides ? bytesOf(sides->rows, sides->columns) : 0) +
+  return tree.bytes() + pattern.bytes() + (sides ? bytesOf(sides->rows, sides->columns) : 0) +
          (surplus ? bytesOf(surplus->rows, surplus->columns) : 0) +
          bytesOf(rowOrder, columnOrder, blockOfLabel, blockRoots, plan.mate, plan.scaling.rowScale,
                  plan.scaling.columnScale);
@@ -236,7 +238,21 @@ std::shared_ptr<const Analysis> analyze(const std::shared_ptr<const Matrix>& a,
   return analysis;
 }
 
+bool serves(const Analysis& analysis, const Matrix& a) {
+  if (!analysis.complete || analysis.order != a.rows() || analysis.order != a.cols() ||
+      analysis.field != a.field() || analysis.structuralRank() < analysis.order ||
+      (!analysis.sides && analysis.form != formOf(analysis.settings.method, a))) {
+    return false;
+  }
+  return withScalar(a.field(), [&](auto zero) {
+    std::optional entries = a.toCsr<decltype(zero)>();
+    if (analysis.sides) entries = betweenSides(*entries, *analysis.sides);
+    return entries && covers(analysis, *entries);
+  });
+}
+
 bool covers(const Analysis& analysis, const Pattern& a) {
+  if (isSamePattern(analysis.pattern, a)) return true;
   const AssemblyTree& tree = analysis.tree;
   const Array<Index>& block = analysis.blockOfLabel;
   const Permutation columnLabel = inverse(analysis.columnOrder);

@@ -59,6 +59,8 @@ struct Analysis : Object {
   /// What is factored as if it were zero.
   std::optional<Surplus> surplus;
   PivotPlan plan;
+  /// A pattern that is known to have its place in the fronts.
+  Pattern pattern;
 
   Ordering chosenOrdering = Ordering::natural;
   Prediction prediction;
@@ -92,5 +94,8 @@ inline std::shared_ptr<const Analysis> analyzeFully(const std::shared_ptr<const 
 
 /// Whether the fronts and blocks have a place for every entry of the matrix to be factored.
 bool covers(const Analysis& analysis, const Pattern& a);
+
+/// Whether A can be factored without another analysis.
+bool serves(const Analysis& analysis, const Matrix& a);
 
 }  // namespace skewsolve::multifrontal

@@ -94,8 +94,8 @@ class Packer {
     if (Array.isArray(value) || ArrayBuffer.isView(value)) return undefined;
     const position = this.known.indexOf(value);
     if (position >= 0) return ~position;
-    if (!types.isExternal(value)) return undefined;
-    if (!this.seen.has(value)) this.seen.set(value, this.handles.push(value as Handle) - 1);
+    if (!isEmpty(value) || !sharing.isHandle(value)) return undefined;
+    if (!this.seen.has(value)) this.seen.set(value, this.handles.push(value) - 1);
     return this.seen.get(value) as number;
   }
 
@@ -203,6 +203,11 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
   if (typeof value !== 'object' || value === null) return false;
   const prototype = Object.getPrototypeOf(value) as object | null;
   return prototype === null || Object.hasOwn(prototype, 'isPrototypeOf');
+}
+
+function isEmpty(value: object): boolean {
+  for (const _key in value) return false;
+  return true;
 }
 
 function isPrimitive(value: unknown): boolean {
