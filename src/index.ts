@@ -34,8 +34,11 @@ export type {
   CscInput,
   Csr,
   CsrInput,
+  DiagonalOptions,
+  MatrixNorm,
   MatrixOptions,
   TripletInput,
+  Triplets,
   ValuesOptions,
 } from './matrix/input-forms.js';
 export {

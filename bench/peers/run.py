@@ -141,6 +141,34 @@ def run_spectral():
     return result, np.sort(np.abs(found[0][1 if method == "svds" else 0]))
 
 
+def run_algebra():
+    """Each operation as its users would write it, which leaves the rows of some results unsorted."""
+    from scipy.sparse import csr_matrix
+
+    A = csr_matrix((values, columns, pointers), (task["rows"], task["cols"]))
+    order = np.fromfile(folder / "b", np.float64).astype(np.int32)
+
+    def slicing(rows):
+        kept = rows[rows < task["cols"]]
+        return lambda: A[rows][:, kept]
+
+    operations = {
+        "transpose": lambda: A.T.tocsr(),
+        "sorted slice": slicing(np.sort(order[: int(0.9 * len(order))])),
+        "shuffled slice": slicing(order[: len(order) // 2]),
+        "square": lambda: A @ A,
+        "gram": lambda: (A.conj() if scalar is np.complex128 else A).T @ A,
+    }
+    times, images = {}, []
+    for name in task["operations"]:
+        result = timed(lambda: operations[name]().nnz)
+        times[name] = result["seconds"]
+        made = operations[name]()
+        probe = np.cos(np.arange(made.shape[1] * values.itemsize // 8)).view(scalar)
+        images.append(made @ probe)
+    return {**result, "times": times}, np.concatenate(images)
+
+
 def run_spqr():
     """SuiteSparse 7's QR, from the library beside this Python, as conda-forge installs it."""
     from scipy.sparse import csr_matrix
@@ -176,7 +204,7 @@ def run_spqr():
     return timed(solve), x
 
 
-special = {"spectral": run_spectral, "spqr": run_spqr}
+special = {"algebra": run_algebra, "spectral": run_spectral, "spqr": run_spqr}
 result, answer = special.get(task["task"], run_petsc if task["peer"] == "petsc" else run_scipy)()
 if result is not None:
     answer.tofile(folder / "x")

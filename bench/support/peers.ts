@@ -15,6 +15,8 @@ export type PeerTask = { repeats?: number } & (
   | { peer: 'scipy'; task: 'splu'; options?: Record<string, unknown> }
   /** The dense pseudo-inverse, by NumPy's singular value decomposition. */
   | { peer: 'scipy'; task: 'pinv' }
+  /** b holds an order of the rows, and x gets each result's product with cos(0), cos(1), …. */
+  | { peer: 'scipy'; task: 'algebra'; operations: string[] }
   /** SuiteSparse's QR, for real systems. */
   | { peer: 'scipy'; task: 'spqr' }
   /** A function of scipy.sparse.linalg, with its keyword arguments. */
@@ -35,6 +37,8 @@ export interface PeerResult {
   /** From 'pinv': the rank, and the last singular value kept over the first one dropped. */
   rank?: number;
   gap?: number;
+  /** From 'algebra': the seconds of each operation. */
+  times?: Record<string, number>;
 }
 
 export const python =
@@ -98,7 +102,7 @@ export function runPeer(
     }
     const result = JSON.parse(readFileSync(join(folder, 'result.json'), 'utf8')) as PeerResult;
     const x = new Float64Array(new Uint8Array(readFileSync(join(folder, 'x'))).buffer);
-    if (task.task === 'spectral') return { ...result, residual: NaN, x };
+    if (task.task === 'spectral' || task.task === 'algebra') return { ...result, residual: NaN, x };
     const residual = task.task === 'product' ? trueResidual(A, b, x) : trueResidual(A, x, b);
     return { ...result, residual, x };
   } finally {

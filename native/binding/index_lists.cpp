@@ -1,6 +1,8 @@
 // Lists of indices, and the entries of a vector that they pick out.
 #include "binding/index_lists.hpp"
 
+#include <numeric>
+
 namespace skewsolve::binding {
 namespace {
 
@@ -31,6 +33,27 @@ Napi::Value otherIndices(const Arguments& args) {
   return others;
 }
 
+/// indexRange(begin, end)
+Napi::Value indexRange(const Arguments& args) {
+  const Index begin = args[0].index();
+  auto range = Napi::Int32Array::New(args.env(), args[1].integer(begin, maxIndex) - begin);
+  std::iota(range.Data(), range.Data() + range.ElementLength(), begin);
+  return range;
+}
+
+/// rowsOfEntries(rowPointers)
+Napi::Value rowsOfEntries(const Arguments& args) {
+  const View<Index> start = args[0].indices();
+  if (start.size == 0 || start[0] != 0 || !std::is_sorted(start.begin(), start.end())) {
+    fail(code::badIndex, "rowPointers must rise from 0.");
+  }
+  auto rows = Napi::Int32Array::New(args.env(), start[start.size - 1]);
+  for (Index i = 0; i + 1 < start.size; ++i) {
+    std::fill(rows.Data() + start[i], rows.Data() + start[i + 1], i);
+  }
+  return rows;
+}
+
 /// Calls visit(whole[indices[k]], part[k]) for the arguments (field, whole, indices, part).
 template <class Visit>
 Napi::Value forEachPair(const Arguments& args, const Visit& visit) {
@@ -59,10 +82,9 @@ Napi::Value scatter(const Arguments& args) {
 }
 
 const Exports exports{
-    {"indexList", indexList},
-    {"otherIndices", otherIndices},
-    {"gather", gather},
-    {"scatter", scatter},
+    {"indexList", indexList},   {"otherIndices", otherIndices},
+    {"indexRange", indexRange}, {"rowsOfEntries", rowsOfEntries},
+    {"gather", gather},         {"scatter", scatter},
 };
 
 }  // namespace

@@ -1,22 +1,11 @@
-// Reading a matrix back, and making matrices from matrices.
+// Reading a matrix back.
 #include "binding/matrix_handles.hpp"
 #include "sparse/algebra.hpp"
+#include "sparse/selection.hpp"
+#include "sparse/stored_rows.hpp"
 
 namespace skewsolve::binding {
 namespace {
-
-/// Calls body with CSR copies of the first two arguments, both complex if either is.
-template <class Body>
-Napi::Value combinePair(const Arguments& args, bool complex, const Body& body) {
-  const auto& a = args[0].object<Matrix>();
-  const auto& b = args[1].object<Matrix>();
-  const Field field = complex ? Field::complex : std::max(a.field(), b.field());
-  return withScalar(field, [&](auto scalar) {
-    using T = decltype(scalar);
-    auto result = body(a.toCsr<T>(), b.toCsr<T>());
-    return wrapMatrix(args.env(), std::move(result));
-  });
-}
 
 /// toCsr(matrix, order | undefined)
 Napi::Value toCsr(const Arguments& args) {
@@ -31,32 +20,62 @@ Napi::Value toCsr(const Arguments& args) {
   });
 }
 
+/// Calls body with the rows of the first argument.
+template <class Body>
+Napi::Value withRows(const Arguments& args, const Body& body) {
+  const auto& a = args[0].object<Matrix>();
+  return withScalar(a.field(), [&](auto scalar) { return body(*RowsOf<decltype(scalar)>(a)); });
+}
+
+/// diagonal(A, offset, entries)
 Napi::Value diagonal(const Arguments& args) {
-  return withCsr(args, [&](const auto& a) {
-    const auto entries = diagonalOf(a);
-    const Size width = widthOf(args[0].object<Matrix>().field());
-    return copyOut(args.env(), doubles(entries.data()), entries.size() * width);
+  const Size offset = args[1].integer(-maxIndex, maxIndex);
+  return withRows(args, [&](const auto& a) {
+    using T = typename std::decay_t<decltype(a)>::Scalar;
+    const Size top = std::max<Size>(0, -offset);
+    const Size count = std::max<Size>(0, std::min(a.rows - top, a.cols - top - offset));
+    T* entries = scalars<T>(args[2].doubles(count * widthOf(fieldOf<T>)));
+    for (Size k = 0; k < count; ++k) {
+      entries[k] = entryOf(a, static_cast<Index>(top + k), static_cast<Index>(top + k + offset));
+    }
+    return args.nothing();
   });
 }
 
-/// fromDiagonal(field, entries)
-Napi::Value fromDiagonal(const Arguments& args) {
-  const Field field = args[0].field();
-  const View<double> entries = args[1].doubles();
-  const Index n = checkedIndex(entries.size / widthOf(field), "rows");
-  return withScalar(field, [&](auto scalar) {
+/// byRows(A): A as plain rows, in which an entry can be looked up.
+Napi::Value byRows(const Arguments& args) {
+  const auto a = args[0].shared<const Matrix>();
+  return withScalar(a->field(), [&](auto scalar) {
+    return wrap(args.env(), std::make_shared<KeptRows<decltype(scalar)>>(a));
+  });
+}
+
+/// entryAt(rows, field, i, j, entry)
+Napi::Value entryAt(const Arguments& args) {
+  return withScalar(args[1].field(), [&](auto scalar) {
     using T = decltype(scalar);
-    Csr<T> a(n, n, n);
-    for (Index i = 0; i < n; ++i) {
-      a.append(i, scalars<T>(entries.data)[i]);
-      a.endRow();
+    const Csr<T>& a = *args[0].object<KeptRows<T>>();
+    const auto i = static_cast<Index>(args[2].integer(0, a.rows - 1));
+    const auto j = static_cast<Index>(args[3].integer(0, a.cols - 1));
+    *scalars<T>(args[4].doubles(2)) = entryOf(a, i, j);
+    return args.nothing();
+  });
+}
+
+/// writeDense(A, entries), row by row into zeros.
+Napi::Value writeDense(const Arguments& args) {
+  return withRows(args, [&](const auto& a) {
+    using T = typename std::decay_t<decltype(a)>::Scalar;
+    T* row = scalars<T>(args[1].doubles(Size{a.rows} * a.cols * widthOf(fieldOf<T>)));
+    for (Index i = 0; i < a.rows; ++i, row += a.cols) {
+      for (Index p = a.start[i]; p < a.start[i + 1]; ++p) row[a.column[p]] = a.value[p];
     }
-    return wrapMatrix(args.env(), std::move(a));
+    return args.nothing();
   });
 }
 
 Napi::Value norms(const Arguments& args) {
-  return withCsr(args, [&](const auto& a) -> Napi::Value {
+  return withRows(args, [&](const auto& a) -> Napi::Value {
     const MatrixNorms found = normsOf(a);
     Napi::Object result = Napi::Object::New(args.env());
     result["max"] = found.largest;
@@ -68,60 +87,6 @@ Napi::Value norms(const Arguments& args) {
   });
 }
 
-/// transposeMatrix(A, conjugate)
-Napi::Value transposeMatrix(const Arguments& args) {
-  return withCsr(
-      args, [&](const auto& a) { return wrapMatrix(args.env(), transpose(a, args[1].flag())); });
-}
-
-/// sliceMatrix(A, rowBegin, rowEnd, columnBegin, columnEnd)
-Napi::Value sliceMatrix(const Arguments& args) {
-  return withCsr(args, [&](const auto& a) {
-    return wrapMatrix(args.env(),
-                      slice(a, args[1].index(), args[2].index(), args[3].index(), args[4].index()));
-  });
-}
-
-/// addMatrices(A, B, Re α, Im α, Re β, Im β)
-Napi::Value addMatrices(const Arguments& args) {
-  const Complex alpha{args[2].number(), args[3].number()};
-  const Complex beta{args[4].number(), args[5].number()};
-  return combinePair(args, alpha.im != 0 || beta.im != 0, [&](const auto& a, const auto& b) {
-    using T = typename std::decay_t<decltype(a)>::Scalar;
-    return add(narrowed<T>(alpha), a, narrowed<T>(beta), b);
-  });
-}
-
-Napi::Value multiplyMatrices(const Arguments& args) {
-  return combinePair(args, false, [](const auto& a, const auto& b) { return multiply(a, b); });
-}
-
-/// joinMatrices(A, B, stacked)
-Napi::Value joinMatrices(const Arguments& args) {
-  return combinePair(args, false, [&](const auto& a, const auto& b) {
-    return args[2].flag() ? joinRows(a, b) : joinColumns(a, b);
-  });
-}
-
-/// permutationMatrix(order): P with (Px)[k] = x[order[k]].
-Napi::Value permutationMatrix(const Arguments& args) {
-  const View<double> order = args[0].doubles();
-  const Index n = checkedIndex(order.size, "rows");
-  Csr<double> p(n, n, n);
-  Array<char> taken(n);
-  for (Index k = 0; k < n; ++k) {
-    const double index = order[k];
-    if (!(index >= 0 && index < n) || index != std::floor(index) ||
-        std::exchange(taken[static_cast<Index>(index)], 1) != 0) {
-      fail(code::badIndex, "order[", k, "] is ", index, "; expected each of 0 to ", n - 1,
-           " exactly once.");
-    }
-    p.append(static_cast<Index>(index), 1);
-    p.endRow();
-  }
-  return wrapMatrix(args.env(), std::move(p));
-}
-
 Napi::Value structuredMatrix(const Arguments& args) {
   return wrapAssembly(args.env(), {structured(args[0].shared<const Matrix>()), nullptr});
 }
@@ -130,14 +95,10 @@ const Exports exports{
     {"structuredMatrix", structuredMatrix},
     {"toCsr", toCsr},
     {"diagonal", diagonal},
-    {"fromDiagonal", fromDiagonal},
+    {"byRows", byRows},
+    {"entryAt", entryAt},
+    {"writeDense", writeDense},
     {"norms", norms},
-    {"transposeMatrix", transposeMatrix},
-    {"sliceMatrix", sliceMatrix},
-    {"addMatrices", addMatrices},
-    {"multiplyMatrices", multiplyMatrices},
-    {"joinMatrices", joinMatrices},
-    {"permutationMatrix", permutationMatrix},
 };
 
 }  // namespace

@@ -17,13 +17,6 @@ void requireShape(bool fits, const char* verb, const Pattern& a, const Pattern& 
        b.rows, "×", b.cols, ".");
 }
 
-template <class T>
-void appendRow(Csr<T>& to, const Csr<T>& from, Index row, Index columnShift) {
-  for (Index p = from.start[row]; p < from.start[row + 1]; ++p) {
-    to.append(from.column[p] + columnShift, from.value[p]);
-  }
-}
-
 }  // namespace
 
 Permutation inverse(const Permutation& order) {
@@ -120,33 +113,6 @@ Csr<T> slice(const Csr<T>& a, Index rowBegin, Index rowEnd, Index columnBegin, I
 }
 
 template <class T>
-Csr<T> joinColumns(const Csr<T>& a, const Csr<T>& b) {
-  requireShape(a.rows == b.rows, "set side by side", a, b);
-  Csr<T> joined(a.rows, checkedIndex(static_cast<Size>(a.cols) + b.cols, "columns"),
-                static_cast<Size>(a.entries()) + b.entries());
-  for (Index i = 0; i < a.rows; ++i) {
-    appendRow(joined, a, i, 0);
-    appendRow(joined, b, i, a.cols);
-    joined.endRow();
-  }
-  return joined;
-}
-
-template <class T>
-Csr<T> joinRows(const Csr<T>& a, const Csr<T>& b) {
-  requireShape(a.cols == b.cols, "stack", a, b);
-  Csr<T> joined(checkedIndex(static_cast<Size>(a.rows) + b.rows, "rows"), a.cols,
-                static_cast<Size>(a.entries()) + b.entries());
-  for (const Csr<T>* part : {&a, &b}) {
-    for (Index i = 0; i < part->rows; ++i) {
-      appendRow(joined, *part, i, 0);
-      joined.endRow();
-    }
-  }
-  return joined;
-}
-
-template <class T>
 Array<T> diagonalOf(const Csr<T>& a) {
   Array<T> diagonal(std::min(a.rows, a.cols));
   for (Index i = 0; i < static_cast<Index>(diagonal.size()); ++i) {
@@ -235,8 +201,6 @@ void removeZeros(Csr<T>& a) {
   template Csr<T> permute(const Csr<T>&, const Permutation&, const Permutation&); \
   template void scale(Csr<T>&, const Array<double>&, const Array<double>&);       \
   template Csr<T> slice(const Csr<T>&, Index, Index, Index, Index);               \
-  template Csr<T> joinColumns(const Csr<T>&, const Csr<T>&);                      \
-  template Csr<T> joinRows(const Csr<T>&, const Csr<T>&);                         \
   template Array<T> diagonalOf(const Csr<T>&);                                    \
   template double largestMagnitude(const Csr<T>&);                                \
   template MatrixNorms normsOf(const Csr<T>&);                                    \

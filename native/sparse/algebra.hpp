@@ -32,12 +32,6 @@ void scale(Csr<T>& a, const Array<double>& rowScale, const Array<double>& column
 template <class T>
 Csr<T> slice(const Csr<T>& a, Index rowBegin, Index rowEnd, Index columnBegin, Index columnEnd);
 
-/// [A B] and [A; B].
-template <class T>
-Csr<T> joinColumns(const Csr<T>& a, const Csr<T>& b);
-template <class T>
-Csr<T> joinRows(const Csr<T>& a, const Csr<T>& b);
-
 template <class T>
 Array<T> diagonalOf(const Csr<T>& a);
 

@@ -10,6 +10,7 @@
 #include "parallel/thread_pool.hpp"
 #include "sparse/accumulator.hpp"
 #include "sparse/csr.hpp"
+#include "sparse/label_sorter.hpp"
 
 namespace skewsolve {
 
@@ -24,7 +25,7 @@ void prefetchRow(const Csr<T>& a, Index row) {
 template <class T>
 class RowSum {
  public:
-  explicit RowSum(Index cols) : sum_(cols) {}
+  explicit RowSum(Index cols) : sum_(cols), sorter_(cols) {}
 
   /// Adds `factor` times row k of B, up to the column `last`.
   void add(T factor, const Csr<T>& b, Index k, Index last = maxIndex) {
@@ -48,13 +49,21 @@ class RowSum {
 
   /// Appends the row to a matrix, sorted, and begins the next.
   void moveTo(Csr<T>& matrix) {
-    sum_.sortLabels();
-    sum_.drain([&](Index column, T sum) { matrix.append(column, sum); });
+    const std::size_t first = matrix.column.size();
+    const auto count = static_cast<Index>(sum_.end() - sum_.begin());
+    matrix.column.resize(first + count);
+    matrix.value.resize(first + count);
+    Index* column = matrix.column.data() + first;
+    T* value = matrix.value.data() + first;
+    sorter_.sort(sum_.begin(), count, column);
+    for (Index k = 0; k < count; ++k) value[k] = sum_[column[k]];
+    sum_.clear();
     matrix.endRow();
   }
 
  private:
   Accumulator<T> sum_;
+  LabelSorter sorter_;
 };
 
 /// About how many entries buildRows() would make, from a sample of the rows.

@@ -1,9 +1,18 @@
 // Parts of a matrix. Instantiated for double and Complex.
 #pragma once
 
+#include <algorithm>
+
 #include "sparse/csr.hpp"
 
 namespace skewsolve {
+
+template <class T>
+T entryOf(const Csr<T>& a, Index i, Index j) {
+  const auto end = a.column.begin() + a.start[i + 1];
+  const auto found = std::lower_bound(a.column.begin() + a.start[i], end, j);
+  return found != end && *found == j ? a.value[found - a.column.begin()] : T{};
+}
 
 /// Entry (i, j) of the result is A[rows[i]][columns[j]]. The indices are in range, and may come in
 /// any order and repeat.

@@ -18,10 +18,25 @@ class RowsOf {
   }
 
   const Csr<T>& operator*() const { return stored_ != nullptr ? *stored_ : copy_; }
+  Size copiedBytes() const { return copy_.bytes(); }
 
  private:
   const Csr<T>* stored_;
   Csr<T> copy_;
+};
+
+/// The same, for as long as a handle keeps it.
+template <class T>
+class KeptRows final : public Object {
+ public:
+  explicit KeptRows(std::shared_ptr<const Matrix> a) : matrix_(std::move(a)), rows_(*matrix_) {}
+
+  const Csr<T>& operator*() const { return *rows_; }
+  Size bytes() const override { return rows_.copiedBytes(); }
+
+ private:
+  std::shared_ptr<const Matrix> matrix_;
+  RowsOf<T> rows_;
 };
 
 }  // namespace skewsolve

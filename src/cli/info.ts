@@ -5,8 +5,8 @@ import { factorize, type FactorizeOptions } from '../factorizations/factorize.js
 import { writeTo } from '../io/destination.js';
 import { plotSparsity } from '../io/sparsity-plot.js';
 import { withCommas } from '../io/svg.js';
-import { diagonalMatrix, diagonalOf, normsOf, skewPartOf } from '../matrix/algebra.js';
-import type { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { normsOf, skewPartOf } from '../matrix/algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { planSolve } from '../registry/auto-plan.js';
 import { builder } from '../registry/builder.js';
 import { methodDefinition } from './choice.js';
@@ -46,7 +46,7 @@ function squareFacts(A: SparseMatrix): { skewShare: number; zerosOnDiagonal: num
   // A = H + K with H Hermitian and K skew-Hermitian, and ‖A‖² = ‖H‖² + ‖K‖² in the Frobenius norm.
   using K = skewPartOf(A);
   const skewShare = A.nnz === 0 ? 0 : (normsOf(K).frobenius / normsOf(A).frobenius) ** 2;
-  using diagonal = diagonalMatrix(diagonalOf(A), A.field);
+  using diagonal = SparseMatrix.fromDiagonal(A.diagonal(), { field: A.field });
   return { skewShare, zerosOnDiagonal: A.rows - diagonal.nnz };
 }
 

@@ -2,14 +2,14 @@
 import { solveManyAsync } from '../async/default-pool.js';
 import { AbortError } from '../core/errors.js';
 import type { SolveResult } from '../core/result.js';
-import { identityMatrix } from '../matrix/algebra.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { SolveManyOptions } from '../registry/solve.js';
 import type { System } from './system.js';
 
 /** Awaits `loading` while a worker starts, which would otherwise count against a time limit. */
 export async function whileWorkerStarts<T>(loading: Promise<T>): Promise<T> {
   const start = async (): Promise<void> => {
-    using one = identityMatrix(1);
+    using one = SparseMatrix.identity(1);
     await solveManyAsync(one, [[1]], { method: 'cg' });
   };
   const [loaded] = await Promise.all([loading, start()]);

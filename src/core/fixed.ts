@@ -2,10 +2,18 @@
 import { indexKernels } from '../native/index-lists.js';
 import { vectorKernels } from '../native/vectors.js';
 import { SkewsolveError } from './errors.js';
-import { checkedVector, toFloat64, toIndices, type VectorInput, widened } from './input.js';
+import {
+  checkedVector,
+  constantVector,
+  isScalar,
+  toFloat64,
+  toIndices,
+  type VectorInput,
+  widened,
+} from './input.js';
 import type { LinearOperator } from './operator.js';
 import { checkOption, checkOptions, type OptionRule, type OptionSchema } from './options.js';
-import { type Field, im, type Scalar, widthOf, writeScalar } from './scalar.js';
+import { type Field, im, type Scalar, widthOf } from './scalar.js';
 import type { Vector } from './vector-space.js';
 
 export interface FixedUnknowns {
@@ -87,22 +95,13 @@ export function fixedOver(kept: FixedUnknowns, given: FixedUnknowns): FixedUnkno
   return { ...given, indices: kept.indices, values: given.values ?? kept.values };
 }
 
-export function isScalar(values: VectorInput | Scalar): values is Scalar {
-  return typeof values === 'number' || 're' in values;
-}
-
 function repeated(value: Scalar, count: number, field: Field): Vector {
   checkOption('fixed.values', value, { type: 'scalar' });
   if (field === 'real' && im(value) !== 0) {
     const message = "fixed.values is complex, so pass a complex b with field: 'complex'.";
     throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
   }
-  const values = new Float64Array(count * widthOf(field));
-  if (count > 0) writeScalar(values, 0, field, value);
-  for (let filled = widthOf(field); filled < values.length; filled *= 2) {
-    values.copyWithin(filled, 0, filled);
-  }
-  return values;
+  return constantVector(value, count, field);
 }
 
 /** An unknown may be listed twice, but not with two values. */

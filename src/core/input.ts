@@ -3,6 +3,7 @@ import { types } from 'node:util';
 import { runtime } from '../native/runtime.js';
 import { vectorKernels } from '../native/vectors.js';
 import { invalidArgument, SkewsolveError } from './errors.js';
+import { type Field, type Scalar, widthOf, writeScalar } from './scalar.js';
 import { checkedFromBytes } from './workspace.js';
 
 /** A Float64Array, another typed array or a plain array. Complex values are interleaved. */
@@ -32,6 +33,20 @@ export function toIndices(input: unknown, name: string): Int32Array | Float64Arr
 export function widened(real: Float64Array): Float64Array {
   const vector = new Float64Array(2 * real.length);
   vectorKernels.copyPart(vector, 0, real, true);
+  return vector;
+}
+
+export function isScalar(given: unknown): given is Scalar {
+  return typeof given === 'number' || 're' in Object(given);
+}
+
+/** A new vector with this value in each of its entries. */
+export function constantVector(value: Scalar, count: number, field: Field): Float64Array {
+  const vector = outputVector(undefined, count * widthOf(field));
+  if (count > 0) writeScalar(vector, 0, field, value);
+  for (let filled = widthOf(field); filled < vector.length; filled *= 2) {
+    vector.copyWithin(filled, 0, filled);
+  }
   return vector;
 }
 

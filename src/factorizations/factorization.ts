@@ -9,7 +9,6 @@ import type { SolveResult } from '../core/result.js';
 import type { AnyInt32Array, FieldScalar } from '../core/returned.js';
 import { complex } from '../core/scalar.js';
 import type { Solver } from '../core/solver.js';
-import { adjointMatrix } from '../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import {
   directKernels,
@@ -276,7 +275,7 @@ export class Factorization extends NativePreconditioner {
   private solver(adjoint: boolean): Solver {
     const definition = directDefinitions[this.method];
     return this.A.whileHeld(() => {
-      using transposed = adjoint ? adjointMatrix(this.A) : undefined;
+      using transposed = adjoint ? this.A.adjoint() : undefined;
       const Kind = this.method === 'qr' ? QrRefinement : Refinement;
       return new Kind(definition, transposed ?? this.A, {}).use(this, adjoint);
     });

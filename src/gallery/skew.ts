@@ -42,14 +42,8 @@ export function plane(m = 64, shift = 0): Problem {
 /** E·aniso(m)·E, where the diagonal E spans four orders of magnitude. */
 export function scaled(m = 16): Problem {
   using unscaled = aniso(m).A;
-  const csr = unscaled.toCsr();
-  const E = uniform(csr.rows, 7).map((u) => 10 ** (4 * u - 2));
-  for (let i = 0; i < csr.rows; i++) {
-    for (let p = csr.rowPointers[i]; p < csr.rowPointers[i + 1]; p++) {
-      csr.values[p] *= E[i] * E[csr.columnIndices[p]];
-    }
-  }
-  return withUnitSolution(SparseMatrix.fromCsr(csr));
+  const E = uniform(unscaled.rows, 7).map((u) => 10 ** (4 * u - 2));
+  return withUnitSolution(unscaled.scaled(E, E));
 }
 
 /** Random couplings on the nine-point stencil of an m² grid, whose graph is not bipartite. */

@@ -5,9 +5,8 @@ import { portable } from '../core/portable.js';
 import { commonField, widthOf } from '../core/scalar.js';
 import { type Structure, structures, structureSet } from '../core/structure.js';
 import { type Vector, VectorSpace } from '../core/vector-space.js';
-import { joinBlocks, zeroMatrix } from './algebra.js';
 import { assembled, CompositeOperator } from './operators.js';
-import type { SparseMatrix } from './sparse-matrix.js';
+import { SparseMatrix } from './sparse-matrix.js';
 
 type Pair<T> = readonly [T, T];
 
@@ -55,13 +54,16 @@ export class BlockOperator extends CompositeOperator {
     const sizes = [this.split, this.rows - this.split];
     const block = (i: number, j: number): SparseMatrix => {
       const given = this.blocks[i][j];
-      return given ? assembled(given) : zeroMatrix(sizes[i], sizes[j]);
+      return given ? assembled(given) : SparseMatrix.zeros(sizes[i], sizes[j]);
     };
     using A = block(0, 0);
     using B = block(0, 1);
     using C = block(1, 0);
     using D = block(1, 1);
-    return joinBlocks(A, B, C, D);
+    return SparseMatrix.fromBlocks([
+      [A, B],
+      [C, D],
+    ]);
   }
 }
 

@@ -3,14 +3,7 @@ import { SkewsolveError } from '../core/errors.js';
 import type { LinearOperator } from '../core/operator.js';
 import type { OptionRule } from '../core/options.js';
 import { orderingKernels } from '../native/ordering.js';
-import {
-  addMatrices,
-  adjointMatrix,
-  diagonalMatrix,
-  identityMatrix,
-  normsOf,
-  sliceMatrix,
-} from './algebra.js';
+import { addMatrices, normsOf, sliceMatrix } from './algebra.js';
 import { productOf } from './operators.js';
 import { SparseMatrix } from './sparse-matrix.js';
 
@@ -32,7 +25,7 @@ export function splitOf(A: LinearOperator, given: number | undefined): number {
 
 /** diag(I, −I). */
 export function signMatrix(size: number, split: number): SparseMatrix {
-  return diagonalMatrix(new Float64Array(size).fill(1, 0, split).fill(-1, split));
+  return SparseMatrix.fromDiagonal(new Float64Array(size).fill(1, 0, split).fill(-1, split));
 }
 
 /** diag(I, −I) if A is in the form [A₁₁ G; G* −C], which needs its last rows negated. */
@@ -42,7 +35,7 @@ export function signsIfSymmetric(A: LinearOperator, split: number): SparseMatrix
   }
   using above = blockOf(A, split, 0, 1);
   using below = blockOf(A, split, 1, 0);
-  using mirrored = adjointMatrix(above);
+  using mirrored = above.adjoint();
   const distance = (sign: number): number => {
     using difference = addMatrices(1, below, -sign, mirrored);
     return normsOf(difference).frobenius;
@@ -67,7 +60,7 @@ export function blockOf(
 ): LinearOperator {
   const range = (k: BlockIndex): [number, number] => (k === 0 ? [0, split] : [split, A.rows]);
   if (A instanceof SparseMatrix) return sliceMatrix(A, range(i), range(j));
-  using identity = identityMatrix(A.rows);
+  using identity = SparseMatrix.identity(A.rows);
   using rows = sliceMatrix(identity, range(i), [0, A.rows]);
   using columns = sliceMatrix(identity, [0, A.rows], range(j));
   using strip = productOf(A, columns);

@@ -58,6 +58,25 @@ export interface Csr {
   values: AnyFloat64Array;
 }
 
+export interface Triplets {
+  rows: number;
+  cols: number;
+  field: Field;
+  rowIndices: AnyInt32Array;
+  columnIndices: AnyInt32Array;
+  values: AnyFloat64Array;
+}
+
+export interface DiagonalOptions {
+  /** Default: 'real'. Complex values are interleaved. */
+  field?: Field;
+  /** How far above the main diagonal, or below if negative. Default: 0. */
+  offset?: number;
+}
+
+/** 'one' and 'infinity' are the largest sums of moduli in a column and in a row. */
+export type MatrixNorm = 'frobenius' | 'one' | 'infinity' | 'max';
+
 /** Every position of a dense matrix, row by row, so that withValues can take them all. */
 export function tripletsOfDense(dense: unknown, { field = 'real' }: MatrixOptions): TripletInput {
   if (!Array.isArray(dense)) throw invalidArgument('The dense matrix', dense, 'an array of rows');

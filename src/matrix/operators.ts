@@ -18,14 +18,7 @@ import {
 } from '../core/scalar.js';
 import { type Structure, structureSet } from '../core/structure.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
-import {
-  addMatrices,
-  adjointMatrix,
-  hermitianPartOf,
-  multiplyMatrices,
-  shiftMatrix,
-  skewPartOf,
-} from './algebra.js';
+import { addMatrices, hermitianPartOf, shiftMatrix, skewPartOf } from './algebra.js';
 import { SparseMatrix } from './sparse-matrix.js';
 
 /** An operator that can be written out as a matrix if all its operands can. */
@@ -141,7 +134,7 @@ export class Adjoint extends CompositeOperator {
 
   assemble(): SparseMatrix {
     using A = assembled(this.original);
-    return adjointMatrix(A);
+    return A.adjoint();
   }
 }
 
@@ -178,9 +171,7 @@ export class Product extends CompositeOperator {
   assemble(): SparseMatrix {
     using A = assembled(this.A);
     using B = assembled(this.B);
-    if (!this.has('hermitian')) return multiplyMatrices(A, B);
-    using rounded = multiplyMatrices(A, B);
-    return hermitianPartOf(rounded);
+    return A.times(B);
   }
 }
 

@@ -1,7 +1,6 @@
 // Putting [A B*; B −C] together, and recognizing it.
 import { blockKernels } from '../native/blocks.js';
-import { adjointMatrix, joinBlocks, scaleMatrix, zeroMatrix } from './algebra.js';
-import type { SparseMatrix } from './sparse-matrix.js';
+import { SparseMatrix } from './sparse-matrix.js';
 
 /** [A B*; B −C], where C defaults to zero. */
 export function saddlePointMatrix(
@@ -9,9 +8,12 @@ export function saddlePointMatrix(
   B: SparseMatrix,
   C?: SparseMatrix,
 ): SparseMatrix {
-  using adjoint = adjointMatrix(B);
-  using corner = C ? scaleMatrix(-1, C) : zeroMatrix(B.rows, B.rows);
-  return joinBlocks(A, adjoint, B, corner);
+  using adjoint = B.adjoint();
+  using corner = C?.times(-1);
+  return SparseMatrix.fromBlocks([
+    [A, adjoint],
+    [B, corner],
+  ]);
 }
 
 /**

@@ -1,5 +1,14 @@
-import { hasCode, invalidArgument, SkewsolveError } from '../core/errors.js';
-import { toFloat64, toIndices, type VectorInput } from '../core/input.js';
+import { describe, hasCode, invalidArgument, SkewsolveError } from '../core/errors.js';
+import {
+  checkedVector,
+  constantVector,
+  isScalar,
+  outputVector,
+  toFloat64,
+  toIndices,
+  type VectorInput,
+  widened,
+} from '../core/input.js';
 import { fieldRule } from '../core/linear-map.js';
 import {
   type FusedProduct,
@@ -10,7 +19,15 @@ import {
 } from '../core/operator.js';
 import { checkOption, checkOptions, type Constraint, type OptionSchema } from '../core/options.js';
 import { portable } from '../core/portable.js';
-import { type Field, widthOf } from '../core/scalar.js';
+import type { AnyFloat64Array, FieldScalar } from '../core/returned.js';
+import {
+  commonField,
+  type Field,
+  fieldOf,
+  readScalar,
+  type Scalar,
+  widthOf,
+} from '../core/scalar.js';
 import { type Structure, structures } from '../core/structure.js';
 import { setCoefficient, type Vector } from '../core/vector-space.js';
 import type { Handle } from '../native/addon.js';
@@ -18,13 +35,17 @@ import { type Indices, indexKernels } from '../native/index-lists.js';
 import { type Layout, matrixKernels, type NativeMatrix } from '../native/matrix.js';
 import { Flag, registers, Slot } from '../native/vectors.js';
 import { weightingKernels } from '../native/weighting.js';
+import { blockGrid } from './block-grid.js';
 import { tripletsOfForeign } from './foreign.js';
 import {
   type CscInput,
   type Csr,
   type CsrInput,
+  type DiagonalOptions,
+  type MatrixNorm,
   type MatrixOptions,
   type TripletInput,
+  type Triplets,
   tripletsOfDense,
   type ValuesOptions,
 } from './input-forms.js';
@@ -44,6 +65,18 @@ const optionSchema: OptionSchema<MatrixOptions> = {
 const valuesSchema: OptionSchema<ValuesOptions> = {
   order: { type: 'choice', choices: ['given', 'stored'], about: 'how the values are listed' },
 };
+
+const offsetRule = { ...sizeRule, min: -sizeRule.max } as const;
+
+const diagonalSchema: OptionSchema<DiagonalOptions> = {
+  field: fieldRule,
+  offset: { ...offsetRule, about: 'how far above the main diagonal (0)' },
+};
+
+/** Each row of a dense copy is an object on the JavaScript heap. */
+const mostDenseRows = 2 ** 22;
+
+const foundEntry = new Float64Array(2);
 
 /** The names of the arrays that give rows and columns in each form. */
 const indexArrays = {
@@ -74,6 +107,8 @@ export class SparseMatrix extends LinearOperator {
   /** @internal The order in which its values were given, unless it is that of toCsr. */
   readonly order: Handle | undefined;
   private storedOrder: Handle | undefined;
+  /** What `get` looks entries up in, from its first call on. */
+  private plainRows: Handle | undefined;
   private leastColumn: number | undefined;
 
   private constructor(native: NativeMatrix) {
@@ -123,6 +158,34 @@ export class SparseMatrix extends LinearOperator {
     return assemble('triplets', tripletsOfForeign(foreign));
   }
 
+  static identity(n: number, options: Pick<MatrixOptions, 'field'> = {}): SparseMatrix {
+    checkOption('n', n, sizeRule);
+    checkOptions(options, 'identity', { field: fieldRule });
+    return SparseMatrix.fromDiagonal(constantVector(1, n, options.field ?? 'real'), options);
+  }
+
+  static zeros(rows: number, cols = rows): SparseMatrix {
+    return assemble('triplets', { rows, cols, rowIndices: [], columnIndices: [], values: [] });
+  }
+
+  /** The square matrix with these values on one diagonal. */
+  static fromDiagonal(values: VectorInput, options: DiagonalOptions = {}): SparseMatrix {
+    checkOptions(options, 'fromDiagonal', diagonalSchema);
+    const { field = 'real', offset = 0 } = options;
+    const entries = toFloat64(values, 'values');
+    checkedVector(entries, 'values', widthOf(field) * Math.ceil(entries.length / widthOf(field)));
+    return new SparseMatrix(matrixKernels.fromDiagonal(field, entries, offset));
+  }
+
+  /** From rows of blocks, of any count and shape. `null` stands for a block of zeros. */
+  static fromBlocks(
+    blocks: readonly (readonly (SparseMatrix | null | undefined)[])[],
+  ): SparseMatrix {
+    const grid = blockGrid(blocks, operand);
+    const handles = grid.blocks.map((row) => row.map((block) => block?.handle));
+    return new SparseMatrix(matrixKernels.joinBlocks(handles, grid.heights, grid.widths));
+  }
+
   /** A new matrix with these values, by default in the order that this one's were given. */
   override withValues(values: VectorInput, options?: ValuesOptions): SparseMatrix {
     this.assertLive();
@@ -142,18 +205,124 @@ export class SparseMatrix extends LinearOperator {
     return { rows, cols, field, ...matrixKernels.toCsr(this.handle, this.order) };
   }
 
+  /** The entries of `toCsr`, in the form that `fromTriplets` takes. */
+  toTriplets(): Triplets {
+    const { rowPointers, ...rest } = this.toCsr();
+    return { ...rest, rowIndices: indexKernels.rowsOfEntries(rowPointers) };
+  }
+
+  /** The rows, in the form that `fromDense` takes. They are views of one buffer. */
+  toDense(): AnyFloat64Array[] {
+    this.assertLive();
+    const length = this.cols * widthOf(this.field);
+    if (this.rows * length >= 2 ** 31 || this.rows > mostDenseRows) {
+      const message = `A dense ${this.rows}×${this.cols} matrix is too large.`;
+      throw new SkewsolveError('ERR_SIZE_LIMIT', message);
+    }
+    const entries = outputVector(undefined, this.rows * length);
+    matrixKernels.writeDense(this.handle, entries);
+    const rowAt = (_: unknown, i: number): Vector => entries.subarray(i * length, (i + 1) * length);
+    return Array.from({ length: this.rows }, rowAt);
+  }
+
+  /** The entry in row i and column j: a number, or { re, im } for a complex matrix. */
+  get(i: number, j: number): FieldScalar {
+    this.assertLive();
+    checkIndex('i', i, this.rows);
+    checkIndex('j', j, this.cols);
+    this.plainRows ??= this.ownHandle(matrixKernels.byRows(this.handle));
+    matrixKernels.entryAt(this.plainRows, this.field, i, j, foundEntry);
+    return readScalar(foundEntry, 0, this.field);
+  }
+
+  /** The entries (i, i + offset). */
+  diagonal(offset = 0): AnyFloat64Array {
+    this.assertLive();
+    checkOption('offset', offset, offsetRule);
+    const count = Math.min(this.rows + Math.min(offset, 0), this.cols - Math.max(offset, 0));
+    const entries = outputVector(undefined, Math.max(count, 0) * widthOf(this.field));
+    matrixKernels.diagonal(this.handle, offset, entries);
+    return entries;
+  }
+
+  rowSums(): AnyFloat64Array {
+    return this.multiply(constantVector(1, this.cols, this.field));
+  }
+
+  columnSums(): AnyFloat64Array {
+    const conjugates = this.multiplyAdjoint(constantVector(1, this.rows, this.field));
+    return this.space(this.field, 'cols').conjugate(conjugates, conjugates);
+  }
+
+  norm(kind: MatrixNorm = 'frobenius'): number {
+    this.assertLive();
+    checkOption('kind', kind, { type: 'choice', choices: ['frobenius', 'one', 'infinity', 'max'] });
+    return matrixKernels.norms(this.handle)[kind];
+  }
+
+  /** Aᵀ, with no conjugate. */
+  transpose(): SparseMatrix {
+    this.assertLive();
+    return new SparseMatrix(matrixKernels.transposeMatrix(this.handle, false));
+  }
+
+  /** A*, the conjugate transpose. */
+  adjoint(): SparseMatrix {
+    this.assertLive();
+    return new SparseMatrix(matrixKernels.transposeMatrix(this.handle, true));
+  }
+
   /** The given rows and columns, which may come in any order and repeat. `null` stands for all. */
   submatrix(rows: VectorInput | null, columns: VectorInput | null): SparseMatrix {
-    this.assertLive();
     const listed = (given: unknown, name: string, count: number): Indices =>
-      given === null ? indexKernels.otherIndices(new Int32Array(0), count) : toIndices(given, name);
+      given === null ? indexKernels.indexRange(0, count) : toIndices(given, name);
     const lists = [listed(rows, 'rows', this.rows), listed(columns, 'columns', this.cols)] as const;
+    this.assertLive();
     return new SparseMatrix(matrixKernels.submatrix(this.handle, ...lists));
+  }
+
+  /** The entries on and below the diagonal with this offset, so −1 leaves out the main one. */
+  lowerTriangle(offset = 0): SparseMatrix {
+    this.assertLive();
+    checkOption('offset', offset, offsetRule);
+    return new SparseMatrix(matrixKernels.bandOf(this.handle, offsetRule.min, offset));
+  }
+
+  /** The entries on and above the diagonal with this offset, so 1 leaves out the main one. */
+  upperTriangle(offset = 0): SparseMatrix {
+    this.assertLive();
+    checkOption('offset', offset, offsetRule);
+    return new SparseMatrix(matrixKernels.bandOf(this.handle, offset, offsetRule.max));
+  }
+
+  /** diag(left)·A·diag(right). `null` leaves a side as it is, and a doubled length is complex. */
+  scaled(left: VectorInput | null, right: VectorInput | null = null): SparseMatrix {
+    const sides = [scalesOf(left, 'left', this.rows), scalesOf(right, 'right', this.cols)];
+    const field = commonField(this.field, ...sides.map((side) => side?.field ?? 'real'));
+    const scales = sides.map((side) => side && (side.field === field ? side.x : widened(side.x)));
+    this.assertLive();
+    return new SparseMatrix(matrixKernels.scaleMatrix(this.handle, field, ...scales));
+  }
+
+  /** A·B, or a multiple of A. The products A*·A and Aᵀ·A have their symmetry to the bit. */
+  times(B: SparseMatrix | Scalar): SparseMatrix {
+    this.assertLive();
+    if (!isScalar(B)) {
+      return new SparseMatrix(matrixKernels.multiplyMatrices(this.handle, operand(B, 'B').handle));
+    }
+    checkOption('B', B, { type: 'scalar' });
+    return this.scaled(constantVector(B, this.rows, fieldOf(B)));
+  }
+
+  /** The Kronecker product A ⊗ B, whose block (i, j) is aᵢⱼ·B. */
+  kron(B: SparseMatrix): SparseMatrix {
+    this.assertLive();
+    return new SparseMatrix(matrixKernels.kroneckerProduct(this.handle, operand(B, 'B').handle));
   }
 
   /** @internal */
   override entriesAt(rows: Int32Array | undefined, columns: Int32Array): SparseMatrix {
-    return this.submatrix(rows ?? null, columns);
+    return this.whileHeld(() => this.submatrix(rows ?? null, columns));
   }
 
   /** @internal */
@@ -246,6 +415,33 @@ function assemble(
       toFloat64(input.values, 'values'),
     ),
   );
+}
+
+function operand(given: unknown, name: string): SparseMatrix {
+  if (!(given instanceof SparseMatrix)) {
+    const isVector = Array.isArray(given) || ArrayBuffer.isView(given);
+    const advice = isVector ? 'multiply takes a vector' : 'toSparseMatrix writes out an operator';
+    throw invalidArgument(name, given, `a SparseMatrix (${advice})`);
+  }
+  given.assertLive();
+  return given;
+}
+
+function checkIndex(name: string, index: number, count: number): void {
+  if (Number.isInteger(index) && index >= 0 && index < count) return;
+  const expected = `a whole number that is at least 0 and less than ${count}`;
+  throw new SkewsolveError('ERR_BAD_INDEX', `${name} is ${describe(index)}; expected ${expected}.`);
+}
+
+function scalesOf(
+  given: unknown,
+  name: string,
+  count: number,
+): { x: Vector; field: Field } | undefined {
+  if (given === null || given === undefined) return undefined;
+  const x = toFloat64(given, name);
+  const field = count > 0 && x.length === 2 * count ? 'complex' : 'real';
+  return { x: checkedVector(x, name, count * widthOf(field)), field };
 }
 
 /** A as a SparseMatrix, for something that needs its entries. */

@@ -1,5 +1,4 @@
 import { invalidArgument } from '../core/errors.js';
-import { transposeMatrix } from './algebra.js';
 import type { MathjsSparseJson } from './foreign.js';
 import { requireEntries, type SparseMatrix } from './sparse-matrix.js';
 
@@ -15,7 +14,7 @@ export function toMathjs<Matrix extends object>(A: SparseMatrix, math: Mathjs<Ma
   if (typeof (math as Partial<Mathjs<Matrix>> | undefined)?.sparse !== 'function') {
     throw invalidArgument('math', math, "mathjs itself: import * as math from 'mathjs'");
   }
-  using transpose = transposeMatrix(A);
+  using transpose = A.transpose();
   const { rowPointers, columnIndices, values } = transpose.toCsr();
   const index = Array.from(columnIndices);
   const complexAt = (_: number, k: number): unknown =>

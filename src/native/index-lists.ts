@@ -9,6 +9,9 @@ interface IndexBindings {
   indexList(given: Indices, name: string, limit: number): Int32Array;
   /** Those below n that are not listed, in rising order. */
   otherIndices(indices: Int32Array, n: number): Int32Array;
+  indexRange(begin: number, end: number): Int32Array;
+  /** The row of each entry of a matrix in compressed rows. */
+  rowsOfEntries(rowPointers: Int32Array): Int32Array;
   /** part[k] = whole[indices[k]]. */
   gather(field: Field, whole: Float64Array, indices: Int32Array, part: Float64Array): void;
   /** whole[indices[k]] = part[k]. */

@@ -55,20 +55,28 @@ interface MatrixBindings {
   ): { rowPointers: Int32Array; columnIndices: Int32Array; values: Float64Array };
   /** A without the rounding errors that hide its structure. It shares A's memory. */
   structuredMatrix(A: Handle): NativeMatrix;
-  diagonal(A: Handle): Float64Array;
-  fromDiagonal(field: Field, entries: Float64Array): NativeMatrix;
+  diagonal(A: Handle, offset: number, entries: Float64Array): void;
+  /** A as plain rows, in which an entry can be looked up. */
+  byRows(A: Handle): Handle;
+  entryAt(rows: Handle, field: Field, i: number, j: number, entry: Float64Array): void;
+  /** Row by row, into zeros. */
+  writeDense(A: Handle, entries: Float64Array): void;
+  fromDiagonal(field: Field, entries: Float64Array, offset: number): NativeMatrix;
   permutationMatrix(order: Float64Array): NativeMatrix;
   norms(A: Handle): MatrixNorms;
   transposeMatrix(A: Handle, conjugate: boolean): NativeMatrix;
-  sliceMatrix(A: Handle, top: number, bottom: number, left: number, right: number): NativeMatrix;
   submatrix(A: Handle, rows: Indices, columns: Indices): NativeMatrix;
+  /** The entries (i, j) with lowest ≤ j − i ≤ highest. */
+  bandOf(A: Handle, lowest: number, highest: number): NativeMatrix;
+  scaleMatrix(A: Handle, field: Field, left?: Float64Array, right?: Float64Array): NativeMatrix;
   addMatrices(
     A: Handle,
     B: Handle,
     ...alphaAndBeta: [number, number, number, number]
   ): NativeMatrix;
   multiplyMatrices(A: Handle, B: Handle): NativeMatrix;
-  joinMatrices(A: Handle, B: Handle, stacked: boolean): NativeMatrix;
+  kroneckerProduct(A: Handle, B: Handle): NativeMatrix;
+  joinBlocks(blocks: (Handle | undefined)[][], heights: number[], widths: number[]): NativeMatrix;
   /** y = α·(op(A) + shift·I)·x + β·z, with α, β and the shift in the registers. */
   product(
     registers: Float64Array,

@@ -10,8 +10,7 @@ import { directDefinitions } from '../factorizations/definitions.js';
 import { Factorization } from '../factorizations/factorization.js';
 import { QrRefinement } from '../factorizations/qr-refinement.js';
 import { Refinement } from '../factorizations/refinement.js';
-import { diagonalMatrix } from '../matrix/algebra.js';
-import { requireEntries } from '../matrix/sparse-matrix.js';
+import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { IncompleteFactorization, unstable } from '../preconditioners/incomplete/factorization.js';
 import type { DirectRung, Rung } from './auto-rules.js';
 import { solverClass } from './catalogue.js';
@@ -89,7 +88,7 @@ export function build(builder: Builder, A: LinearOperator, rung: Rung): Built | 
   if (rung.kind === 'direct') return factor(A, rung);
   const given = rung.options?.preconditioner;
   const setUp = (): Built | Refusal => {
-    using D = rung.diagonal && diagonalMatrix(rung.diagonal);
+    using D = rung.diagonal && SparseMatrix.fromDiagonal(rung.diagonal);
     using M = typeof given === 'string' ? resolvePreconditioner(builder, given, D ?? A) : undefined;
     if (M instanceof IncompleteFactorization && M.instability > unstable)
       return refusal(rung, 'the factors are unstable');

@@ -7,7 +7,7 @@ import { portable } from '../core/portable.js';
 import { Resource } from '../core/resource.js';
 import { abs, add, conj, sub, widthOf } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
-import { sliceMatrix, zeroMatrix } from '../matrix/algebra.js';
+import { sliceMatrix } from '../matrix/algebra.js';
 import { BlockOperator } from '../matrix/block-operator.js';
 import { assembled } from '../matrix/operators.js';
 import { findSaddlePointSplit } from '../matrix/saddle-point.js';
@@ -79,7 +79,7 @@ export class Blocks extends Resource {
       if (K instanceof SparseMatrix) return this.own(sliceMatrix(K, ranges[i], ranges[j]));
       if (!(K instanceof BlockOperator)) return this.own(new PaddedBlock(K, ranges[i], ranges[j]));
       const given = K.blocks[i][j];
-      return given ? this.hold(given) : this.own(zeroMatrix(this.sizes[i], this.sizes[j]));
+      return given ? this.hold(given) : this.own(SparseMatrix.zeros(this.sizes[i], this.sizes[j]));
     };
     try {
       this.parts = [0, 1].map((i) => [part(i, 0), part(i, 1)]);

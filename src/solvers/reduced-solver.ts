@@ -3,11 +3,10 @@ import { SkewsolveError } from '../core/errors.js';
 import {
   checkEquationsFit,
   type FixedUnknowns,
-  isScalar,
   type Prescription,
   prescriptionOf,
 } from '../core/fixed.js';
-import { toFloat64 } from '../core/input.js';
+import { isScalar, toFloat64 } from '../core/input.js';
 import type { SolverOptions } from '../core/method.js';
 import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
 import { portable } from '../core/portable.js';

@@ -7,7 +7,7 @@ import type { Builder, Solver } from '../core/solver.js';
 import type { Vector, VectorSpace } from '../core/vector-space.js';
 import type { Factorization } from '../factorizations/factorization.js';
 import { factorize } from '../factorizations/factorize.js';
-import { addMatrices, identityMatrix, transposeMatrix } from '../matrix/algebra.js';
+import { addMatrices } from '../matrix/algebra.js';
 import { assembled, Combination } from '../matrix/operators.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { VectorMap } from '../processes/krylov-decomposition.js';
@@ -39,7 +39,7 @@ export function writtenOut(A: LinearOperator): SparseMatrix {
     return column;
   });
   using transposed = SparseMatrix.fromDense(columns, { field });
-  return transposeMatrix(transposed);
+  return transposed.transpose();
 }
 
 /** a·A + b·M as a new matrix or operator, where M is the identity if it is absent. */
@@ -50,7 +50,7 @@ export function pencilAt(
   M: LinearOperator | undefined,
 ): LinearOperator {
   if (!M) {
-    using identity = identityMatrix(A.rows);
+    using identity = SparseMatrix.identity(A.rows);
     return pencilAt(a, A, b, identity);
   }
   const isSparse = A instanceof SparseMatrix && M instanceof SparseMatrix;

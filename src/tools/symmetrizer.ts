@@ -1,6 +1,5 @@
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { SkewsolveError } from '../core/errors.js';
-import { multiplyMatrices } from '../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import {
   type FittedSymmetrizer,
@@ -36,7 +35,7 @@ export function skewSymmetrizer(
   return withinLimits('skewSymmetrizer', options, symmetrizerSchema, (settings) => {
     using matched = matchAndScale(A);
     const fitted = fitSymmetrizer(builder, matched.matrix, settings);
-    const product = multiplyMatrices(matched.matrix, fitted.S);
+    const product = matched.matrix.times(fitted.S);
     const [left, right] = [matched.left, matched.right].map((factor) => SparseMatrix.from(factor));
     const dispose = (): void => {
       for (const matrix of [fitted.S, product, left, right]) matrix.dispose();

@@ -11,14 +11,7 @@ import {
   type Structure,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import {
-  addMatrices,
-  joinBlocks,
-  multiplyMatrices,
-  shiftMatrix,
-  transposeMatrix,
-  zeroMatrix,
-} from '#internal/matrix/algebra.js';
+import { addMatrices, shiftMatrix } from '#internal/matrix/algebra.js';
 import { analyze } from '#internal/factorizations/analysis.js';
 import { onEveryKernelPath } from '../support/kernel-paths.js';
 import { randomMatrix, randomVector, scaledMatrix } from '../support/matrices.js';
@@ -169,7 +162,10 @@ describe('pivoting', () => {
   it('does not let a constraint on the mean delay the pivots', () => {
     const laplacian = gallery.poisson(100, 2).A;
     const ones = SparseMatrix.fromDense([new Float64Array(laplacian.rows).fill(1)]);
-    const A = joinBlocks(laplacian, transposeMatrix(ones), ones, zeroMatrix(1, 1));
+    const A = SparseMatrix.fromBlocks([
+      [laplacian, ones.transpose()],
+      [ones, SparseMatrix.zeros(1, 1)],
+    ]);
     for (const method of ['ldl', 'lu'] as const) {
       const F = factorize(A, { method });
       expect(F.delays).toBeLessThan(10);
@@ -215,7 +211,7 @@ describe('singular matrices', () => {
       fc.property(fc.nat(), fc.integer({ min: 1, max: 8 }), (seed, rank) => {
         const tall = randomMatrix(12, { cols: rank, perRow: 8, diagonal: 10, seed });
         const wide = randomMatrix(rank, { cols: 12, perRow: 20, diagonal: 10, seed: seed + 1 });
-        const A = multiplyMatrices(tall, wide);
+        const A = tall.times(wide);
         const F = factorize(A);
         expect(F.rank).toBe(rank);
         expect(F.logDeterminant).toEqual({ sign: 0, logAbs: -Infinity });

@@ -10,7 +10,6 @@ import {
   SparseMatrix,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { adjointMatrix, identityMatrix, joinMatrices } from '#internal/matrix/algebra.js';
 import { exactFit } from '../support/exact-fit.js';
 import { gridEdges, laplacian } from '../support/graphs.js';
 import { onEveryKernelPath } from '../support/kernel-paths.js';
@@ -40,7 +39,7 @@ describe.each(['real', 'complex'] as const)('in %s arithmetic', (field) => {
   ])('gives the shortest minimizer for %i×%i of rank %i, and for the adjoint', (m, n, rank) => {
     const A = ofRank([m, n], rank, field);
     const [b, c] = [randomVector(m * width, 2), randomVector(n * width, 3)];
-    const [x, y] = [shortestSolution(A, b), shortestSolution(adjointMatrix(A), c)];
+    const [x, y] = [shortestSolution(A, b), shortestSolution(A.adjoint(), c)];
     onEveryKernelPath(() => {
       using F = factorize(A, qr);
       expect(F.rank).toBe(rank);
@@ -94,13 +93,16 @@ describe.each(['real', 'complex'] as const)('in %s arithmetic', (field) => {
     const n = 3000;
     const row = (seed: number) => Array.from(randomVector(n * width, seed));
     const dense = SparseMatrix.fromDense([row(1), row(2)], { field });
-    const A = joinMatrices(randomMatrix(n, { field, perRow: 0, diagonal: 1 }), dense, 'below');
+    const A = SparseMatrix.fromBlocks([
+      [randomMatrix(n, { field, perRow: 0, diagonal: 1 })],
+      [dense],
+    ]);
     const b = randomVector(A.rows * width, 3);
     using F = factorize(A);
     expect(F.fill).toBeLessThan(30 * n);
     expect(normalResidual(A, F.solve(b).x, b)).toBeLessThan(1e-12);
     const y = multiply(A, randomVector(n * width, 4));
-    const wide = solve(adjointMatrix(A), multiply(A, y, true), qr);
+    const wide = solve(A.adjoint(), multiply(A, y, true), qr);
     expect(wide.fill).toBeLessThan(30 * n);
     expect(relativeError(wide.x, y)).toBeLessThan(1e-9);
   });
@@ -136,7 +138,7 @@ describe('the rank', () => {
     const n = 900;
     const alternating = Array.from({ length: n }, (_, k) => (-1) ** k);
     const L = laplacian(n, gridEdges(30));
-    const A = joinMatrices(L, SparseMatrix.fromDense([alternating]), 'below');
+    const A = SparseMatrix.fromBlocks([[L], [SparseMatrix.fromDense([alternating])]]);
     const b = randomVector(n + 1);
     const { x, rank } = solve(A, b, qr);
     expect(rank).toBe(n - 1);
@@ -224,7 +226,7 @@ describe('a kept QR factorization', () => {
       const { x } = F.refactor(B).solve(columns[0]);
       expect(relativeError(x, shortestSolution(B, columns[0]))).toBeLessThan(1e-9);
     }
-    expect(F.refactor(identityMatrix(4)).method).toBe('ldl');
+    expect(F.refactor(SparseMatrix.identity(4)).method).toBe('ldl');
   });
 
   it('works off the event loop', async () => {

@@ -1,21 +1,14 @@
 // Optimality systems of the CVXQP family in CUTEr (Gould, Orban and Toint 2003), with its Hessian W
 // and constraints B. The default sizes are those of CVXQP1_M.
 import { checkOption } from '../../core/options.js';
-import {
-  addMatrices,
-  diagonalMatrix,
-  identityMatrix,
-  multiplyMatrices,
-  shiftMatrix,
-  transposeMatrix,
-} from '../../matrix/algebra.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { addMatrices, shiftMatrix } from '../../matrix/algebra.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { type BlockProblem, saddleProblem, symmetricTridiagonal } from '../assembly/block-parts.js';
 import { MatrixBuilder } from '../assembly/builder.js';
 
 /** A quadratic program with the CVXQP Hessian W as A, and C = I. The defaults give CVXQP3_S. */
 export function cvxqp(n = 100, m = Math.ceil(0.75 * n)): BlockProblem {
-  return program(n, m, identityMatrix, 0);
+  return program(n, m, (order) => SparseMatrix.identity(order), 0);
 }
 
 /** `cvxqp` with A = W + I, and a diagonal C with the entries 10⁻², 10⁻³ and 10⁻⁴ in turn. */
@@ -59,8 +52,8 @@ function program(
   }
   using W = hessian.build();
   using B = constraints.build();
-  using Bt = transposeMatrix(B);
-  using normal = multiplyMatrices(Bt, B);
+  using Bt = B.transpose();
+  using normal = Bt.times(B);
   using penalized = addMatrices(1, W, penalty, normal);
   using A = shiftMatrix(penalized, shift);
   using C = regularization(m);
@@ -68,7 +61,9 @@ function program(
 }
 
 function graded(m: number): SparseMatrix {
-  return diagonalMatrix(Float64Array.from({ length: m }, (_, i) => 10 ** -(2 + (i % 3))));
+  return SparseMatrix.fromDiagonal(
+    Float64Array.from({ length: m }, (_, i) => 10 ** -(2 + (i % 3))),
+  );
 }
 
 function semidefinite(m: number): SparseMatrix {

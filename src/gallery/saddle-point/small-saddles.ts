@@ -1,6 +1,6 @@
 // Saddle-point systems small enough for dense checks.
 import { checkOption } from '../../core/options.js';
-import { diagonalMatrix, hermitianPartOf, multiplyMatrices } from '../../matrix/algebra.js';
+import { hermitianPartOf, tripleProduct } from '../../matrix/algebra.js';
 import { saddlePointMatrix } from '../../matrix/saddle-point.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { type BlockProblem, saddleProblem, symmetricTridiagonal } from '../assembly/block-parts.js';
@@ -35,9 +35,9 @@ export function sidiMixed(p = 4): BlockProblem {
   using A = inverseSquares();
   using P = reflector(primal);
   using Q = reflector(dual);
-  using rounded = multiplyMatrices(P, A, P);
+  using rounded = tripleProduct(P, A, P);
   using mixedA = hermitianPartOf(rounded);
-  using mixedB = multiplyMatrices(Q, B, P);
+  using mixedB = tripleProduct(Q, B, P);
   const x = [P, Q].flatMap((R) => [...R.multiply(new Float64Array(R.cols).fill(1))]);
   return {
     ...withSolution(saddlePointMatrix(mixedA, mixedB), Float64Array.from(x)),
@@ -46,7 +46,9 @@ export function sidiMixed(p = 4): BlockProblem {
 }
 
 function inverseSquares(): SparseMatrix {
-  return diagonalMatrix(Float64Array.from({ length: primal }, (_, k) => 1 / (k + 1) ** 2));
+  return SparseMatrix.fromDiagonal(
+    Float64Array.from({ length: primal }, (_, k) => 1 / (k + 1) ** 2),
+  );
 }
 
 function fallingPowers(p: number): SparseMatrix {

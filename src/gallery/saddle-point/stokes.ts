@@ -2,9 +2,8 @@
 // outflow on the right. The unknowns are all u_x, all u_y, and then the pressure.
 import { invalidArgument } from '../../core/errors.js';
 import { checkOption } from '../../core/options.js';
-import { joinBlocks, scaleMatrix, zeroMatrix } from '../../matrix/algebra.js';
 import { saddlePointMatrix } from '../../matrix/saddle-point.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { runtime } from '../../native/runtime.js';
 import type { BlockProblem } from '../assembly/block-parts.js';
 import { MatrixBuilder } from '../assembly/builder.js';
@@ -107,8 +106,10 @@ function stokes(mesh: Mesh, inflow: (y: number) => number): StokesProblem {
 
   using L = buildScaled(laplacian, 1 / laplacianDivisor);
   using B = buildScaled(divergence, -side / 36);
-  using zero = zeroMatrix(n, n);
-  using A = joinBlocks(L, zero, zero, L);
+  using A = SparseMatrix.fromBlocks([
+    [L, null],
+    [null, L],
+  ]);
   const Q = buildScaled(mass, (side * side) / 36);
   return { A: saddlePointMatrix(A, B), b, split: 2 * n, pressureMass: Q };
 }
@@ -155,5 +156,5 @@ class Nodes {
 
 function buildScaled(builder: MatrixBuilder, factor: number): SparseMatrix {
   using integers = builder.build();
-  return scaleMatrix(factor, integers);
+  return integers.times(factor);
 }

@@ -1,6 +1,6 @@
 // The problems of Šípek and Zítko (2004).
 import { checkOption } from '../../core/options.js';
-import { diagonalMatrix } from '../../matrix/algebra.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { MatrixBuilder, type Problem } from '../assembly/builder.js';
 import { checkSize } from '../assembly/stencils.js';
 
@@ -59,5 +59,5 @@ export function outliers(): Problem {
   const rest = Array.from({ length: 97 }, (_, i) => 3.254 + ((100.7 - 3.254) * i) / 96);
   const values = Float64Array.of(0.009887, 0.01803, 0.03207, ...rest);
   const [b, x] = [values.map(() => 1), values.map((value) => 1 / value)];
-  return { A: diagonalMatrix(values), b, x };
+  return { A: SparseMatrix.fromDiagonal(values), b, x };
 }

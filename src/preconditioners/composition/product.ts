@@ -5,7 +5,8 @@ import { checkOptions } from '../../core/options.js';
 import { portable } from '../../core/portable.js';
 import { Preconditioner, type PreconditionerDescription } from '../../core/preconditioner.js';
 import type { Vector } from '../../core/vector-space.js';
-import { adjointMatrix, diagonalMatrix, permutationMatrix } from '../../matrix/algebra.js';
+import { permutationMatrix } from '../../matrix/algebra.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { checkPart, checkParts, describeComposition, type TraitOptions } from './parts.js';
 
 /** M⁻¹ = F₁·F₂·…, for square maps of any kind. The last is applied first. */
@@ -59,8 +60,8 @@ export function scaledPreconditioner(M: Preconditioner, scaling: Scaling): Preco
   const vector = { type: 'vector', about: 'scale factors' } as const;
   checkOptions(scaling, 'scaling', { rows: vector, columns: vector });
   const { rows, columns = rows } = scaling;
-  using R = diagonalMatrix(checkedVector(rows, 'rows', M.rows));
-  using C = diagonalMatrix(checkedVector(columns, 'columns', M.rows));
+  using R = SparseMatrix.fromDiagonal(checkedVector(rows, 'rows', M.rows));
+  using C = SparseMatrix.fromDiagonal(checkedVector(columns, 'columns', M.rows));
   return new ProductPreconditioner(
     [C, M, R],
     describeComposition('scaled', [M], columns === rows, {}),
@@ -79,7 +80,7 @@ export function permutedPreconditioner(
   checkPart('M', M);
   using P = permutationMatrix(checkedVector(rowOrder, 'rowOrder', M.rows));
   using Q = permutationMatrix(checkedVector(columnOrder, 'columnOrder', M.rows));
-  using back = adjointMatrix(Q);
+  using back = Q.adjoint();
   const description = describeComposition('permuted', [M], columnOrder === rowOrder, {});
   return new ProductPreconditioner([back, M, P], description);
 }

@@ -4,7 +4,7 @@ import type { LinearOperator } from '../../core/operator.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import type { Builder } from '../../core/solver.js';
 import { factorize } from '../../factorizations/factorize.js';
-import { addMatrices, hermitianPartOf, multiplyMatrices } from '../../matrix/algebra.js';
+import { addMatrices, hermitianPartOf } from '../../matrix/algebra.js';
 import { type BlockIndex, blockOf } from '../../matrix/dissipative-blocks.js';
 import { shifted } from '../../matrix/operators.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
@@ -69,7 +69,7 @@ function sparseSchurInverse(
   alpha: number,
   tolerance: number,
 ): Preconditioner {
-  using product = multiplyMatrices(schur.toKept, schur.fromKept);
+  using product = schur.toKept.times(schur.fromKept);
   using gram = hermitianPartOf(product);
   using matrix = addMatrices(1, schur.kept, -1 / alpha, gram);
   if (!matrix.has('hermitian'))

@@ -6,7 +6,6 @@ import { portable } from '../../core/portable.js';
 import { Preconditioner, type PreconditionerInput } from '../../core/preconditioner.js';
 import type { Builder } from '../../core/solver.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
-import { multiplyMatrices } from '../../matrix/algebra.js';
 import {
   blockOf,
   leadingSplitRule,
@@ -113,7 +112,7 @@ export function buildHss(
   const split = splitOf(A, settings.split);
   using signs =
     (settings.hermitianPart ?? settings.skewPart) ? undefined : signsIfSymmetric(A, split);
-  using signed = signs && multiplyMatrices(signs, requireEntries(A, "'hss'"));
+  using signed = signs && signs.times(requireEntries(A, "'hss'"));
   using parts = new Parts(signed ?? A, settings);
   const alpha = settings.shift ?? bestShift(parts.hermitian(), split);
   using shiftedH = shifted(parts.hermitian(), alpha);

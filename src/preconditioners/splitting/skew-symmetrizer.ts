@@ -6,15 +6,7 @@ import { Resource } from '../../core/resource.js';
 import { re } from '../../core/scalar.js';
 import type { Builder } from '../../core/solver.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
-import {
-  diagonalMatrix,
-  identityMatrix,
-  joinMatrices,
-  multiplyMatrices,
-  permutationMatrix,
-  shiftMatrix,
-  transposeMatrix,
-} from '../../matrix/algebra.js';
+import { permutationMatrix, shiftMatrix, tripleProduct } from '../../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { symmetrizerKernels } from '../../native/symmetrizer.js';
 import { choleskyInverse } from './inverses.js';
@@ -55,7 +47,7 @@ export class Equivalent extends Resource {
     readonly right: SparseMatrix,
   ) {
     super();
-    this.matrix = this.own(multiplyMatrices(this.own(left), A, this.own(right)));
+    this.matrix = this.own(tripleProduct(this.own(left), A, this.own(right)));
   }
 }
 
@@ -69,9 +61,9 @@ export function matchAndScale(A: SparseMatrix): Equivalent {
     throw new SkewsolveError('ERR_FACTORIZATION', message);
   }
   using inverse = permutationMatrix(columnOfRow);
-  using P = transposeMatrix(inverse);
-  using scale = diagonalMatrix(rowScale);
-  return new Equivalent(multiplyMatrices(P, scale), A, diagonalMatrix(columnScale));
+  using P = inverse.transpose();
+  using scale = SparseMatrix.fromDiagonal(rowScale);
+  return new Equivalent(P.times(scale), A, SparseMatrix.fromDiagonal(columnScale));
 }
 
 export interface FittedSymmetrizer {
@@ -94,7 +86,7 @@ export function fitSymmetrizer(
   using pattern = patternFor(A, settings);
   const problem = symmetrizerKernels.symmetrizerProblem(A.handle, pattern.handle, gamma);
   using transposed = SparseMatrix.adopt(problem.transposed);
-  using scales = diagonalMatrix(problem.scales);
+  using scales = SparseMatrix.fromDiagonal(problem.scales);
   const solution =
     leastSquares === 'lsqr'
       ? byLsqr(builder, transposed, problem.rhs)
@@ -106,7 +98,7 @@ export function fitSymmetrizer(
   const objective = gamma * A.rows - 2 * re(space.dot(problem.rhs, image)) + space.norm(image) ** 2;
   const replaced = !(symmetrizerKernels.weakestLine(fitted.handle) > 1e-9);
   return {
-    S: replaced ? identityMatrix(A.rows) : SparseMatrix.from(fitted),
+    S: replaced ? SparseMatrix.identity(A.rows) : SparseMatrix.from(fitted),
     objective: Math.max(objective, 0),
     equations: transposed.cols,
     unknowns: transposed.rows,
@@ -135,17 +127,19 @@ function patternFor(A: SparseMatrix, settings: SymmetrizerSettings): SparseMatri
 const ridgeFor = (unknowns: number): number => Math.max(1e-12, 4 * unknowns * Number.EPSILON);
 
 function byCholesky(transposed: SparseMatrix, rhs: Vector): Vector {
-  using B = transposeMatrix(transposed);
-  using gram = multiplyMatrices(transposed, B);
+  using B = transposed.transpose();
+  using gram = transposed.times(B);
   using normal = shiftMatrix(gram, ridgeFor(B.cols));
   using inverse = choleskyInverse(normal, "The symmetrizer failed. Set leastSquares to 'lsqr'.");
   return inverse.apply(transposed.multiply(rhs));
 }
 
 function byLsqr(builder: Builder, transposed: SparseMatrix, rhs: Vector): Vector {
-  using B = transposeMatrix(transposed);
-  using damping = diagonalMatrix(new Float64Array(B.cols).fill(Math.sqrt(ridgeFor(B.cols))));
-  using stacked = joinMatrices(B, damping, 'below');
+  using B = transposed.transpose();
+  using damping = SparseMatrix.fromDiagonal(
+    new Float64Array(B.cols).fill(Math.sqrt(ridgeFor(B.cols))),
+  );
+  using stacked = SparseMatrix.fromBlocks([[B], [damping]]);
   using solver = builder.createSolver(stacked, { method: 'lsqr', normalTolerance: 1e-6 });
   const padded = new Float64Array(stacked.rows);
   padded.set(rhs);

@@ -6,7 +6,6 @@ import { controlSchema, splitOptions } from '../../core/request.js';
 import { leastSquares, type Outcome } from '../../core/result.js';
 import { type Solver, withBuilder } from '../../core/solver.js';
 import type { Vector } from '../../core/vector-space.js';
-import { adjointMatrix, diagonalMatrix, zeroMatrix } from '../../matrix/algebra.js';
 import { blockOperator } from '../../matrix/block-operator.js';
 import { adjointOf } from '../../matrix/operators.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
@@ -89,10 +88,10 @@ export class AugmentedLeastSquares extends EnclosingSolver {
 }
 
 function augmented(A: LinearOperator, alpha: number, wide: boolean): LinearOperator {
-  using adjoint = A instanceof SparseMatrix ? adjointMatrix(A) : adjointOf(A);
+  using adjoint = A instanceof SparseMatrix ? A.adjoint() : adjointOf(A);
   const [tall, flat] = wide ? [adjoint, A] : [A, adjoint];
-  using identity = diagonalMatrix(new Float64Array(tall.rows).fill(alpha));
-  using zero = zeroMatrix(tall.cols, tall.cols);
+  using identity = SparseMatrix.fromDiagonal(new Float64Array(tall.rows).fill(alpha));
+  using zero = SparseMatrix.zeros(tall.cols, tall.cols);
   return blockOperator([
     [identity, tall],
     [flat, zero],

@@ -3,13 +3,8 @@
 import { LinearOperator } from '../../core/operator.js';
 import { structureSet } from '../../core/structure.js';
 import type { Vector } from '../../core/vector-space.js';
-import {
-  addMatrices,
-  diagonalMatrix,
-  hermitianPartOf,
-  multiplyMatrices,
-} from '../../matrix/algebra.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { addMatrices, hermitianPartOf, tripleProduct } from '../../matrix/algebra.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { blockKernels } from '../../native/blocks.js';
 import { power } from './measures.js';
 import type { InnerSolve } from './pair.js';
@@ -61,11 +56,11 @@ export function complementMatrix(
   diagonalOfY: Float64Array,
 ): SparseMatrix {
   if (blockKernels.gramProducts(F.handle) > Math.max(1e6, productsPerEntry * F.nnz)) {
-    using added = diagonalMatrix(gramDiagonal(F, diagonalOfY));
+    using added = SparseMatrix.fromDiagonal(gramDiagonal(F, diagonalOfY));
     return addMatrices(sign, X, 1, added);
   }
-  using inverse = diagonalMatrix(power(diagonalOfY, -1));
-  using rounded = multiplyMatrices(F, inverse, adjointOfF);
+  using inverse = SparseMatrix.fromDiagonal(power(diagonalOfY, -1));
+  using rounded = tripleProduct(F, inverse, adjointOfF);
   using added = hermitianPartOf(rounded);
   return addMatrices(sign, X, 1, added);
 }

@@ -7,7 +7,6 @@ import { Resource } from '../../core/resource.js';
 import { builderIn } from '../../core/solver.js';
 import { VectorSpace } from '../../core/vector-space.js';
 import { factorize } from '../../factorizations/factorize.js';
-import { diagonalMatrix, scaleMatrix } from '../../matrix/algebra.js';
 import { sumOf } from '../../matrix/operators.js';
 import { saddlePointMatrix } from '../../matrix/saddle-point.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
@@ -91,7 +90,7 @@ export class SaddleSetUp extends Resource {
   inverseOfC(): Preconditioner | undefined {
     const corner = this.entriesOf(this.schurTerms.X);
     if (!corner || corner.nnz < corner.rows) return undefined;
-    using C = scaleMatrix(-1, corner);
+    using C = corner.whileHeld(() => corner.times(-1));
     const factors = unlessSingular(() => this.own(factorize(C, { method: 'cholesky' })));
     return factors?.definite ? factors : undefined;
   }
@@ -184,7 +183,7 @@ export class SaddleSetUp extends Resource {
   /** The positive diagonal that stands for X; without entries, a multiple of I. */
   private diagonal(X: LinearOperator): Preconditioner {
     if (!(X instanceof SparseMatrix)) return new MultipleOfIdentity(X.rows, this.sizeOf(X));
-    using D = diagonalMatrix(this.pivotSizes(X));
+    using D = SparseMatrix.fromDiagonal(this.pivotSizes(X));
     return this.own(resolvePreconditioner(builderIn(this.options), 'jacobi', D) as Preconditioner);
   }
 
@@ -243,9 +242,9 @@ export class SaddleSetUp extends Resource {
   private exactlyAugmented(scale: number): Preconditioner | undefined {
     const terms = this.entriesOfAll(this.schurTerms);
     if (!terms) return undefined;
-    using G = diagonalMatrix(this.pivotSizes(this.entriesOf(this.A) ?? this.A));
-    using C0 = scaleMatrix(-scale, terms.X);
-    using constrained = saddlePointMatrix(G, terms.F, C0);
+    using G = SparseMatrix.fromDiagonal(this.pivotSizes(this.entriesOf(this.A) ?? this.A));
+    using C0 = terms.X.whileHeld(() => terms.X.times(-scale));
+    using constrained = terms.F.whileHeld(() => saddlePointMatrix(G, terms.F, C0));
     using factors = factorize(constrained);
     if (factors.inertia?.positive !== G.rows || factors.rank < constrained.rows) return undefined;
     return this.own(new LeadingBlockOfInverse(factors, G.rows));

@@ -5,12 +5,7 @@ import type { OptionSchema } from '../../core/options.js';
 import { portable } from '../../core/portable.js';
 import type { Solver } from '../../core/solver.js';
 import { type Vector, VectorSpace } from '../../core/vector-space.js';
-import {
-  diagonalMatrix,
-  diagonalOf,
-  diagonalPower,
-  multiplyMatrices,
-} from '../../matrix/algebra.js';
+import { diagonalPower, tripleProduct } from '../../matrix/algebra.js';
 import { productOf } from '../../matrix/operators.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { blockKernels } from '../../native/blocks.js';
@@ -76,9 +71,9 @@ export class SignFlip extends EnclosingSolver {
       const [split, m] = blocks.sizes;
       const scales = new Float64Array(split + m).fill(1);
       if (options.balanced) scales.set(balancingScales(blocks), split);
-      const right = this.own(diagonalMatrix(scales));
+      const right = this.own(SparseMatrix.fromDiagonal(scales));
       new VectorSpace(m, 'real').combine(scales.subarray(split), -sign, scales.subarray(split));
-      const left = this.own(diagonalMatrix(scales));
+      const left = this.own(SparseMatrix.fromDiagonal(scales));
       using flipped = between(left, whole, right);
       return [left, right, this.own(this.builder.createSolver(flipped, settings))] as const;
     });
@@ -122,8 +117,8 @@ function checkedSign(blocks: Blocks): number {
 function balancingScales({ parts }: Blocks): Float64Array {
   const [A, B] = parts.map(([block]) => requireEntries(block, 'Balancing'));
   using moduli = diagonalPower(A, 1);
-  using inverseSquares = diagonalMatrix(power(rowNorms(B), -2));
-  using scales = diagonalMatrix(inverseSquares.multiply(rowNorms(B, diagonalOf(moduli))));
+  using inverseSquares = SparseMatrix.fromDiagonal(power(rowNorms(B), -2));
+  using scales = SparseMatrix.fromDiagonal(inverseSquares.multiply(rowNorms(B, moduli.diagonal())));
   return blockKernels.pivotSizes(scales.handle, 1);
 }
 
@@ -135,7 +130,7 @@ function rowNorms(
 }
 
 function between(left: SparseMatrix, K: LinearOperator, right: SparseMatrix): LinearOperator {
-  if (K instanceof SparseMatrix) return multiplyMatrices(left, K, right);
+  if (K instanceof SparseMatrix) return tripleProduct(left, K, right);
   using scaled = productOf(K, right);
   return productOf(left, scaled);
 }

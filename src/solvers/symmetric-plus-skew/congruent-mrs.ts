@@ -2,7 +2,7 @@ import type { LinearMap } from '../../core/linear-map.js';
 import type { SolverOptions } from '../../core/method.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { Run, Steps } from '../../core/run.js';
-import { diagonalPower, multiplyMatrices, shiftMatrix, skewPartOf } from '../../matrix/algebra.js';
+import { diagonalPower, shiftMatrix, skewPartOf, tripleProduct } from '../../matrix/algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels } from '../../native/ordering.js';
 import { Deflation, type DeflationOption, deflationTolerance } from '../skew/mrs-deflation.js';
@@ -64,7 +64,7 @@ export abstract class CongruentMrs extends SplittingSolver<ShiftedSkewForm> {
   /** With a diagonal H, J is as sparse as S, and a step is one fused product. */
   private scaled(H: SparseMatrix, S: SparseMatrix): ShiftedSkewForm {
     const root = this.own(diagonalPower(H, -0.5));
-    using rounded = multiplyMatrices(root, S, root);
+    using rounded = tripleProduct(root, S, root);
     using J = skewPartOf(rounded);
     return { operator: this.own(shiftMatrix(J, 1)), left: root, right: root, fill: H.nnz };
   }

@@ -9,9 +9,8 @@ import {
   addMatrices,
   diagonalPower,
   hermitianPartOf,
-  multiplyMatrices,
   skewPartOf,
-  transposeMatrix,
+  tripleProduct,
 } from '../../matrix/algebra.js';
 import {
   blockOf,
@@ -123,7 +122,7 @@ export class DissipativeSchur extends SplittingSolver<Reduction> {
       checkDenseLimit(`The Schur complement for '${method}'`, A.rows - split, "Use 'gmres'.");
     }
     const signs = signsIfSymmetric(A, split);
-    using signed = signs && multiplyMatrices(this.own(signs), A);
+    using signed = signs && this.own(signs).times(A);
     using leading = blockOf(A, split, 0, 0);
     using Z = nonsingularInverse(leading, "The first block is singular. Check split, or use 'lu'.");
     const schur = this.own(new SchurOperator(signed ?? A, split, 0, Z));
@@ -141,12 +140,12 @@ function formDensely(schur: SchurOperator): SparseMatrix {
   using transposed = SparseMatrix.fromDense(imagesOf(schur, unitVectors(schur.space(field))), {
     field,
   });
-  return transposeMatrix(transposed);
+  return transposed.transpose();
 }
 
 /** The Schur complement with A₁₁ replaced by its diagonal, which is sparse. */
 function diagonalEstimate(schur: SchurOperator, leading: SparseMatrix): SparseMatrix {
   using reciprocal = diagonalPower(leading, -1);
-  using product = multiplyMatrices(schur.toKept, reciprocal, schur.fromKept);
+  using product = tripleProduct(schur.toKept, reciprocal, schur.fromKept);
   return addMatrices(1, schur.kept, -1, product);
 }

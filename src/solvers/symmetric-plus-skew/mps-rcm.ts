@@ -3,7 +3,7 @@ import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import type { Run, Steps } from '../../core/run.js';
-import { multiplyMatrices, permutationMatrix, transposeMatrix } from '../../matrix/algebra.js';
+import { permutationMatrix } from '../../matrix/algebra.js';
 import { requireEntries, type SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels } from '../../native/ordering.js';
 import { ilu0 } from '../../preconditioners/incomplete/ilu0.js';
@@ -82,7 +82,7 @@ export class MpsRcm extends SplittingSolver<Baseline> {
 function matchAndReorder(A: SparseMatrix): Equivalent {
   using matched = matchAndScale(A);
   using P = permutationMatrix(orderingKernels.ordering(matched.matrix.handle, 'rcm'));
-  using back = transposeMatrix(P);
-  const left = multiplyMatrices(P, matched.left);
-  return new Equivalent(left, A, multiplyMatrices(matched.right, back));
+  using back = P.transpose();
+  const left = P.times(matched.left);
+  return new Equivalent(left, A, matched.right.times(back));
 }

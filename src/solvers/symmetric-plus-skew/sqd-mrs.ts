@@ -1,7 +1,7 @@
 import type { MethodDefinition, SolverOptions } from '../../core/method.js';
 import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
-import { hermitianPartOf, multiplyMatrices, skewPartOf } from '../../matrix/algebra.js';
+import { hermitianPartOf, skewPartOf } from '../../matrix/algebra.js';
 import { leadingSplitRule, signMatrix, splitOf } from '../../matrix/dissipative-blocks.js';
 import { requireEntries } from '../../matrix/sparse-matrix.js';
 import { type DeflationOption, deflationRule } from '../skew/mrs-deflation.js';
@@ -39,7 +39,7 @@ export class SqdMrs extends CongruentMrs {
     super(SqdMrs.definition, A, options);
     this.prepare('indefinite', () => {
       const signs = this.own(signMatrix(this.A.rows, splitOf(this.A, options.split)));
-      using signed = multiplyMatrices(signs, requireEntries(this.A, this.method));
+      using signed = signs.times(requireEntries(this.A, this.method));
       using H = hermitianPartOf(signed);
       using S = skewPartOf(signed);
       return { ...this.transform(H, S, options, complaint), signs };

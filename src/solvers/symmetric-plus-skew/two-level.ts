@@ -3,7 +3,7 @@ import type { Operator } from '../../core/operator.js';
 import { portable } from '../../core/portable.js';
 import type { Preconditioner } from '../../core/preconditioner.js';
 import type { Run, Steps } from '../../core/run.js';
-import { hermitianPartOf, multiplyMatrices, skewPartOf } from '../../matrix/algebra.js';
+import { hermitianPartOf, skewPartOf } from '../../matrix/algebra.js';
 import { requireEntries, SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { ProductPreconditioner } from '../../preconditioners/composition/product.js';
 import {
@@ -122,7 +122,7 @@ export class TwoLevel extends SplittingSolver<Levels> {
     using matched = matchAndScale(A);
     const fitted = fitSymmetrizer(this.builder, matched.matrix, options);
     using S = fitted.S;
-    const right = multiplyMatrices(matched.right, S);
+    const right = matched.right.times(S);
     const system = this.own(new Equivalent(SparseMatrix.from(matched.left), A, right));
 
     using symmetric = hermitianPartOf(system.matrix);

@@ -1,7 +1,7 @@
 // What kind of inner product the mass of a Hermitian problem gives.
 import type { Builder } from '../../core/solver.js';
 import { factorize } from '../../factorizations/factorize.js';
-import { addMatrices, diagonalMatrix } from '../../matrix/algebra.js';
+import { addMatrices } from '../../matrix/algebra.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels } from '../../native/ordering.js';
 import { extremeEigenvalues } from '../ritz-values.js';

@@ -4,14 +4,7 @@ import type { Session } from '../../core/driver.js';
 import { abs, type Complex } from '../../core/scalar.js';
 import type { Builder } from '../../core/solver.js';
 import type { Vector } from '../../core/vector-space.js';
-import {
-  addMatrices,
-  adjointMatrix,
-  identityMatrix,
-  joinBlocks,
-  scaleMatrix,
-} from '../../matrix/algebra.js';
-import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
+import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { BlockSpace } from '../../processes/block-space.js';
 import type { VectorMap } from '../../processes/krylov-decomposition.js';
 import type { Watch } from '../call.js';
@@ -50,7 +43,7 @@ export function* tripletsBySolves(
   entries: SparseMatrix,
   { watch, builder }: { watch: Watch; builder: Builder },
 ): Session<FoundTriplets> {
-  using scaled = scaleMatrix(B.scale, entries);
+  using scaled = entries.whileHeld(() => entries.times(B.scale));
   const attempts: FoundTriplets[] = [];
   function* settles(solves: (isLast: boolean) => Solves): Session<boolean> {
     const found = yield* search(problem, B, solves, watch);
@@ -68,12 +61,15 @@ export function* tripletsBySolves(
     const solves = (isLast: boolean): Solves => squareSolves(B, inverse, isLast ? 1 : 0);
     if (inverse.nullity === 0 && (yield* settles(solves))) return attempts[0];
   }
-  using adjoint = adjointMatrix(scaled);
+  using adjoint = scaled.adjoint();
   const [tall, wide] = B.isAdjoint ? [adjoint, scaled] : [scaled, adjoint];
   for (const choice of dampings) {
     using above = multipleOfIdentity(choice.damping, tall.rows);
     using below = multipleOfIdentity(-choice.damping, tall.cols);
-    using augmented = joinBlocks(above, tall, wide, below);
+    using augmented = SparseMatrix.fromBlocks([
+      [above, tall],
+      [wide, below],
+    ]);
     using inverse = new Inverse(augmented, builder);
     if (yield* settles(() => augmentedSolves(B, inverse, choice))) return attempts[0];
   }
@@ -81,8 +77,8 @@ export function* tripletsBySolves(
 }
 
 function multipleOfIdentity(factor: number, order: number): SparseMatrix {
-  using identity = identityMatrix(order);
-  return addMatrices(factor, identity, 0, identity);
+  using identity = SparseMatrix.identity(order);
+  return identity.times(factor);
 }
 
 function squareSolves(B: Tall, inverse: Inverse, refinements: number): Solves {

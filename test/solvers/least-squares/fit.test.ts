@@ -9,7 +9,6 @@ import {
   SparseMatrix,
 } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { diagonalMatrix, joinMatrices, multiplyMatrices } from '#internal/matrix/algebra.js';
 import { exactFit } from '../../support/exact-fit.js';
 import {
   matrixFree,
@@ -62,11 +61,10 @@ describe.each(['real', 'complex'] as const)('in %s arithmetic', (field) => {
     const A = randomMatrix(rows, { cols, field, diagonal: 2 });
     const b = randomVector(rows * width, 2);
     const weights = randomVector(rows, 3).map((v) => 2 + v);
-    const stacked = joinMatrices(
-      multiplyMatrices(diagonalMatrix(weights), A),
-      diagonalMatrix(new Float64Array(cols).fill(damping)),
-      'below',
-    );
+    const stacked = SparseMatrix.fromBlocks([
+      [SparseMatrix.fromDiagonal(weights).times(A)],
+      [SparseMatrix.fromDiagonal(new Float64Array(cols).fill(damping))],
+    ]);
     const weighted = b.map((v, k) => v * weights[Math.floor(k / width)]);
     const x = shortestSolution(stacked, [...weighted, ...new Float64Array(cols * width)]);
     for (const method of methods) expectFit(A, b, { method, weights, damping }, x);
@@ -109,7 +107,10 @@ describe('the verdict', () => {
 
   it('holds with a preconditioner, and with weights of zero', () => {
     expect(expectFit(A, b, { preconditioner: 'ict-normal' }, x).preconditioner).toBe('ict-normal');
-    const outlier = joinMatrices(A, SparseMatrix.fromDense([Array<number>(15).fill(1)]), 'below');
+    const outlier = SparseMatrix.fromBlocks([
+      [A],
+      [SparseMatrix.fromDense([Array<number>(15).fill(1)])],
+    ]);
     expectFit(outlier, [...b, 1e9], { weights: [...b.map(() => 1), 0] }, x);
   });
 

@@ -9,7 +9,7 @@ import type { Run, Steps } from '../../../core/run.js';
 import { IterativeSolver } from '../../../core/solver.js';
 import type { Vector } from '../../../core/vector-space.js';
 import { factorize } from '../../../factorizations/factorize.js';
-import { adjointMatrix, multiplyMatrices, scaleMatrix } from '../../../matrix/algebra.js';
+import { tripleProduct } from '../../../matrix/algebra.js';
 import { BlockOperator } from '../../../matrix/block-operator.js';
 import { toSparseMatrix } from '../../../matrix/operators.js';
 import { requireEntries, SparseMatrix } from '../../../matrix/sparse-matrix.js';
@@ -167,12 +167,7 @@ export class QfomMultigrid extends IterativeSolver {
     const prolongation = part('prolongation', interpolation, A.rows);
     const order = prolongation.cols;
     const restriction = part('restriction', () => halfAdjoint(prolongation), order, A.rows);
-    const coarse = part(
-      'matrix',
-      () => multiplyMatrices(restriction, A, prolongation),
-      order,
-      order,
-    );
+    const coarse = part('matrix', () => tripleProduct(restriction, A, prolongation), order, order);
 
     const restart = smoothingSteps;
     using method =
@@ -184,6 +179,6 @@ export class QfomMultigrid extends IterativeSolver {
 }
 
 function halfAdjoint(P: SparseMatrix): SparseMatrix {
-  using adjoint = adjointMatrix(P);
-  return scaleMatrix(0.5, adjoint);
+  using adjoint = P.adjoint();
+  return adjoint.times(0.5);
 }

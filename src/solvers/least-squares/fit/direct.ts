@@ -13,14 +13,7 @@ import {
 import { qrDefinition } from '../../../factorizations/definitions.js';
 import { Factorization } from '../../../factorizations/factorization.js';
 import { QrRefinement } from '../../../factorizations/qr-refinement.js';
-import {
-  addMatrices,
-  adjointMatrix,
-  diagonalPower,
-  hermitianPartOf,
-  multiplyMatrices,
-  normsOf,
-} from '../../../matrix/algebra.js';
+import { addMatrices, diagonalPower, normsOf } from '../../../matrix/algebra.js';
 import { requireEntries, type SparseMatrix } from '../../../matrix/sparse-matrix.js';
 import type { Watch } from '../../../spectral/call.js';
 import type { Attempt, FitProblem } from './problem.js';
@@ -85,11 +78,11 @@ export function* byNormalEquations(
   const matrix = requireEntries(system.weighted, "'normal-equations'");
   const used = { method: 'normal-equations', preconditioner: 'none' };
   const isAdjoint = matrix.rows < matrix.cols;
-  using adjoint = adjointMatrix(matrix);
+  using adjoint = matrix.whileHeld(() => matrix.adjoint());
   const [tall, flat] = isAdjoint ? [adjoint, matrix] : [matrix, adjoint];
   const { max: largest, leastColumn } = normsOf(tall);
   const isInRange = largest < widestRange && leastColumn > 1 / widestRange;
-  using factors = isInRange ? shiftedCholesky(tall, flat) : undefined;
+  using factors = isInRange ? matrix.whileHeld(() => shiftedCholesky(tall, flat)) : undefined;
   if (!factors || factors.rank < tall.cols) {
     return { x: problem.A.space(problem.field, 'cols').allocate(), shortfall: unsafe, ...used };
   }
@@ -122,10 +115,9 @@ export function* byNormalEquations(
 }
 
 function shiftedCholesky(tall: SparseMatrix, flat: SparseMatrix): Factorization | undefined {
-  using product = multiplyMatrices(flat, tall);
-  using rounded = product.has('hermitian') ? undefined : hermitianPartOf(product);
+  using product = flat.times(tall);
   using diagonal = diagonalPower(product, 1);
-  using shifted = addMatrices(1, rounded ?? product, -safetyShift, diagonal);
+  using shifted = addMatrices(1, product, -safetyShift, diagonal);
   using analysis = analyze(shifted, 'cholesky');
   try {
     return new Factorization(shifted, analysis);

@@ -4,7 +4,6 @@ import { LinearOperator } from '../../../core/operator.js';
 import { Resource } from '../../../core/resource.js';
 import { widthOf } from '../../../core/scalar.js';
 import type { Vector } from '../../../core/vector-space.js';
-import { diagonalMatrix, joinMatrices, multiplyMatrices } from '../../../matrix/algebra.js';
 import { SparseMatrix } from '../../../matrix/sparse-matrix.js';
 import type { FitProblem } from './problem.js';
 
@@ -54,13 +53,13 @@ export class Stacked extends Resource {
     try {
       const join = (part: SparseMatrix): SparseMatrix => {
         if (damping === 0) return part;
-        using scaled = diagonalMatrix(
+        using scaled = SparseMatrix.fromDiagonal(
           new Float64Array(where === 'below' ? A.cols : A.rows).fill(damping),
         );
-        return this.own(joinMatrices(part, scaled, where));
+        const blocks = where === 'below' ? [[part], [scaled]] : [[part, scaled]];
+        return this.own(part.whileHeld(() => SparseMatrix.fromBlocks(blocks)));
       };
-      using W = weights && diagonalMatrix(weights);
-      this.weighted = join(W ? this.own(multiplyMatrices(W, A)) : A);
+      this.weighted = join(weights ? this.own(A.whileHeld(() => A.scaled(weights))) : A);
       // Rounding W·A can make dependent rows independent, so residuals come from A itself.
       const keepsWeights = weights && (damping === 0 || where === 'below');
       this.A = keepsWeights ? join(A) : this.weighted;

@@ -1,0 +1,35 @@
+// Matrices put together from others. Instantiated for double and Complex.
+#pragma once
+
+#include <vector>
+
+#include "sparse/csr.hpp"
+
+namespace skewsolve {
+
+/// A·B. Where B is Aᵀ or A*, only one triangle is computed, and the other mirrors it to the bit.
+template <class T>
+Csr<T> product(const Csr<T>& a, const Csr<T>& b);
+
+/// A ⊗ B, whose block (i, j) is aᵢⱼ·B.
+template <class T>
+Csr<T> kronecker(const Csr<T>& a, const Csr<T>& b);
+
+/// diag(left)·A·diag(right), where null stands for ones.
+template <class T>
+Csr<T> scaled(Csr<T> a, const T* left, const T* right);
+
+/// A block with the position of its first entry.
+template <class T>
+struct PlacedBlock {
+  const Csr<T>* block;
+  Index top;
+  Index left;
+};
+
+/// The blocks must lie within the result, and those that share a row must come from left to right
+/// without overlapping.
+template <class T>
+Csr<T> joined(Index rows, Index cols, const std::vector<PlacedBlock<T>>& blocks);
+
+}  // namespace skewsolve
