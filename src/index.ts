@@ -67,6 +67,7 @@ export {
   type SolveManyOptions,
   type SolveOptions,
 } from './registry/solve.js';
+export type { RenumberOption } from './registry/renumber.js';
 
 // Complete factorizations.
 export type { Factorization, Factors, Inertia, SignedLog } from './factorizations/factorization.js';

@@ -74,6 +74,7 @@ void timeKernels(Index m) {
                                                         {"rows", LayoutKind::rows}};
   for (const auto& [name, layout] : layouts) {
     const auto a = makeMatrix(skewStencil(m), layout);
+    a->apply(Operation::plain, x.data(), y.data());
     report(name, a->bytes() + 16 * n, [&] { a->apply(Operation::plain, x.data(), y.data()); });
   }
   std::puts("}");

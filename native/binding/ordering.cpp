@@ -1,8 +1,9 @@
 // Orderings, matchings and scalings of a matrix.
-#include "binding/arguments.hpp"
+#include "binding/matrix_handles.hpp"
 #include "ordering/amd.hpp"
 #include "ordering/dissection.hpp"
 #include "ordering/graph.hpp"
+#include "ordering/locality.hpp"
 #include "ordering/matching.hpp"
 #include "ordering/pairing.hpp"
 #include "ordering/rcm.hpp"
@@ -45,6 +46,20 @@ Napi::Value ordering(const Arguments& args) {
   constexpr Method methods[] = {minimumDegree, nestedDissection, reverseCuthillMcKee};
   const Method method = methods[args[1].choice<int>({"amd", "dissection", "rcm"})];
   return typedArray(args.env(), method(withEntries(squareMatrix(args[0]), adjacency)));
+}
+
+/// renumber(matrix, forced, nodeSize), where the last is 0 for nodes that the pattern shows.
+Napi::Value renumber(const Arguments& args) {
+  const Index n = squareMatrix(args[0]).rows();
+  const Index nodeSize = args[2].index();
+  const Renumbering found =
+      renumberForLocality(*structured(args[0].shared<const Matrix>()), args[1].flag(),
+                          nodeSize > 0 && n % nodeSize == 0 ? nodeSize : 0);
+  if (!found.matrix) return args.nothing();
+  Napi::Object result = Napi::Object::New(args.env());
+  result.Set("order", typedArray(args.env(), found.order));
+  result.Set("matrix", wrapAssembly(args.env(), {found.matrix, nullptr}));
+  return result;
 }
 
 Napi::Value matching(const Arguments& args) {
@@ -103,13 +118,10 @@ Napi::Value surveyMatrix(const Arguments& args) {
 }
 
 const Exports exports{
-    {"survey", surveyMatrix},
-    {"columnNorms", measureColumns},
-    {"ordering", ordering},
-    {"matching", matching},
-    {"pivotPairs", pivotPairs},
-    {"ruizScaling", equilibrate},
-    {"symmetricRuizScaling", equilibrateSymmetric},
+    {"survey", surveyMatrix},     {"columnNorms", measureColumns},
+    {"ordering", ordering},       {"renumber", renumber},
+    {"matching", matching},       {"pivotPairs", pivotPairs},
+    {"ruizScaling", equilibrate}, {"symmetricRuizScaling", equilibrateSymmetric},
 };
 
 }  // namespace

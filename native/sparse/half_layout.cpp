@@ -1,7 +1,5 @@
-#include "kernels/simd.hpp"
 #include "sparse/half_storage.hpp"
 #include "sparse/layouts.hpp"
-#include "sparse/row_parts.hpp"
 
 namespace skewsolve {
 namespace {
@@ -9,118 +7,89 @@ namespace {
 template <class T>
 class HalfLayout final : public HalfStorage<T> {
  public:
-  HalfLayout(const Csr<T>& a, const Symmetries& symmetries)
-      : HalfStorage<T>(a, symmetries), lower_(a.rows, a.cols, a.entries() / 2) {
-    for (Index i = 0; i < a.rows; ++i) {
-      if (i % 4096 == 0) checkInterrupt();
-      for (Index p = a.start[i]; p < a.start[i + 1] && a.column[p] < i; ++p) {
-        lower_.append(a.column[p], a.value[p]);
-        bandwidth_ = std::max(bandwidth_, i - a.column[p]);
-      }
-      lower_.endRow();
-    }
-    lower_.column.shrink_to_fit();
-    lower_.value.shrink_to_fit();
-  }
+  HalfLayout(const Csr<T>& a, const Symmetries& symmetries, const Nodes& nodes)
+      : HalfStorage<T>(a, symmetries), lower_(a, PackedRows<T>::Part::strictlyLower, nodes) {}
 
   LayoutKind layout() const override { return LayoutKind::halfRows; }
   Size bytes() const override { return lower_.bytes() + bytesOf(this->diagonal_); }
 
   Csr<T> expand() const override {
-    return this->expandFrom([&](const auto& visit) { forEachLower(visit, true); });
+    const Csr<T> lower = lower_.unpack();
+    return this->expandFrom([&](const auto& visit) {
+      for (Index i = 0; i < lower.rows; ++i) {
+        if (i % 4096 == 0) checkInterrupt();
+        for (Index p = lower.start[i], end = lower.start[i + 1]; p < end; ++p) {
+          visit(i, lower.column[p], lower.value[p]);
+        }
+      }
+    });
   }
 
   void run(const EntryPass& pass) const override {
-    this->runFrom(pass, [&](const auto& visit) { forEachLower(visit, false); });
+    this->runFrom(pass, [&](const auto& visit) {
+      for (Index window = 0; window < lower_.windows(); ++window) lower_.forEachIn(window, visit);
+    });
   }
 
-  /// Row i writes y[i] and then adds to earlier entries only, so y needs no pass to clear it. What
-  /// a part adds before its own first row goes to its spill.
+  /// A window starts its own rows of y, and then adds to those and to earlier ones only, so y needs
+  /// no pass to clear it. The windows that reach above their part's first row add to its spill.
   Sums multiply(const Product& product) const override {
-    const int parts = partsForProduct(lower_, 2);
-    const auto spillRange = [&](int part) {
-      const Index begin = firstRowOf(lower_, part, parts);
-      return typename Spills<T>::Range{std::max(0, begin - bandwidth_), begin};
-    };
-    Spills<T> spills(parts, spillRange);
+    const int parts = partsForProduct<T>(2 * Size{lower_.entries()}, this->rows());
+    Spills<T> spills(parts, [&](int part) { return spillRange(part, parts); });
     parallelFor(parts, [&](int part) {
-      const Rows rows{spillRange(part).end, firstRowOf(lower_, part + 1, parts), spills.open(part),
-                      spillRange(part).begin};
-      this->withConjugations(product.op, [&](auto lower, auto upper) {
-        part > 0 ? multiplyRows<true, lower, upper>(product, rows)
-                 : multiplyRows<false, lower, upper>(product, rows);
-      });
+      const Index first = lower_.firstWindowOf(part, parts);
+      const Index last = lower_.firstWindowOf(part + 1, parts);
+      T* spill = spills.open(part);
+      for (Index window = first; window < last; ++window) {
+        const Index top = lower_.top(window);
+        const Index left = lower_.left(window);
+        this->startWithDiagonal(product, top, lower_.top(window + 1));
+        const bool isSpilled = left < lower_.top(first);
+        T* y = isSpilled ? spill : scalars<T>(product.y);
+        const Index origin = isSpilled ? spills.range(part).begin : 0;
+        const T* x = scalars<T>(product.x);
+        const WindowProduct<T> terms{x + top,
+                                     x + left,
+                                     y + (top - origin),
+                                     y + (left - origin),
+                                     this->lowerFactor(product),
+                                     this->upperFactor(product)};
+        this->withConjugations(product.op, [&](auto lower, auto upper) {
+          addWindowProduct<useOf(lower), useOf(upper)>(lower_, window, terms);
+        });
+      }
     });
-    return spills.finish(product, lower_.rows);
+    return spills.finish(product, this->rows());
   }
 
  private:
-  struct Rows {
-    Index begin;
-    Index end;
-    T* spill;
-    Index spillBegin;
-  };
+  static constexpr Use useOf(bool conjugate) { return conjugate ? Use::conjugated : Use::plain; }
 
-  template <class Visit>
-  void forEachLower(const Visit& visit, bool interruptible) const {
-    for (Index i = 0; i < lower_.rows; ++i) {
-      if (interruptible && i % 4096 == 0) checkInterrupt();
-      for (Index p = lower_.start[i]; p < lower_.start[i + 1]; ++p) {
-        visit(i, lower_.column[p], lower_.value[p]);
-      }
+  typename Spills<T>::Range spillRange(int part, int parts) const {
+    const Index first = lower_.firstWindowOf(part, parts);
+    const Index last = part > 0 ? lower_.firstWindowOf(part + 1, parts) : first;
+    typename Spills<T>::Range range{lower_.top(first), lower_.top(first)};
+    for (Index window = first; window < last; ++window) {
+      if (lower_.left(window) >= lower_.top(first)) continue;
+      range = {std::min(range.begin, lower_.left(window)), lower_.top(window + 1)};
     }
+    return range;
   }
 
-  template <bool Spilling, bool ConjugateLower, bool ConjugateUpper>
-  void multiplyRows(const Product& given, const Rows& givenRows) const {
-    withSimd([&](auto /*lanes*/) SKEWSOLVE_KERNEL {
-      const Product product = given;
-      const Rows rows = givenRows;
-      const bool adjoint = product.op == Operation::adjoint;
-      const double lowerFactor = this->lowerFactor(product);
-      const double upperFactor = this->upperFactor(product);
-      const double constant = product.alpha * (this->constant_ + product.shift);
-      const Index* start = lower_.start.data();
-      const Index* column = lower_.column.data();
-      const T* value = lower_.value.data();
-      const T* diagonal = this->diagonal_.empty() ? nullptr : this->diagonal_.data();
-      const T* x = scalars<T>(product.x);
-      T* y = scalars<T>(product.y);
-      Size p = start[rows.begin];
-      for (Index i = rows.begin; i < rows.end; ++i) {
-        const T scattered = upperFactor * x[i];
-        T sum{};
-        for (const Size rowEnd = start[i + 1]; p < rowEnd; ++p) {
-          const Size j = column[p];
-          const T entry = value[p];
-          sum += conjIf<ConjugateLower>(entry) * x[j];
-          const bool spilled = Spilling && j < rows.begin;
-          T* target = spilled ? rows.spill : y;
-          target[spilled ? j - rows.spillBegin : j] += conjIf<ConjugateUpper>(entry) * scattered;
-        }
-        sum = lowerFactor * sum + constant * x[i];
-        if (diagonal != nullptr) {
-          sum += (adjoint ? conj(diagonal[i]) : diagonal[i]) * (product.alpha * x[i]);
-        }
-        if (product.z != nullptr) sum += product.beta * scalars<T>(product.z)[i];
-        y[i] = sum;
-      }
-    });
-  }
-
-  Csr<T> lower_;
-  Index bandwidth_ = 0;
+  PackedRows<T> lower_;
 };
 
 }  // namespace
 
 template <class T>
-std::shared_ptr<Matrix> makeHalfLayout(const Csr<T>& a, const Symmetries& symmetries) {
-  return std::make_shared<HalfLayout<T>>(a, symmetries);
+std::shared_ptr<Matrix> makeHalfLayout(const Csr<T>& a, const Symmetries& symmetries,
+                                       const Nodes& nodes) {
+  return std::make_shared<HalfLayout<T>>(a, symmetries, nodes);
 }
 
-template std::shared_ptr<Matrix> makeHalfLayout(const Csr<double>&, const Symmetries&);
-template std::shared_ptr<Matrix> makeHalfLayout(const Csr<Complex>&, const Symmetries&);
+template std::shared_ptr<Matrix> makeHalfLayout(const Csr<double>&, const Symmetries&,
+                                                const Nodes&);
+template std::shared_ptr<Matrix> makeHalfLayout(const Csr<Complex>&, const Symmetries&,
+                                                const Nodes&);
 
 }  // namespace skewsolve

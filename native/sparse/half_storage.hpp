@@ -6,7 +6,8 @@
 #include "base/interrupt.hpp"
 #include "sparse/algebra.hpp"
 #include "sparse/entry_pass.hpp"
-#include "sparse/matrix.hpp"
+#include "sparse/packed_product.hpp"
+#include "sparse/row_parts.hpp"
 
 namespace skewsolve {
 
@@ -37,6 +38,21 @@ class HalfStorage : public MatrixOf<T> {
       if (op == Operation::adjoint) return body(std::true_type{}, std::true_type{});
     }
     body(std::false_type{}, std::false_type{});
+  }
+
+  /// y = α·(op(D) + shift·I)·x + β·z, in the rows from `begin` to before `end`.
+  void startWithDiagonal(const Product& product, Index begin, Index end) const {
+    startProduct<T>(product, constant_, begin, end);
+    if (diagonal_.empty()) return;
+    withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
+      constexpr int w = decltype(lanes)::value;
+      T* y = scalars<T>(product.y) + begin;
+      const T* x = scalars<T>(product.x) + begin;
+      const T* diagonal = diagonal_.data() + begin;
+      isComplex<T>&& product.op == Operation::adjoint
+          ? addEntrywise<Use::conjugated, w>(y, product.alpha, diagonal, x, end - begin)
+          : addEntrywise<Use::plain, w>(y, product.alpha, diagonal, x, end - begin);
+    });
   }
 
   /// The whole matrix. forEachLower(visit) calls visit(i, j, entry) on the strict lower triangle.

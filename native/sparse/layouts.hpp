@@ -5,13 +5,14 @@
 
 namespace skewsolve {
 
-/// CSR, for any matrix.
+/// PackedRows, for any matrix. They are packed by the first product.
 template <class T>
 std::shared_ptr<Matrix> makeRowLayout(Csr<T> a);
 
-/// The strict lower triangle in CSR, and the diagonal. A must have a mirror.
+/// The strict lower triangle as PackedRows, and the diagonal. A must have a mirror.
 template <class T>
-std::shared_ptr<Matrix> makeHalfLayout(const Csr<T>& a, const Symmetries& symmetries);
+std::shared_ptr<Matrix> makeHalfLayout(const Csr<T>& a, const Symmetries& symmetries,
+                                       const Nodes& nodes);
 
 /// The strict lower triangle in tiles, and the diagonal. A must have a mirror.
 template <class T>

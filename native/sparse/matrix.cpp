@@ -5,7 +5,9 @@
 #include "base/error.hpp"
 #include "kernels/entrywise.hpp"
 #include "sparse/algebra.hpp"
+#include "sparse/disorder.hpp"
 #include "sparse/layouts.hpp"
+#include "sparse/packed_rows.hpp"
 #include "sparse/rounding.hpp"
 
 namespace skewsolve {
@@ -56,7 +58,7 @@ std::shared_ptr<Matrix> chooseLayout(Csr<T> a, const Symmetries& symmetries, Lay
     return makeTileLayout(a, symmetries);
   }
   if ((automatic || layout == LayoutKind::halfRows) && symmetries.mirror) {
-    return makeHalfLayout(a, symmetries);
+    return makeHalfLayout(a, symmetries, nodesForBlocks(a));
   }
   if (automatic || layout == LayoutKind::rows) return makeRowLayout(std::move(a));
   fail(code::structure, "This matrix cannot be held in the requested layout.");
@@ -90,6 +92,7 @@ std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout, Structure 
   }
   const Symmetries symmetries = findSymmetries(a);
   const Index nonzeros = a.entries();
+  const bool disordered = isDisordered(a);
   const bool isPlain = symmetries.structures == Symmetries{}.structures;
   const bool mayBeRounded = a.rows == a.cols && (isPlain || !symmetries.has(expected));
   std::optional<Csr<T>> rounding = mayBeRounded ? splitOffRounding(a, expected) : std::nullopt;
@@ -99,10 +102,24 @@ std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout, Structure 
   matrix->symmetries_ = symmetries;
   matrix->rowSummary_ = rowSummary;
   matrix->nonzeros_ = nonzeros;
+  matrix->isDisordered_ = disordered && matrix->layout() != LayoutKind::diagonals;
+  return matrix;
+}
+
+template <class T>
+std::shared_ptr<const Matrix> makeRenumbered(const Matrix& a, Csr<T> permuted, const Nodes& nodes) {
+  std::shared_ptr<Matrix> matrix = a.symmetries_.mirror
+                                       ? makeHalfLayout(permuted, a.symmetries_, nodes)
+                                       : makeRowLayout(std::move(permuted));
+  matrix->symmetries_ = a.symmetries_;
+  matrix->rowSummary_ = a.rowSummary_;
+  matrix->nonzeros_ = a.nonzeros_;
   return matrix;
 }
 
 template std::shared_ptr<const Matrix> makeMatrix(Csr<double>, LayoutKind, Structure);
 template std::shared_ptr<const Matrix> makeMatrix(Csr<Complex>, LayoutKind, Structure);
+template std::shared_ptr<const Matrix> makeRenumbered(const Matrix&, Csr<double>, const Nodes&);
+template std::shared_ptr<const Matrix> makeRenumbered(const Matrix&, Csr<Complex>, const Nodes&);
 
 }  // namespace skewsolve

@@ -50,12 +50,18 @@ struct RowSummary {
 };
 
 class Matrix;
+struct Nodes;
 
 /// Takes sorted rows without duplicates; drops zeros, finds symmetries and picks the layout. A
 /// structure that is `expected` is found even in data that was rounded to single precision.
 template <class T>
 std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout = LayoutKind::automatic,
                                          Structure expected = Structure::general);
+
+/// P·A·Pᵀ from its sorted rows, which may end at the diagonal if A has a mirror. What is known of A
+/// is taken over.
+template <class T>
+std::shared_ptr<const Matrix> makeRenumbered(const Matrix& a, Csr<T> permuted, const Nodes& nodes);
 
 class Matrix : public LinearMap {
  public:
@@ -75,6 +81,8 @@ class Matrix : public LinearMap {
   const RowSummary& rowSummary() const { return rowSummary_; }
   /// Counts both triangles.
   Index nonzeros() const { return nonzeros_; }
+  /// Whether another numbering of the unknowns would pay. See disorder.hpp.
+  bool isDisordered() const { return isDisordered_; }
 
   /// A copy of the whole matrix. A real matrix can be had as Complex, but not the reverse.
   template <class T>
@@ -83,10 +91,14 @@ class Matrix : public LinearMap {
  private:
   template <class T>
   friend std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout, Structure expected);
+  template <class T>
+  friend std::shared_ptr<const Matrix> makeRenumbered(const Matrix& a, Csr<T> permuted,
+                                                      const Nodes& nodes);
 
   Symmetries symmetries_;
   RowSummary rowSummary_;
   Index nonzeros_ = 0;
+  bool isDisordered_ = false;
 };
 
 template <>

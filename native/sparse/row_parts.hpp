@@ -1,4 +1,4 @@
-// What the indexed layouts share: cutting rows among threads, and ending a scattered product.
+// What the indexed layouts share: starting a product, sharing it among threads and ending it.
 #pragma once
 
 #include <algorithm>
@@ -9,17 +9,26 @@
 
 namespace skewsolve {
 
-/// The first row of a part, such that the parts hold about equal numbers of rows plus entries.
-inline Index firstRowOf(const Pattern& a, int part, int parts) {
-  const Size share = (Size{a.entries()} + a.rows) * part / parts;
-  const Index* start = a.start.data();
-  const auto isBefore = [&](const Index& entry) { return entry + (&entry - start) < share; };
-  return static_cast<Index>(std::partition_point(start, start + a.rows, isBefore) - start);
+template <class T>
+int partsForProduct(Size multiplications, Index rows) {
+  return partsFor((3 * multiplications + 2 * Size{rows}) * widthOf(fieldOf<T>));
 }
 
+/// y = α·(constant + shift)·x + β·z, in the rows from `begin` to before `end`.
 template <class T>
-int partsForProduct(const Csr<T>& a, Size usesOfAnEntry) {
-  return partsFor((3 * usesOfAnEntry * a.entries() + 2 * Size{a.rows}) * widthOf(fieldOf<T>));
+void startProduct(const Product& product, double constant, Index begin, Index end) {
+  constexpr Size width = widthOf(fieldOf<T>);
+  const Size offset = begin * width;
+  const Size length = (end - begin) * width;
+  const double factor = product.alpha * (constant + product.shift);
+  Combination start{product.y + offset};
+  if (factor != 0) start.add(factor, product.x + offset);
+  if (product.z != nullptr) start.add(product.beta, product.z + offset);
+  if (start.terms > 0) {
+    combine(fieldOf<T>, length, start);
+  } else {
+    std::fill_n(start.y, length, 0.0);
+  }
 }
 
 /// Private sums for the entries of y that a part adds to but does not own.
@@ -33,6 +42,8 @@ class Spills {
 
   template <class RangeOfPart>
   Spills(int parts, const RangeOfPart& rangeOf) : parts_(parts), sums_(layOut(rangeOf)) {}
+
+  Range range(int part) const { return range_[part]; }
 
   /// The part's sums, set to zero. Element 0 stands for the start of its range.
   T* open(int part) {

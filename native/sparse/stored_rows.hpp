@@ -5,11 +5,11 @@
 
 namespace skewsolve {
 
-/// Null unless A is held as rows of T.
+/// Null unless A is held as rows of T that no product has packed yet.
 template <class T>
-const Csr<T>* storedRows(const Matrix& a);
+std::shared_ptr<const Csr<T>> storedRows(const Matrix& a);
 
-/// The rows of a matrix, which must outlive this.
+/// The rows of a matrix, borrowed or copied.
 template <class T>
 class RowsOf {
  public:
@@ -21,7 +21,7 @@ class RowsOf {
   Size copiedBytes() const { return copy_.bytes(); }
 
  private:
-  const Csr<T>* stored_;
+  std::shared_ptr<const Csr<T>> stored_;
   Csr<T> copy_;
 };
 

@@ -59,7 +59,9 @@ class TileLayout final : public HalfStorage<T> {
     const Size entries = static_cast<Size>(value_.size());
     const int parts =
         static_cast<int>(std::min<Size>(partsFor(6 * entries), 1 + entries / (Size{n} + 1)));
-    startProduct(product);
+    parallelRanges(n, lightWork(n), [&](Size begin, Size end) {
+      this->startWithDiagonal(product, static_cast<Index>(begin), static_cast<Index>(end));
+    });
     Spills<T> spills(parts, [&](int part) {
       return typename Spills<T>::Range{0, part > 0 ? n : 0};
     });
@@ -109,23 +111,6 @@ class TileLayout final : public HalfStorage<T> {
       const Index position = next[a.column[p] / tileWidth]++;
       place_[position] = placeOf(i - top, a.column[p] % tileWidth);
       value_[position] = a.value[p];
-    });
-  }
-
-  /// y = α·(op(D) + shift·I)·x + β·z.
-  void startProduct(const Product& product) const {
-    Combination start{product.y};
-    start.add(product.alpha * (this->constant_ + product.shift), product.x);
-    if (product.z != nullptr) start.add(product.beta, product.z);
-    combine(fieldOf<T>, this->rows() * widthOf(fieldOf<T>), start);
-
-    const Array<T>& diagonal = this->diagonal_;
-    const Size length = static_cast<Size>(diagonal.size());
-    parallelRanges(length, lightWork(length), [&](Size begin, Size end) {
-      for (Size i = begin; i < end; ++i) {
-        const T entry = product.op == Operation::adjoint ? conj(diagonal[i]) : diagonal[i];
-        scalars<T>(product.y)[i] += entry * (product.alpha * scalars<T>(product.x)[i]);
-      }
     });
   }
 

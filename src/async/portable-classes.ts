@@ -15,6 +15,7 @@ import { BlockOperator } from '../matrix/block-operator.js';
 import { LowRankSum } from '../matrix/low-rank-sum.js';
 import { Adjoint, Combination, Product } from '../matrix/operators.js';
 import { CountedOperator, Parts } from '../matrix/parts.js';
+import { Renumbering } from '../matrix/renumbering.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import {
   BlockDiagonalPreconditioner,
@@ -39,6 +40,7 @@ import { CatalogueBuilder } from '../registry/builder.js';
 import { solverClasses } from '../registry/catalogue.js';
 import { Blocks, PaddedBlock } from '../solvers/blocks.js';
 import { ReducedSolver } from '../solvers/reduced-solver.js';
+import { RenumberedSolver } from '../solvers/renumbered-solver.js';
 import { LeadingBlockOfInverse } from '../solvers/saddle-point/leading-block.js';
 import { Deflation, MrsInverse } from '../solvers/skew/mrs-deflation.js';
 import { Congruence } from '../solvers/symmetric-plus-skew/congruence.js';
@@ -81,6 +83,8 @@ const parts = [
   ReducedSolver,
   Reduction,
   Refinement,
+  RenumberedSolver,
+  Renumbering,
   RestrictedPreconditioner,
   Restriction,
   SchurOperator,

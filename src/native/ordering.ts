@@ -1,4 +1,5 @@
 import { addon, type Handle } from './addon.js';
+import type { NativeMatrix } from './matrix.js';
 
 /** The scaled matrix is diag(rowScale)·A·diag(columnScale). */
 export interface Scaling {
@@ -41,6 +42,12 @@ interface OrderingBindings {
   survey(A: Handle): Survey;
   /** An order for the graph of A + Aᵀ: entry k is the old index that comes k-th. */
   ordering(A: Handle, method: 'amd' | 'dissection' | 'rcm'): Int32Array;
+  /** See native/ordering/locality.hpp. It leaves out the rounding errors that hide A's structure. */
+  renumber(
+    A: Handle,
+    forced: boolean,
+    nodeSize: number,
+  ): { order: Int32Array; matrix: NativeMatrix } | undefined;
   matching(A: Handle): Matching;
   pivotPairs(A: Handle, leftovers: 'single' | 'paired'): Pairing;
   ruizScaling(A: Handle): Scaling;

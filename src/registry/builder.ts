@@ -15,6 +15,7 @@ import {
   solverClass,
   solverClasses,
 } from './catalogue.js';
+import { checkRenumber, type RenumberOption, renumberedSolver } from './renumber.js';
 
 /** It is a class so that it can go to a worker with the solvers that keep it. */
 export class CatalogueBuilder implements Builder {
@@ -22,13 +23,23 @@ export class CatalogueBuilder implements Builder {
     portable(this, 'CatalogueBuilder');
   }
 
-  createSolver(A: Operator, options: { method?: string; fixed?: FixedUnknowns }): Solver {
+  createSolver(
+    A: Operator,
+    options: { method?: string; fixed?: FixedUnknowns } & RenumberOption,
+  ): Solver {
     return together(A, options, () => {
       checkOption('options', options, { type: 'object' });
       const { method = 'auto', fixed, ...rest } = options;
       if (fixed !== undefined) return new ReducedSolver(A, fixed, { ...rest, method }, this);
-      if (method === 'auto') refuseMethodOptions(rest);
-      return new (method === 'auto' ? Auto : solverClass(method))(A, withBuilder(rest, this));
+      const { renumber, ...own } = rest;
+      checkRenumber(renumber);
+      if (method === 'auto') {
+        refuseMethodOptions(own);
+        return new Auto(A, withBuilder(own, this));
+      }
+      const Method = solverClass(method);
+      const renumbered = renumber ? renumberedSolver(this, A, Method.definition, rest) : undefined;
+      return renumbered ?? new Method(A, withBuilder(own, this));
     });
   }
 

@@ -29,9 +29,11 @@ import { unsolvedResults } from '../core/unsolved.js';
 import { Auto } from './auto.js';
 import { builder } from './builder.js';
 import { type NamedMethodOptions, solverClasses } from './catalogue.js';
+import type { RenumberOption } from './renumber.js';
 
 /** `method`, and the options that go with it. */
-export type MethodOptions = NamedMethodOptions | (SolverOptions & { method?: 'auto' });
+export type MethodOptions = (NamedMethodOptions | (SolverOptions & { method?: 'auto' })) &
+  RenumberOption;
 export type MethodId = NonNullable<MethodOptions['method']>;
 export type CreateSolverOptions = MethodOptions & Pick<RunOptions, 'fixed'>;
 export type SolveOptions = MethodOptions & RunOptions;

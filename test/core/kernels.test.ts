@@ -1,5 +1,6 @@
 // Every vector kernel and product, on every SIMD level and threaded, against plain loops.
 import {
+  type Csr,
   type Field,
   type MatrixOptions,
   type Scalar,
@@ -12,6 +13,7 @@ import { im, re } from '#internal/core/scalar.js';
 import { type Terms, VectorSpace } from '#internal/core/vector-space.js';
 import { onEveryKernelPath } from '../support/kernel-paths.js';
 import { randomMatrix, randomStream, randomVector } from '../support/matrices.js';
+import { type MeshOptions, meshRows } from '../support/meshes.js';
 import { addScaled, dot, multiply, norm, type Pair, relativeError } from '../support/reference.js';
 
 const pairOf = (a: Scalar): Pair => [re(a), im(a)];
@@ -137,10 +139,8 @@ function bandedMatrix(
 }
 
 /** Checks each kind of product with A against plain loops over `plain`. */
-function checkProducts(A: SparseMatrix, plain: SparseMatrix) {
-  const csr = plain.toCsr();
-  expect(relativeError(A.toCsr().values, csr.values)).toBe(0);
-  expect(relativeError(A.toCsr().columnIndices, csr.columnIndices)).toBe(0);
+function checkProducts(A: SparseMatrix, plain: SparseMatrix | Csr) {
+  const csr = plain instanceof SparseMatrix ? plain.toCsr() : plain;
   const bound = new BoundOperator(A, A.space(A.field), A.space(A.field, 'cols'));
   for (const adjoint of [false, true]) {
     const [from, to] = adjoint ? [bound.space, bound.domain] : [bound.domain, bound.space];
@@ -159,6 +159,8 @@ function checkProducts(A: SparseMatrix, plain: SparseMatrix) {
       expectClose(Y[1], product, path);
     });
   }
+  expect(relativeError(A.toCsr().values, csr.values)).toBe(0);
+  expect(relativeError(A.toCsr().columnIndices, csr.columnIndices)).toBe(0);
 }
 
 const kinds: [Field, Structure][] = [
@@ -205,6 +207,37 @@ describe.each<Field>(['real', 'complex'])('%s products', (field) => {
     checkProducts(A, A);
   });
 });
+
+it.each<[number, MeshOptions]>([
+  [60, { structure: 'general', field: 'complex' }],
+  [40, { nodeSize: 3, shuffled: true }],
+  [40, { nodeSize: 3, missing: 0.03, structure: 'skew' }],
+  [30, { nodeSize: 3, missing: 0.03, structure: 'general' }],
+  [40, { nodeSize: 2, missing: 0.02, structure: 'general', shuffled: true }],
+  [25, { nodeSize: 4, missing: 0.02 }],
+  [15, { nodeSize: 6 }],
+])('multiplies with a mesh of side %i and %j', (m, options) => {
+  const csr = meshRows(m, options);
+  const A = SparseMatrix.fromCsr(csr);
+  checkProducts(A, csr);
+  const moduli = { ...csr, values: csr.values.map(Math.abs) };
+  const x = randomVector(A.rows);
+  if (A.field === 'real') expectClose(A.applyModuli(x, x.slice(), false), multiply(moduli, x), '');
+});
+
+it('holds the nodes of a mesh in blocks, with few indices', () => {
+  const A = SparseMatrix.fromCsr(meshRows(40, { nodeSize: 3 }));
+  expect(A.bytes / A.nnz).toBeLessThan(5.5);
+});
+
+it.each(['rows', 'half-rows'] as const)(
+  'holds columns far apart as %s',
+  { tags: 'long' },
+  (layout) => {
+    const csr = randomMatrix(70_000, { structure: 'symmetric', perRow: 2 }).toCsr();
+    checkProducts(SparseMatrix.fromCsr({ ...csr, layout }), csr);
+  },
+);
 
 it('holds a large scattered matrix in tiles', () => {
   const [A, plain] = (['automatic', 'rows'] as const).map((layout) =>
