@@ -3,10 +3,11 @@
 // Errors, options, results and the settings of the process.
 export { AbortError, type ErrorCode, SkewsolveError } from './core/errors.js';
 export type { FixedUnknowns, ManyFixedUnknowns } from './core/fixed.js';
-export type { VectorInput } from './core/input.js';
+export type { ColumnInput } from './core/foreign-entries.js';
+export type { RightHandSide, VectorInput } from './core/input.js';
 export type { ApplyOptions, VectorFunction } from './core/linear-map.js';
 export type { MethodDefinition, SolverOptions } from './core/method.js';
-export type { LinearOperator, Operator } from './core/operator.js';
+export type { LinearOperator, Operator, OperatorInput } from './core/operator.js';
 export type {
   CustomPreconditioner,
   Preconditioner,
@@ -29,6 +30,13 @@ export type { Solver } from './core/solver.js';
 export type { Structure } from './core/structure.js';
 
 // Matrices and operators.
+export {
+  Assembler,
+  type AssemblerInput,
+  type ElementSource,
+  type ElementValues,
+  type Mesh,
+} from './matrix/assembler.js';
 export { type BlockOperator, blockOperator } from './matrix/block-operator.js';
 export type {
   CscInput,
@@ -71,6 +79,11 @@ export type { RenumberOption } from './registry/renumber.js';
 
 // Complete factorizations.
 export type { Factorization, Factors, Inertia, SignedLog } from './factorizations/factorization.js';
+export {
+  inverseOf,
+  type InverseOperator,
+  type InverseOptions,
+} from './factorizations/inverse-operator.js';
 export { nullSpace } from './factorizations/null-space.js';
 export type { NullSpaceInput } from './core/known-null-space.js';
 export { factorize, type FactorizeOptions } from './factorizations/factorize.js';

@@ -81,10 +81,15 @@ Napi::Value scatter(const Arguments& args) {
   return forEachPair(args, [](auto& inWhole, const auto& inPart) { inWhole = inPart; });
 }
 
+Napi::Value scatterAdd(const Arguments& args) {
+  return forEachPair(args, [](auto& inWhole, const auto& inPart) { inWhole += inPart; });
+}
+
 const Exports exports{
     {"indexList", indexList},   {"otherIndices", otherIndices},
     {"indexRange", indexRange}, {"rowsOfEntries", rowsOfEntries},
     {"gather", gather},         {"scatter", scatter},
+    {"scatterAdd", scatterAdd},
 };
 
 }  // namespace

@@ -1,8 +1,8 @@
 // The asynchronous forms of the library's functions. They share one pool, whose queue has no bound.
 import type { BuildOptions } from '../core/define-preconditioner.js';
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide, VectorInput } from '../core/input.js';
 import { defaultScheduler } from '../core/jobs/scheduler.js';
-import type { Operator } from '../core/operator.js';
+import type { Operator, OperatorInput } from '../core/operator.js';
 import type { Preconditioner, PreconditionerId } from '../core/preconditioner.js';
 import type { SolveResult } from '../core/result.js';
 import type { AnyFloat64Array } from '../core/returned.js';
@@ -30,8 +30,8 @@ import { type BatchSystem, solveBatchOn, solveManyOn, solveOn } from './solving.
 
 /** `solve` off the event loop. b and x0 are copied before it returns. */
 export function solveAsync(
-  A: Operator,
-  b: VectorInput,
+  A: OperatorInput,
+  b: RightHandSide,
   options: SolveOptions = {},
 ): Promise<SolveResult> {
   return solveOn(defaultScheduler(), A, b, options);
@@ -39,8 +39,8 @@ export function solveAsync(
 
 /** `solveMany` off the event loop, as one job. */
 export function solveManyAsync(
-  A: Operator,
-  columns: readonly VectorInput[],
+  A: OperatorInput,
+  columns: readonly RightHandSide[],
   options: SolveManyOptions = {},
 ): Promise<SolveResult[]> {
   return solveManyOn(defaultScheduler(), A, columns, options);

@@ -1,8 +1,8 @@
 import { inspect, type InspectOptions } from 'node:util';
 import type { BuildOptions } from '../core/define-preconditioner.js';
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide, VectorInput } from '../core/input.js';
 import { type PoolCounters, Scheduler } from '../core/jobs/scheduler.js';
-import type { Operator } from '../core/operator.js';
+import type { Operator, OperatorInput } from '../core/operator.js';
 import { checkOptions, type OptionSchema } from '../core/options.js';
 import type { Preconditioner, PreconditionerId } from '../core/preconditioner.js';
 import type { ManyRunOptions, RunOptions } from '../core/request.js';
@@ -65,26 +65,30 @@ export class SolverPool implements AsyncDisposable {
   }
 
   /** Solves with a solver that is set up already, or sets up and solves in one job. */
-  solve(solver: Solver | Factorization, b: VectorInput, options?: RunOptions): Promise<SolveResult>;
-  solve(A: Operator, b: VectorInput, options?: SolveOptions): Promise<SolveResult>;
-  solve(A: Target, b: VectorInput, options: RunOptions = {}): Promise<SolveResult> {
+  solve(
+    solver: Solver | Factorization,
+    b: RightHandSide,
+    options?: RunOptions,
+  ): Promise<SolveResult>;
+  solve(A: OperatorInput, b: RightHandSide, options?: SolveOptions): Promise<SolveResult>;
+  solve(A: Target, b: RightHandSide, options: RunOptions = {}): Promise<SolveResult> {
     return solveOn(this.scheduler, A, b, options);
   }
 
   /** Many right-hand sides in one job. */
   solveMany(
     solver: Solver | Factorization,
-    columns: readonly VectorInput[],
+    columns: readonly RightHandSide[],
     options?: ManyRunOptions,
   ): Promise<SolveResult[]>;
   solveMany(
-    A: Operator,
-    columns: readonly VectorInput[],
+    A: OperatorInput,
+    columns: readonly RightHandSide[],
     options?: SolveManyOptions,
   ): Promise<SolveResult[]>;
   solveMany(
     A: Target,
-    columns: readonly VectorInput[],
+    columns: readonly RightHandSide[],
     options: ManyRunOptions = {},
   ): Promise<SolveResult[]> {
     return solveManyOn(this.scheduler, A, columns, options);

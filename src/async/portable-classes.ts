@@ -7,6 +7,7 @@ import { VectorSpace } from '../core/vector-space.js';
 import { Workspace } from '../core/workspace.js';
 import { Analysis } from '../factorizations/analysis.js';
 import { Factorization } from '../factorizations/factorization.js';
+import { InverseOperator, InversePreconditioner } from '../factorizations/inverse-operator.js';
 import { NullProjector } from '../factorizations/null-projector.js';
 import { PseudoInverse } from '../factorizations/pseudo-inverse.js';
 import { QrRefinement } from '../factorizations/qr-refinement.js';
@@ -67,6 +68,8 @@ const parts = [
   IncompleteFactorization,
   InnerIteration,
   InnerSolver,
+  InverseOperator,
+  InversePreconditioner,
   LeadingBlockOfInverse,
   LowRankSum,
   MrsInverse,

@@ -1,7 +1,7 @@
 // The solves of a pool, which take a matrix and a method as well as a solver that is set up.
 import { invalidArgument } from '../core/errors.js';
 import { type FixedUnknowns, refuseFixed } from '../core/fixed.js';
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide, VectorInput } from '../core/input.js';
 import type { Scheduler } from '../core/jobs/scheduler.js';
 import { inSystem, solveTask, type System } from '../core/jobs/solve-task.js';
 import {
@@ -12,7 +12,12 @@ import {
   submitSolveMany,
   submitSystems,
 } from '../core/jobs/solving.js';
-import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
+import {
+  type LinearOperator,
+  operatorFor,
+  operatorForMany,
+  type OperatorInput,
+} from '../core/operator.js';
 import { checkOption } from '../core/options.js';
 import {
   type ControlOptions,
@@ -29,12 +34,12 @@ import { Solver } from '../core/solver.js';
 import { Factorization } from '../factorizations/factorization.js';
 import { type MethodOptions, setUpAndSolve } from '../registry/solve.js';
 
-export type Target = Operator | Solver | Factorization;
+export type Target = OperatorInput | Solver | Factorization;
 
 /** One system of a batch. */
 export interface BatchSystem {
-  A: Operator;
-  b: VectorInput;
+  A: OperatorInput;
+  b: RightHandSide;
   x0?: VectorInput;
   fixed?: FixedUnknowns;
 }
@@ -46,19 +51,27 @@ export const setUpAndSolveTask = solveTask('solve', ({ target, options }, reques
 export async function solveOn(
   scheduler: Scheduler,
   A: Target,
-  b: VectorInput,
+  b: RightHandSide,
   options: RunOptions,
 ): Promise<SolveResult> {
-  return submitSolve(scheduler, parse(A, options), b);
+  return submitSolve(
+    scheduler,
+    parse(A, options, () => operatorFor(A, b, options)),
+    b,
+  );
 }
 
 export async function solveManyOn(
   scheduler: Scheduler,
   A: Target,
-  columns: readonly VectorInput[],
+  columns: readonly RightHandSide[],
   options: ManyRunOptions,
 ): Promise<SolveResult[]> {
-  return submitSolveMany(scheduler, parse(A, options), columns);
+  return submitSolveMany(
+    scheduler,
+    parse(A, options, () => operatorForMany(A, columns, options)),
+    columns,
+  );
 }
 
 export async function solveBatchOn(
@@ -75,7 +88,7 @@ export async function solveBatchOn(
   const systems = Array.from(given as BatchSystem[], (system, k): System => {
     try {
       checkOption('The system', system, { type: 'object' });
-      const target = asOperator(system.A);
+      const target = operatorFor(system.A, system.b, run);
       const request = makeRequest(target, system.b, { x0: system.x0, fixed: system.fixed, ...run });
       return { target, options: shared, columns: [columnOf(request, undefined)] };
     } catch (error) {
@@ -87,10 +100,14 @@ export async function solveBatchOn(
 }
 
 /** Checks the first argument and the options, and separates the method's from the solve's. */
-function parse<Run extends ControlOptions>(A: Target, options: Run): Call<Run> {
+function parse<Run extends ControlOptions>(
+  A: Target,
+  options: Run,
+  toOperator: () => LinearOperator,
+): Call<Run> {
   const given = A instanceof Factorization ? A.keptSolver() : A;
   if (given instanceof Solver) return solverCall(given, options);
-  const target = asOperator(given);
+  const target = toOperator();
   checkOption('options', options, { type: 'object' });
   const [own, methodOptions] = splitOptions(options, runSchema);
   const run = withDefaults({}, own) as Run;

@@ -3,11 +3,15 @@ import { types } from 'node:util';
 import { runtime } from '../native/runtime.js';
 import { vectorKernels } from '../native/vectors.js';
 import { invalidArgument, SkewsolveError } from './errors.js';
+import { type ColumnInput, foreignColumn } from './foreign-entries.js';
 import { type Field, type Scalar, widthOf, writeScalar } from './scalar.js';
 import { checkedFromBytes } from './workspace.js';
 
 /** A Float64Array, another typed array or a plain array. Complex values are interleaved. */
 export type VectorInput = ArrayLike<number>;
+
+/** Where a vector is given to solve for, it may also be a column of a matrix. */
+export type RightHandSide = VectorInput | ColumnInput;
 
 /** The array itself if it is a Float64Array, and otherwise a copy. */
 export function toFloat64(input: unknown, name: string): Float64Array {
@@ -64,9 +68,31 @@ export function checkFinite(vector: Float64Array, name: string): void {
   throw new SkewsolveError('ERR_NOT_FINITE', message);
 }
 
+/** 'complex' for a column with complex entries. A plain list of numbers does not tell. */
+export function fieldOfColumn(input: unknown, name: string): Field {
+  return foreignColumn(input, name)?.field ?? 'real';
+}
+
+/** A column is taken wherever the field that it must have is known. */
+function columnOver(
+  field: Field | undefined,
+  input: unknown,
+  name: string,
+): Float64Array | undefined {
+  const column = field && foreignColumn(input, name);
+  if (!column || column.field === field) return column?.values;
+  if (field === 'complex') return widened(column.values);
+  throw new SkewsolveError('ERR_INVALID_ARGUMENT', `${name} is complex, so pass field: 'complex'.`);
+}
+
 /** A vector of the given length, with a hint where a mix-up of fields explains a wrong one. */
-export function sizedVector(input: unknown, name: string, length: number): Float64Array {
-  const vector = toFloat64(input, name);
+export function sizedVector(
+  input: unknown,
+  name: string,
+  length: number,
+  field?: Field,
+): Float64Array {
+  const vector = columnOver(field, input, name) ?? toFloat64(input, name);
   if (vector.length === length) return vector;
   const hints = new Map([
     [2 * length, " For complex values, pass field: 'complex'."],
@@ -77,8 +103,13 @@ export function sizedVector(input: unknown, name: string, length: number): Float
 }
 
 /** A vector of the given length, all finite. It may be the caller's own array: do not change it. */
-export function checkedVector(input: unknown, name: string, length: number): Float64Array {
-  const vector = sizedVector(input, name, length);
+export function checkedVector(
+  input: unknown,
+  name: string,
+  length: number,
+  field?: Field,
+): Float64Array {
+  const vector = sizedVector(input, name, length, field);
   checkFinite(vector, name);
   return vector;
 }

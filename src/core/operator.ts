@@ -1,6 +1,7 @@
 import { vectorKernels } from '../native/vectors.js';
 import { AbortError, invalidArgument, SkewsolveError } from './errors.js';
-import type { VectorInput } from './input.js';
+import { foreignColumn } from './foreign-entries.js';
+import { toFloat64, type VectorInput } from './input.js';
 import {
   type ApplyOptions,
   callVectorFunction,
@@ -11,7 +12,7 @@ import {
 import { checkOption } from './options.js';
 import type { Preconditioner } from './preconditioner.js';
 import type { AnyFloat64Array } from './returned.js';
-import type { Field } from './scalar.js';
+import { type Field, widthOf } from './scalar.js';
 import {
   bitOf,
   nameOfStructure,
@@ -155,6 +156,21 @@ export abstract class LinearOperator extends LinearMap implements Operator {
     return build(this);
   }
 
+  /** @internal A* is ±A, or ±conj(A) for a complex symmetric or skew matrix. */
+  protected applyAdjointByStructure(x: Vector, y: Vector): void {
+    if (this.has('hermitian') || this.has('skew-hermitian')) {
+      this.applyInto(x, y, false);
+    } else {
+      this.workspace.lend(x.length, (conjugated) => {
+        vectorKernels.conjugate(x, conjugated);
+        this.applyInto(conjugated, y, false);
+        vectorKernels.conjugate(y, y);
+      });
+    }
+    if (this.has('skew-hermitian') || this.has('skew'))
+      this.space(this.fieldOfCall(x, y)).combine(y, -1, y);
+  }
+
   protected override localSize(side: 'rows' | 'cols'): number {
     return this.space('real', side).length;
   }
@@ -214,20 +230,6 @@ class MatrixFreeOperator extends LinearOperator {
       this.applyAdjointByStructure(x, y);
     }
   }
-
-  /** A* is ±A, or ±conj(A) for a complex symmetric or skew matrix. */
-  private applyAdjointByStructure(x: Vector, y: Vector): void {
-    if (this.has('hermitian') || this.has('skew-hermitian')) {
-      this.applyInto(x, y, false);
-    } else {
-      this.workspace.lend(x.length, (conjugated) => {
-        vectorKernels.conjugate(x, conjugated);
-        this.applyInto(conjugated, y, false);
-        vectorKernels.conjugate(y, y);
-      });
-    }
-    if (this.has('skew-hermitian') || this.has('skew')) this.space(this.field).combine(y, -1, y);
-  }
 }
 
 /** Checks a caller's matrix or operator object. The result is the caller's: hold it, never own it. */
@@ -239,8 +241,10 @@ export function asOperator(given: unknown, name = 'A'): LinearOperator {
   const operator = given as Partial<Operator> | null | undefined;
   if (typeof operator?.multiply !== 'function' || operator.rows === undefined) {
     const expected =
-      'a SparseMatrix or an object with rows, cols and multiply (SparseMatrix.from converts ' +
-      'nested arrays and the matrices of other packages)';
+      'a SparseMatrix or an object with rows, cols and multiply ' +
+      (typeof given === 'function'
+        ? '(a bare function serves only where b gives its size)'
+        : '(SparseMatrix.from converts nested arrays and the matrices of other packages)');
     throw invalidArgument(name, given, expected);
   }
   checkOption(`${name}.rows`, operator.rows, sizeRule);
@@ -255,4 +259,24 @@ export function asOperator(given: unknown, name = 'A'): LinearOperator {
   const choices = square ? structures : ['general'];
   checkOption(`${name}.structure`, operator.structure ?? 'general', { type: 'choice', choices });
   return new MatrixFreeOperator(operator as Operator);
+}
+
+/** A matrix, an operator, or a function that multiplies by a square matrix of b's size. */
+export type OperatorInput = Operator | VectorFunction;
+
+/** `asOperator` for a call that has a right-hand side, from which a bare function takes its size. */
+export function operatorFor(A: unknown, b: unknown, options: unknown, name = 'b'): LinearOperator {
+  if (typeof A !== 'function' || 'multiply' in A) return asOperator(A);
+  const column = foreignColumn(b, name);
+  const { field = column?.field ?? 'real' } = Object(options) as ApplyOptions;
+  checkOption('field', field, fieldRule);
+  const { length } = column?.values ?? toFloat64(b, name);
+  const rows = Math.ceil(length / widthOf(column?.field ?? field));
+  return asOperator({ rows, cols: rows, field, multiply: A });
+}
+
+/** The same for a list of right-hand sides, which is checked later. */
+export function operatorForMany(A: unknown, columns: unknown, options: unknown): LinearOperator {
+  const first: unknown = Array.isArray(columns) ? columns[0] : undefined;
+  return operatorFor(A, first ?? [], options, 'B[0]');
 }

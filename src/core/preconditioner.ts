@@ -51,6 +51,7 @@ export type PreconditionerInput =
   | PreconditionerId
   | { [Id in PreconditionerId]: { kind: Id } & PreconditionerKinds[Id] }[PreconditionerId]
   | Preconditioner
+  | { asPreconditioner(): Preconditioner }
   | CustomPreconditioner
   | VectorFunction;
 

@@ -10,7 +10,14 @@ import {
   type Prescription,
   prescriptionOf,
 } from './fixed.js';
-import { checkedVector, outputVector, overlap, type VectorInput } from './input.js';
+import {
+  checkedVector,
+  fieldOfColumn,
+  outputVector,
+  overlap,
+  type RightHandSide,
+  type VectorInput,
+} from './input.js';
 import { type KnownNullSpace, knownNullSpace, type NullSpaceInput } from './known-null-space.js';
 import { fieldRule } from './linear-map.js';
 import type { LinearOperator } from './operator.js';
@@ -167,14 +174,14 @@ export function checkSignal(signal: unknown): void {
 
 export function makeRequest(
   A: LinearOperator,
-  b: VectorInput,
+  b: RightHandSide,
   options: RunOptions,
   name = 'b',
 ): Request {
-  const field = commonField(A.field, options.field ?? 'real');
-  const rhs = checkedVector(b, name, A.space(field).length);
+  const field = commonField(A.field, options.field ?? fieldOfColumn(b, name));
+  const rhs = checkedVector(b, name, A.space(field).length, field);
   const domain = A.space(field, 'cols');
-  const x0 = options.x0 && checkedVector(options.x0, 'x0', domain.length);
+  const x0 = options.x0 && checkedVector(options.x0, 'x0', domain.length, field);
   const x = outputVector(options.out, domain.length);
   const { tolerance, absoluteTolerance, fixed, nullSpace } = options;
   if (fixed) checkEquationsFit(A);
@@ -200,7 +207,7 @@ export function makeRequest(
 
 export function makeRequests(
   A: LinearOperator,
-  columns: readonly VectorInput[],
+  columns: readonly RightHandSide[],
   options: ManyRunOptions,
 ): Request[] {
   const { x0, out, nullSpace: given, fixed, ...control } = options;
@@ -211,13 +218,16 @@ export function makeRequests(
     const message = `${name} holds ${list.length} vectors; expected ${columns.length}.`;
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
   }
-  const nullSpace =
-    given && !fixed
-      ? knownNullSpace(A, commonField(A.field, control.field ?? 'real'), given)
-      : undefined;
+  const isComplex = (b: unknown, k: number): boolean => fieldOfColumn(b, `B[${k}]`) === 'complex';
+  const field = commonField(
+    A.field,
+    control.field ?? (columns.some(isComplex) ? 'complex' : 'real'),
+  );
+  const nullSpace = given && !fixed ? knownNullSpace(A, field, given) : undefined;
   const requests = Array.from(columns, (b, k) => {
     const own = {
       ...control,
+      field,
       x0: x0?.[k],
       out: out?.[k],
       fixed: fixed && fixedOfColumn(fixed, k, columns.length),

@@ -1,5 +1,5 @@
 import { invalidArgument, SkewsolveError } from './errors.js';
-import type { VectorFunction } from './linear-map.js';
+import { LinearMap, type VectorFunction } from './linear-map.js';
 import type { LinearOperator } from './operator.js';
 import {
   CallbackPreconditioner,
@@ -22,9 +22,11 @@ export function resolvePreconditioner(
   name = 'preconditioner',
 ): Preconditioner | undefined {
   if (given === undefined || given === 'none') return undefined;
-  if (given instanceof Preconditioner) {
+  if (given instanceof Preconditioner || isInverse(given)) {
     given.assertLive();
-    if (given.rows === A.cols && given.cols === A.cols) return given;
+    if (given.rows === A.cols && given.cols === A.cols) {
+      return given instanceof Preconditioner ? given : given.asPreconditioner();
+    }
     const size = given.rows === given.cols ? given.rows : `${given.rows}×${given.cols}`;
     const message = `${name} has size ${size}; expected ${A.cols}.`;
     throw new SkewsolveError('ERR_SIZE_MISMATCH', message);
@@ -50,4 +52,9 @@ export function resolvePreconditioner(
     'an id, { kind, ...settings }, a function or an object with apply ' +
       '(factorize makes one of a matrix, and innerSolver of a solver)',
   );
+}
+
+/** What inverseOf returns. Any other operator is more likely meant as M than as M⁻¹. */
+function isInverse(given: unknown): given is LinearMap & { asPreconditioner(): Preconditioner } {
+  return given instanceof LinearMap && 'asPreconditioner' in given;
 }

@@ -3,7 +3,7 @@ import { observed } from './diagnostics.js';
 import { complete, drive, type Session, type Verdict } from './driver.js';
 import { SkewsolveError } from './errors.js';
 import { refuseFixed } from './fixed.js';
-import type { VectorInput } from './input.js';
+import type { RightHandSide } from './input.js';
 import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
 import { pack } from './jobs/parcel.js';
 import { defaultScheduler } from './jobs/scheduler.js';
@@ -125,7 +125,7 @@ export abstract class Solver extends Resource {
     return this.givenBuilder ?? missingBuilder();
   }
 
-  solve(b: VectorInput, options: RunOptions = {}): SolveResult {
+  solve(b: RightHandSide, options: RunOptions = {}): SolveResult {
     return together(this.A, options, () => {
       this.assertLive();
       const merged = withDefaults(this.defaults, options);
@@ -134,7 +134,7 @@ export abstract class Solver extends Resource {
   }
 
   /** One result for each right-hand side. */
-  solveMany(columns: readonly VectorInput[], options: ManyRunOptions = {}): SolveResult[] {
+  solveMany(columns: readonly RightHandSide[], options: ManyRunOptions = {}): SolveResult[] {
     return together(this.A, { columns, options }, () => {
       this.assertLive();
       const merged = withDefaults(this.defaults, options);
@@ -143,12 +143,12 @@ export abstract class Solver extends Resource {
   }
 
   /** Solves off the event loop. */
-  async solveAsync(b: VectorInput, options: RunOptions = {}): Promise<SolveResult> {
+  async solveAsync(b: RightHandSide, options: RunOptions = {}): Promise<SolveResult> {
     return submitSolve(defaultScheduler(), solverCall(this, options), b);
   }
 
   async solveManyAsync(
-    columns: readonly VectorInput[],
+    columns: readonly RightHandSide[],
     options: ManyRunOptions = {},
   ): Promise<SolveResult[]> {
     return submitSolveMany(defaultScheduler(), solverCall(this, options), columns);

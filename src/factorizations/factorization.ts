@@ -1,6 +1,6 @@
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { SkewsolveError } from '../core/errors.js';
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide, VectorInput } from '../core/input.js';
 import { checkOperatorFits, checkSquare, type MethodDefinition } from '../core/method.js';
 import { portable } from '../core/portable.js';
 import { NativePreconditioner, type Preconditioner } from '../core/preconditioner.js';
@@ -139,27 +139,27 @@ export class Factorization extends NativePreconditioner {
   }
 
   /** Solves A·x = b, refining x until the true residual meets the tolerance. */
-  solve(b: VectorInput, options?: RunOptions): SolveResult {
+  solve(b: RightHandSide, options?: RunOptions): SolveResult {
     return this.keptSolver().solve(b, options);
   }
 
   /** Solves A*·x = b. */
-  solveAdjoint(b: VectorInput, options?: RunOptions): SolveResult {
+  solveAdjoint(b: RightHandSide, options?: RunOptions): SolveResult {
     return this.keptSolver(true).solve(b, options);
   }
 
   /** One result for each right-hand side. They share their passes over the factors. */
-  solveMany(columns: readonly VectorInput[], options?: ManyRunOptions): SolveResult[] {
+  solveMany(columns: readonly RightHandSide[], options?: ManyRunOptions): SolveResult[] {
     return this.keptSolver().solveMany(columns, options);
   }
 
   /** Solves off the event loop. */
-  async solveAsync(b: VectorInput, options?: RunOptions): Promise<SolveResult> {
+  async solveAsync(b: RightHandSide, options?: RunOptions): Promise<SolveResult> {
     return this.keptSolver().solveAsync(b, options);
   }
 
   async solveManyAsync(
-    columns: readonly VectorInput[],
+    columns: readonly RightHandSide[],
     options?: ManyRunOptions,
   ): Promise<SolveResult[]> {
     return this.keptSolver().solveManyAsync(columns, options);
@@ -170,7 +170,7 @@ export class Factorization extends NativePreconditioner {
     this.assertLive();
     const kept = keptSolvers.get(this) ?? {};
     keptSolvers.set(this, kept);
-    return (kept[adjoint ? 'adjoint' : 'plain'] ??= this.solver(adjoint));
+    return (kept[adjoint ? 'adjoint' : 'plain'] ??= this.newSolver(adjoint));
   }
 
   override dispose(): void {
@@ -272,7 +272,8 @@ export class Factorization extends NativePreconditioner {
     return new Factorization(this.A, analysis, { ...this.settings, precision: 'double' });
   }
 
-  private solver(adjoint: boolean): Solver {
+  /** @internal */
+  newSolver(adjoint: boolean): Solver {
     const definition = directDefinitions[this.method];
     return this.A.whileHeld(() => {
       using transposed = adjoint ? this.A.adjoint() : undefined;

@@ -1,7 +1,8 @@
 // The matrices of other packages, known by their public shape so that none of them is imported.
 import { types } from 'node:util';
-import { invalidArgument, SkewsolveError } from '../core/errors.js';
-import { im, isFiniteScalar, re, type Scalar } from '../core/scalar.js';
+import { invalidArgument } from '../core/errors.js';
+import { packed, scalarOf } from '../core/foreign-entries.js';
+import { re, type Scalar } from '../core/scalar.js';
 import { type TripletInput, tripletsOfDense } from './input-forms.js';
 
 /** What toJSON() gives for a sparse matrix of mathjs: compressed columns. A pattern has no values. */
@@ -45,35 +46,8 @@ export function tripletsOfForeign(foreign: unknown): TripletInput {
   throw invalidArgument('The matrix', foreign, expected);
 }
 
-/** A number, a bigint, a complex number { re, im }, or mathjs's BigNumber or Fraction, or their JSON. */
-function scalarOf(entry: unknown, row: number, column: number): Scalar {
-  const parts = Object(entry) as Record<string, unknown>;
-  let value: Scalar;
-  if (typeof parts.re === 'number' && typeof parts.im === 'number') {
-    value = { re: parts.re, im: parts.im };
-  } else if (['number', 'bigint'].includes(typeof entry) || parts.isBigNumber || parts.isFraction) {
-    value = Number(entry);
-  } else if (parts.mathjs === 'Fraction') {
-    value = Number(parts.n) / Number(parts.d);
-  } else if (['BigNumber', 'bigint', 'number'].includes(parts.mathjs as string)) {
-    value = Number(parts.value);
-  } else {
-    throw invalidArgument(`The entry [${row}][${column}]`, entry, 'a real or complex number');
-  }
-  if (isFiniteScalar(value)) return value;
-  const message = `The entry [${row}][${column}] is not finite; expected a finite number.`;
-  throw new SkewsolveError('ERR_NOT_FINITE', message);
-}
-
-function valuesOf(scalars: Scalar[]): Pick<TripletInput, 'field' | 'values'> {
-  if (scalars.every((value) => typeof value === 'number')) return { values: scalars };
-  const values = new Float64Array(2 * scalars.length);
-  for (const [k, value] of scalars.entries()) {
-    values[2 * k] = re(value);
-    values[2 * k + 1] = im(value);
-  }
-  return { field: 'complex', values };
-}
+const entryOf = (entry: unknown, row: number, column: number): Scalar =>
+  scalarOf(entry, () => `The entry [${row}][${column}]`);
 
 /** Every position, row by row, as fromDense gives them. */
 function tripletsOfRows(rows: unknown[]): TripletInput {
@@ -84,14 +58,14 @@ function tripletsOfRows(rows: unknown[]): TripletInput {
     if (!Array.isArray(row) && !types.isTypedArray(row)) {
       throw invalidArgument(`rows[${i}]`, row, 'an array of numbers');
     }
-    return Array.from(row as ArrayLike<unknown>, (entry, j) => scalarOf(entry, i, j));
+    return Array.from(row as ArrayLike<unknown>, (entry, j) => entryOf(entry, i, j));
   });
   // The positions, and the check that the rows are equally long.
   const positions = tripletsOfDense(
     converted.map((row) => row.map(re)),
     {},
   );
-  return { ...positions, ...valuesOf(converted.flat()) };
+  return { ...positions, ...packed(converted.flat()) };
 }
 
 function tripletsOfMathjs(json: Foreign): TripletInput {
@@ -108,6 +82,6 @@ function tripletsOfMathjs(json: Foreign): TripletInput {
   for (let column = 0; column + 1 < ptr.length; column++) {
     columnIndices.fill(column, ptr[column], ptr[column + 1]);
   }
-  const scalars = index.map((row, k) => (values ? scalarOf(values[k], row, columnIndices[k]) : 1));
-  return { rows: size[0], cols: size[1], rowIndices: index, columnIndices, ...valuesOf(scalars) };
+  const scalars = index.map((row, k) => (values ? entryOf(values[k], row, columnIndices[k]) : 1));
+  return { rows: size[0], cols: size[1], rowIndices: index, columnIndices, ...packed(scalars) };
 }

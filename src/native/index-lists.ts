@@ -16,6 +16,8 @@ interface IndexBindings {
   gather(field: Field, whole: Float64Array, indices: Int32Array, part: Float64Array): void;
   /** whole[indices[k]] = part[k]. */
   scatter(field: Field, whole: Float64Array, indices: Int32Array, part: Float64Array): void;
+  /** whole[indices[k]] += part[k]. */
+  scatterAdd(field: Field, whole: Float64Array, indices: Int32Array, part: Float64Array): void;
 }
 
 export const indexKernels = addon as IndexBindings;

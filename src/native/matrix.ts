@@ -44,7 +44,21 @@ export interface MatrixNorms {
   leastColumn: number;
 }
 
+/** Element e has the unknowns from start[e] up to start[e + 1], of `size` in all. */
+export interface ElementUnknowns {
+  size: number;
+  start: Int32Array;
+  unknowns: Int32Array;
+}
+
 interface MatrixBindings {
+  /** The order of the elements' entries, element by element and row by row, for `withValues`. */
+  elementOrder(
+    rows: ElementUnknowns,
+    columns: ElementUnknowns,
+    field: Field,
+    keepZeros: boolean,
+  ): { order: Handle; count: number };
   assemble(shape: MatrixShape, rows: Indices, cols: Indices, values: Float64Array): NativeMatrix;
   withValues(order: Handle, values: Float64Array): NativeMatrix;
   /** The order of toCsr. */

@@ -1,7 +1,7 @@
 // What solveWithAdjoint and scatteringAmplitude share: check, set up, run and free, on any thread.
 import { complete, type Session } from '../core/driver.js';
 import { AbortError, hasCode } from '../core/errors.js';
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide } from '../core/input.js';
 import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
 import { defaultScheduler } from '../core/jobs/scheduler.js';
 import type { Task, TaskControl } from '../core/jobs/task.js';
@@ -54,7 +54,7 @@ export class AdjointCall<Own extends SetUp, Result> {
     };
   }
 
-  run(A: Operator, b: VectorInput, g: VectorInput, options: Own & AdjointRunOptions): Result {
+  run(A: Operator, b: RightHandSide, g: RightHandSide, options: Own & AdjointRunOptions): Result {
     const [input, control] = this.parse(A, b, g, options);
     const session = this.session(input, control.onIteration);
     const result = withInterrupt(nestedInterrupt(control), () => complete(session));
@@ -64,8 +64,8 @@ export class AdjointCall<Own extends SetUp, Result> {
 
   async runAsync(
     A: Operator,
-    b: VectorInput,
-    g: VectorInput,
+    b: RightHandSide,
+    g: RightHandSide,
     options: Own & AdjointRunOptions,
   ): Promise<Result> {
     return defaultScheduler().submit(this.task, ...this.parse(A, b, g, options));
@@ -73,8 +73,8 @@ export class AdjointCall<Own extends SetUp, Result> {
 
   private parse(
     given: Operator,
-    b: VectorInput,
-    g: VectorInput,
+    b: RightHandSide,
+    g: RightHandSide,
     options: Own & AdjointRunOptions,
   ): [Input<Own>, TaskControl] {
     const { name, schema } = this.recipe;

@@ -1,5 +1,5 @@
-import type { VectorInput } from '../core/input.js';
-import type { Operator } from '../core/operator.js';
+import type { RightHandSide } from '../core/input.js';
+import type { OperatorInput } from '../core/operator.js';
 import { SpectralCall, type SpectralControls } from '../spectral/call.js';
 import { integrate, unstarted } from '../spectral/exponential/integration.js';
 import {
@@ -14,7 +14,7 @@ import { builder } from './builder.js';
 export interface ExpOptions extends ExpSettings, SpectralControls {}
 
 export const expCall = new SpectralCall<
-  [Operator, VectorInput],
+  [OperatorInput, RightHandSide],
   ExpSettings,
   ExpProblem,
   ExpResult
@@ -27,14 +27,18 @@ export const expCall = new SpectralCall<
 });
 
 /** exp(t·A)·v, or exp(t·M⁻¹·A)·v with `mass`: the solution of M·x′ = A·x that starts from v. */
-export function expMultiply(A: Operator, v: VectorInput, options: ExpOptions = {}): ExpResult {
+export function expMultiply(
+  A: OperatorInput,
+  v: RightHandSide,
+  options: ExpOptions = {},
+): ExpResult {
   return expCall.run([A, v], options);
 }
 
 /** `expMultiply` off the event loop. */
 export function expMultiplyAsync(
-  A: Operator,
-  v: VectorInput,
+  A: OperatorInput,
+  v: RightHandSide,
   options: ExpOptions = {},
 ): Promise<ExpResult> {
   return expCall.runAsync([A, v], options);

@@ -1,7 +1,7 @@
 import { BoundOperator } from '../core/bound-operator.js';
 import type { Session } from '../core/driver.js';
 import type { Prescription } from '../core/fixed.js';
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide } from '../core/input.js';
 import { weigh } from '../core/judging/weights.js';
 import type { Operator } from '../core/operator.js';
 import { lessPrescribed } from '../core/reduction.js';
@@ -51,7 +51,7 @@ export interface LeastSquaresResult {
   solveMs: number;
 }
 
-type Operands = [Operator, VectorInput];
+type Operands = [Operator, RightHandSide];
 
 export const leastSquaresCall = new SpectralCall<
   Operands,
@@ -124,7 +124,7 @@ function resultOf(
 /** The shortest x that minimizes ‖weights∘(b − Ax)‖² + damping²·‖x‖², for any shape and rank. */
 export function leastSquares(
   A: Operator,
-  b: VectorInput,
+  b: RightHandSide,
   options: LeastSquaresOptions = {},
 ): LeastSquaresResult {
   return leastSquaresCall.run([A, b], options);
@@ -133,7 +133,7 @@ export function leastSquares(
 /** `leastSquares` off the event loop. b and the weights are copied before it returns. */
 export function leastSquaresAsync(
   A: Operator,
-  b: VectorInput,
+  b: RightHandSide,
   options: LeastSquaresOptions = {},
 ): Promise<LeastSquaresResult> {
   return leastSquaresCall.runAsync([A, b], options);

@@ -1,5 +1,5 @@
 import { SkewsolveError } from '../core/errors.js';
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide } from '../core/input.js';
 import type { SolverOptions } from '../core/method.js';
 import type { Operator } from '../core/operator.js';
 import type { AmplitudeResult } from '../solvers/adjoint/amplitude-driver.js';
@@ -47,8 +47,8 @@ export const amplitudeCall = new AdjointCall<AmplitudeOptions, AmplitudeResult>(
 /** Estimates g*A⁻¹b without forming A⁻¹b, in about half the steps that the solution would take. */
 export function scatteringAmplitude(
   A: Operator,
-  b: VectorInput,
-  g: VectorInput,
+  b: RightHandSide,
+  g: RightHandSide,
   options: AmplitudeOptions = {},
 ): AmplitudeResult {
   return amplitudeCall.run(A, b, g, options);
@@ -57,8 +57,8 @@ export function scatteringAmplitude(
 /** `scatteringAmplitude` off the event loop. The vectors are copied before it returns. */
 export function scatteringAmplitudeAsync(
   A: Operator,
-  b: VectorInput,
-  g: VectorInput,
+  b: RightHandSide,
+  g: RightHandSide,
   options: AmplitudeOptions = {},
 ): Promise<AmplitudeResult> {
   return amplitudeCall.runAsync(A, b, g, options);

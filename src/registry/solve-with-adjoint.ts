@@ -1,4 +1,4 @@
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide } from '../core/input.js';
 import type { SolverOptions } from '../core/method.js';
 import type { Operator } from '../core/operator.js';
 import { AutomaticPair } from '../solvers/adjoint/automatic.js';
@@ -41,8 +41,8 @@ export const adjointCall = new AdjointCall<AdjointOptions, AdjointResult>({
 /** Solves A·x = b and A*·y = g together. Not converging is a result, so check `converged`. */
 export function solveWithAdjoint(
   A: Operator,
-  b: VectorInput,
-  g: VectorInput,
+  b: RightHandSide,
+  g: RightHandSide,
   options: AdjointOptions = {},
 ): AdjointResult {
   return adjointCall.run(A, b, g, options);
@@ -51,8 +51,8 @@ export function solveWithAdjoint(
 /** `solveWithAdjoint` off the event loop. The vectors are copied before it returns. */
 export function solveWithAdjointAsync(
   A: Operator,
-  b: VectorInput,
-  g: VectorInput,
+  b: RightHandSide,
+  g: RightHandSide,
   options: AdjointOptions = {},
 ): Promise<AdjointResult> {
   return adjointCall.runAsync(A, b, g, options);

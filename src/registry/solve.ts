@@ -2,13 +2,15 @@
 import { observed } from '../core/diagnostics.js';
 import { complete, type Session } from '../core/driver.js';
 import { hasCode } from '../core/errors.js';
-import type { VectorInput } from '../core/input.js';
+import type { RightHandSide } from '../core/input.js';
 import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import {
-  asOperator,
   type LinearOperator,
   type Operator,
+  operatorFor,
+  operatorForMany,
+  type OperatorInput,
   throwIfAbortedAnywhere,
   together,
 } from '../core/operator.js';
@@ -50,34 +52,35 @@ export function createSolver(A: Operator, options: CreateSolverOptions = {}): So
 }
 
 /** Solves A·x = b. Not converging is a result, so check `converged`. */
-export function solve(A: Operator, b: VectorInput, options: SolveOptions = {}): SolveResult {
+export function solve(A: OperatorInput, b: RightHandSide, options: SolveOptions = {}): SolveResult {
   const toRequests = (operator: LinearOperator, run: RunOptions): Request[] => [
     makeRequest(operator, b, run),
   ];
-  return together(A, options, () => solveOnce(A, options, toRequests, ([result]) => result));
+  return together(A, options, () =>
+    solveOnce(operatorFor(A, b, options), options, toRequests, ([result]) => result),
+  );
 }
 
 /** Solves for each right-hand side with one set-up. */
 export function solveMany(
-  A: Operator,
-  columns: readonly VectorInput[],
+  A: OperatorInput,
+  columns: readonly RightHandSide[],
   options: SolveManyOptions = {},
 ): SolveResult[] {
   const toRequests = (operator: LinearOperator, run: ManyRunOptions): Request[] =>
     makeRequests(operator, columns, run);
   return together(A, { columns, options }, () =>
-    solveOnce(A, options, toRequests, (results) => results),
+    solveOnce(operatorForMany(A, columns, options), options, toRequests, (results) => results),
   );
 }
 
 /** Checks the input, then sets up, solves and frees, all under one signal and one time limit. */
 function solveOnce<Options extends RunOptions | ManyRunOptions, Result>(
-  A: Operator,
+  operator: LinearOperator,
   options: MethodOptions & Options,
   toRequests: (A: LinearOperator, options: Options) => Request[],
   toResult: (results: SolveResult[]) => Result,
 ): Result {
-  const operator = asOperator(A);
   checkOption('options', options, { type: 'object' });
   const [given, methodOptions] = splitOptions(options, runSchema);
   const run = withDefaults({}, given);

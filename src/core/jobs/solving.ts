@@ -1,7 +1,7 @@
 // Solves as jobs: checked on the calling thread, run wherever the scheduler puts them.
 import { observedAsync } from '../diagnostics.js';
 import { AbortError } from '../errors.js';
-import { checkLength, type VectorInput } from '../input.js';
+import { checkLength, type RightHandSide } from '../input.js';
 import { LinearOperator } from '../operator.js';
 import {
   type ControlOptions,
@@ -47,7 +47,7 @@ export function solverCall<Run extends ControlOptions>(
 export function submitSolve(
   scheduler: Scheduler,
   call: Call<RunOptions>,
-  b: VectorInput,
+  b: RightHandSide,
 ): Promise<SolveResult> {
   const requests = [makeRequest(operatorOf(call.subject), b, call.run)];
   return solveFor(scheduler, call, requests, (results) => results[0]);
@@ -56,7 +56,7 @@ export function submitSolve(
 export function submitSolveMany(
   scheduler: Scheduler,
   call: Call<ManyRunOptions>,
-  columns: readonly VectorInput[],
+  columns: readonly RightHandSide[],
 ): Promise<SolveResult[]> {
   const requests = makeRequests(operatorOf(call.subject), columns, call.run);
   return solveFor(scheduler, call, requests, (results) => results);

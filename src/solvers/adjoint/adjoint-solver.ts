@@ -3,7 +3,7 @@ import { driveColumns, type Round, type RoundSteps } from '../../core/column-dri
 import type { Column, Iterate } from '../../core/column.js';
 import { Counters } from '../../core/counters.js';
 import { complete, type Session } from '../../core/driver.js';
-import type { VectorInput } from '../../core/input.js';
+import type { RightHandSide } from '../../core/input.js';
 import { defaultScheduler } from '../../core/jobs/scheduler.js';
 import type { Task } from '../../core/jobs/task.js';
 import type { Solvable } from '../../core/judging/accuracy.js';
@@ -35,15 +35,19 @@ export abstract class AdjointSolver extends IterativeSolver {
   /** Whether the method needs a nonzero residual for the other system even to solve just one. */
   protected abstract readonly needsShadow: boolean;
 
-  solveWithAdjoint(b: VectorInput, g: VectorInput, options: AdjointRunOptions = {}): AdjointResult {
+  solveWithAdjoint(
+    b: RightHandSide,
+    g: RightHandSide,
+    options: AdjointRunOptions = {},
+  ): AdjointResult {
     const run = this.runOptions(options);
     return this.runBlocking(this.pairSession(makePair(this.A, b, g, run), run.onIteration), run);
   }
 
   /** Solves off the event loop. */
   async solveWithAdjointAsync(
-    b: VectorInput,
-    g: VectorInput,
+    b: RightHandSide,
+    g: RightHandSide,
     options: AdjointRunOptions = {},
   ): Promise<AdjointResult> {
     const run = this.runOptions(options);

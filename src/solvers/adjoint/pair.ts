@@ -1,6 +1,6 @@
 // The request and the result of a solve with A and with A*.
 import { SkewsolveError } from '../../core/errors.js';
-import { checkedVector, type VectorInput } from '../../core/input.js';
+import { checkedVector, type RightHandSide, type VectorInput } from '../../core/input.js';
 import type { LinearOperator } from '../../core/operator.js';
 import type { OptionSchema } from '../../core/options.js';
 import {
@@ -55,8 +55,8 @@ export type Pair = readonly [forward: Side, adjoint: Side];
 
 export function makePair(
   A: LinearOperator,
-  b: VectorInput,
-  g: VectorInput,
+  b: RightHandSide,
+  g: RightHandSide,
   { x0, y0, ...control }: AdjointRunOptions,
 ): Pair {
   if (control.nullSpace) {
@@ -67,5 +67,5 @@ export function makePair(
   // The callback stays behind, since a function would keep the pair off a worker.
   const { x, ...forward } = makeRequest(A, b, { ...control, x0, onIteration: undefined });
   const guess = y0 && checkedVector(y0, 'y0', x.length);
-  return [forward, { ...forward, b: checkedVector(g, 'g', x.length), x0: guess }];
+  return [forward, { ...forward, b: checkedVector(g, 'g', x.length, forward.field), x0: guess }];
 }

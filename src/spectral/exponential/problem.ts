@@ -1,9 +1,20 @@
 // The options and the result of `expMultiply`.
 import { invalidArgument, SkewsolveError } from '../../core/errors.js';
-import { checkedVector, checkFinite, toFloat64, type VectorInput } from '../../core/input.js';
+import {
+  checkedVector,
+  checkFinite,
+  fieldOfColumn,
+  toFloat64,
+  type RightHandSide,
+} from '../../core/input.js';
 import { fieldRule } from '../../core/linear-map.js';
 import { checkSquare } from '../../core/method.js';
-import { asOperator, type LinearOperator, type Operator } from '../../core/operator.js';
+import {
+  operatorFor,
+  type LinearOperator,
+  type Operator,
+  type OperatorInput,
+} from '../../core/operator.js';
 import type { OptionSchema } from '../../core/options.js';
 import type { Status } from '../../core/result.js';
 import type { AnyFloat64Array } from '../../core/returned.js';
@@ -65,13 +76,17 @@ export interface ExpProblem extends Required<Pick<ExpSettings, 'tolerance' | 'fi
   times: number[];
 }
 
-export function expProblem(given: Operator, v: VectorInput, settings: ExpSettings): ExpProblem {
-  const A = asOperator(given);
+export function expProblem(
+  given: OperatorInput,
+  v: RightHandSide,
+  settings: ExpSettings,
+): ExpProblem {
+  const A = operatorFor(given, v, settings, 'v');
   checkSquare('expMultiply', A);
   checkNotDistributed('expMultiply', A);
   const M = massOf(A, settings.mass);
   const { t = 1, tolerance = 1e-10, method = 'auto' } = settings;
-  const field = commonField(A.field, M?.field ?? 'real', settings.field ?? 'real');
+  const field = commonField(A.field, M?.field ?? 'real', settings.field ?? fieldOfColumn(v, 'v'));
   const times = toFloat64(typeof t === 'number' ? [t] : t, 't');
   if (times.length === 0) throw invalidArgument('t', t, 'at least one time');
   checkFinite(times, 't');
@@ -81,6 +96,6 @@ export function expProblem(given: Operator, v: VectorInput, settings: ExpSetting
     const message = `t[${stray}] is ${times[stray]}; expected times of one sign that lead away from 0.`;
     throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
   }
-  const start = checkedVector(v, 'v', A.space(field).length);
+  const start = checkedVector(v, 'v', A.space(field).length, field);
   return { A, M, v: start, times: [...times], tolerance, field, method };
 }

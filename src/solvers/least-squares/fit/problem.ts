@@ -6,7 +6,12 @@ import {
   type Prescription,
   prescriptionOf,
 } from '../../../core/fixed.js';
-import { checkedVector, type VectorInput } from '../../../core/input.js';
+import {
+  checkedVector,
+  fieldOfColumn,
+  type RightHandSide,
+  type VectorInput,
+} from '../../../core/input.js';
 import { fieldRule } from '../../../core/linear-map.js';
 import { solverSchema } from '../../../core/method.js';
 import { asOperator, type LinearOperator, type Operator } from '../../../core/operator.js';
@@ -77,12 +82,12 @@ export interface Attempt {
 /** Checks the arguments, and copies the vectors, which the caller may change during the call. */
 export function fitProblem(
   given: Operator,
-  b: VectorInput,
+  b: RightHandSide,
   settings: LeastSquaresSettings,
 ): FitProblem {
   const A = asOperator(given);
   const { damping = 0, tolerance = defaultTolerance, method = 'auto', preconditioner } = settings;
-  const field = commonField(A.field, settings.field ?? 'real');
+  const field = commonField(A.field, settings.field ?? fieldOfColumn(b, 'b'));
   if (A.space(field).isDistributed()) {
     const message = "leastSquares cannot run distributed. Use solve with the method 'lsmr'.";
     throw new SkewsolveError('ERR_UNSUPPORTED', message);
@@ -101,7 +106,7 @@ export function fitProblem(
     throw new SkewsolveError('ERR_UNFIT_PRECONDITIONER', message);
   }
   const weights = settings.weights && checkedVector(settings.weights, 'weights', A.rows).slice();
-  const rhs = checkedVector(b, 'b', A.space(field).length).slice();
+  const rhs = checkedVector(b, 'b', A.space(field).length, field).slice();
   const fixed = settings.fixed && prescriptionOf(A, field, settings.fixed);
   return { A, b: rhs, weights, damping, tolerance, field, method, preconditioner, fixed };
 }
