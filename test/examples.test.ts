@@ -10,6 +10,27 @@ function figuresOf(name: string) {
 }
 
 describe('the examples', () => {
+  it('truss agrees with statics', () => {
+    // The bending moment gives the chords' forces, the shear those of the diagonals, and their
+    // energy the sag. The forces are for a unit load.
+    const moment = (x: number) => Math.min(x, 40 - x) / 2;
+    const chords = Array.from({ length: 19 }, (_, k) => 4 * (moment(2 * (k + 1)) / 3) ** 2);
+    const energy = chords.reduce((sum, term) => sum + term, (20 * 13 ** 1.5) / 36);
+    const figure = figuresOf('truss');
+    expect(figure('sag')).toBeCloseTo((1000 * 1e5 * energy) / 8e8, 3);
+    expect([figure('force on the pin'), figure('force on the roller')]).toEqual([50, 50]);
+    // A beam with that stiffness at its middle has ω² = (π⁴/48)/(compliance·mass).
+    const mass = 32 * (19 * 4 + 20 * Math.sqrt(13));
+    const beam = Math.sqrt((Math.PI ** 4 / 48) * (8e8 / energy / mass)) / (2 * Math.PI);
+    expect(Math.abs(figure('lowest frequency') / beam - 1)).toBeLessThan(0.04);
+  });
+
+  it('geodesics finds the distances on a sphere', { tags: 'long' }, () => {
+    const figure = figuresOf('geodesics');
+    expect(Math.abs(figure('distance') - Math.PI)).toBeLessThan(0.05);
+    expect(figure('largest error')).toBeLessThan(0.05);
+  });
+
   it('stokes-flow conserves mass, and leaves as a parabola', () => {
     const figure = figuresOf('stokes-flow');
     expect(figure('flux')).toBeCloseTo(2 / 3, 5);

@@ -3,7 +3,7 @@ import { observed } from './diagnostics.js';
 import { complete, drive, type Session, type Verdict } from './driver.js';
 import { SkewsolveError } from './errors.js';
 import { refuseFixed } from './fixed.js';
-import type { RightHandSide } from './input.js';
+import type { RightHandSide, VectorInput } from './input.js';
 import { interruptible, nestedInterrupt, withInterrupt } from './interrupt.js';
 import { pack } from './jobs/parcel.js';
 import { defaultScheduler } from './jobs/scheduler.js';

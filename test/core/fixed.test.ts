@@ -144,6 +144,16 @@ describe('the option fixed', () => {
     expect(() => solver.solve(b, { fixed: { indices: [1] } })).toThrow(/Only the values may/);
   });
 
+  it('stays with a solver that takes a new matrix, or is renumbered', () => {
+    using solver = createSolver(A, { method: 'cholesky', fixed });
+    const stiffer = A.times(3);
+    expect(
+      relativeError(solver.refactor(stiffer).solve(b).x, expectedX(stiffer, b, fixed)),
+    ).toBeLessThan(1e-12);
+    const options = { method: 'cg', renumber: true, fixed, tolerance: 1e-12 } as const;
+    expect(relativeError(solve(A, b, options).x, x)).toBeLessThan(1e-10);
+  });
+
   it('gives each of several columns the same values, or its own', () => {
     const values = [fixed.values, [1, 1, 1, 1]];
     const options = { fixed: { ...fixed, values }, tolerance: 1e-12 };
