@@ -103,7 +103,10 @@ Napi::Value measureColumns(const Arguments& args) {
 }
 
 Napi::Value surveyMatrix(const Arguments& args) {
-  const Survey facts = withEntries(squareMatrix(args[0]), [](const auto& a) { return survey(a); });
+  squareMatrix(args[0]);
+  const auto matrix = structured(args[0].shared<const Matrix>());
+  const bool isMirrored = matrix->symmetries().mirror.has_value();
+  const Survey facts = withEntries(*matrix, [&](const auto& a) { return survey(a, isMirrored); });
   Napi::Object result = Napi::Object::New(args.env());
   result.Set("positive", facts.positive);
   result.Set("negative", facts.negative);
@@ -113,7 +116,13 @@ Napi::Value surveyMatrix(const Arguments& args) {
   result.Set("concentration", facts.concentration);
   result.Set("meanRatio", facts.meanRatio);
   result.Set("largestRatio", facts.largestRatio);
+  result.Set("lone", facts.lone);
+  result.Set("balanced", facts.balanced);
+  result.Set("dominance", facts.dominance);
+  result.Set("hermitianRatio", facts.hermitianRatio);
+  result.Set("skewRatio", facts.skewRatio);
   result.Set("width", facts.width);
+  result.Set("depth", facts.depth);
   return result;
 }
 

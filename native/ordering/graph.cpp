@@ -57,12 +57,6 @@ Pattern adjacency(const Pattern& a) {
   return graph;
 }
 
-Index positionOf(const Pattern& a, Index i, Index j) {
-  const Index* last = a.column.data() + a.start[i + 1];
-  const Index* found = std::lower_bound(a.column.data() + a.start[i], last, j);
-  return found != last && *found == j ? static_cast<Index>(found - a.column.data()) : -1;
-}
-
 Index denseDegree(Index vertices) { return static_cast<Index>(10 * std::sqrt(vertices)); }
 
 Array<Index> sparseVertices(const Pattern& graph) {

@@ -1,15 +1,12 @@
 // A graph is a square Pattern that is symmetric, has sorted rows and holds no diagonal.
 #pragma once
 
-#include "sparse/csr.hpp"
+#include "sparse/lookup.hpp"
 
 namespace skewsolve {
 
 /// The graph of A + Aᵀ, for a square A.
 Pattern adjacency(const Pattern& a);
-
-/// Where entry (i, j) is stored, or −1.
-Index positionOf(const Pattern& a, Index i, Index j);
 
 /// A vertex with more neighbours than this is dense. Orderings set such vertices aside and number
 /// them last, which keeps their time near linear.

@@ -5,7 +5,7 @@
 
 #include "base/error.hpp"
 #include "base/interrupt.hpp"
-#include "sparse/algebra.hpp"
+#include "sparse/lookup.hpp"
 
 namespace skewsolve {
 namespace {
@@ -15,14 +15,7 @@ constexpr Index absent = -1;
 constexpr Index longestRunOfSigns = 16;
 
 template <class T>
-Index positionOf(const Csr<T>& a, Index i, Index j) {
-  const auto end = a.column.begin() + a.start[i + 1];
-  const auto found = std::lower_bound(a.column.begin() + a.start[i], end, j);
-  return found != end && *found == j ? static_cast<Index>(found - a.column.begin()) : absent;
-}
-
-template <class T>
-T entryAt(const Csr<T>& a, Index position) {
+T valueAt(const Csr<T>& a, Index position) {
   return position == absent ? T{} : a.value[position];
 }
 
@@ -102,8 +95,8 @@ class Comparison {
 
   /// `lower` is the position of aᵢⱼ, and `upper` that of aⱼᵢ.
   bool comparePair(Index i, Index j, Index lower, Index upper) {
-    const T entry = entryAt(a_, lower);
-    const T image = mirror_(entryAt(a_, upper));
+    const T entry = valueAt(a_, lower);
+    const T image = mirror_(valueAt(a_, upper));
     if (entry == image) return true;
     const double gap = magnitude(entry - image);
     if (gap > level_ * magnitude(entry) &&
@@ -117,7 +110,7 @@ class Comparison {
   }
 
   bool compareDiagonal(Index i, Index position) {
-    const T entry = entryAt(a_, position);
+    const T entry = valueAt(a_, position);
     if (i == 0 && isShifted_) shift_ = entry;
     const T wanted = isShifted_ ? shift_ : 0.5 * entry + 0.5 * mirror_(entry);
     if (entry == wanted || (!isShifted_ && entry == mirror_(entry))) return true;
@@ -130,7 +123,7 @@ class Comparison {
   }
 
   void change(Index row, Index position, T entry) {
-    if (entryAt(a_, position) != entry) changes_.push_back({row, position, entry});
+    if (valueAt(a_, position) != entry) changes_.push_back({row, position, entry});
   }
 
   bool giveUp(Index i, Index j) {
@@ -185,7 +178,7 @@ std::string describeEntry(const Csr<T>& a, Index i, Index j) {
   std::ostringstream text;
   text.imbue(std::locale::classic());
   text.precision(17);
-  text << "A[" << i << "][" << j << "] = " << entryAt(a, positionOf(a, i, j));
+  text << "A[" << i << "][" << j << "] = " << entryAt(a, i, j);
   return text.str();
 }
 

@@ -13,6 +13,7 @@ import { PseudoInverse } from '../factorizations/pseudo-inverse.js';
 import { QrRefinement } from '../factorizations/qr-refinement.js';
 import { Refinement } from '../factorizations/refinement.js';
 import { BlockOperator } from '../matrix/block-operator.js';
+import { Disguise } from '../matrix/disguise.js';
 import { LowRankSum } from '../matrix/low-rank-sum.js';
 import { Adjoint, Combination, Product } from '../matrix/operators.js';
 import { CountedOperator, Parts } from '../matrix/parts.js';
@@ -41,7 +42,7 @@ import { CatalogueBuilder } from '../registry/builder.js';
 import { solverClasses } from '../registry/catalogue.js';
 import { Blocks, PaddedBlock } from '../solvers/blocks.js';
 import { ReducedSolver } from '../solvers/reduced-solver.js';
-import { RenumberedSolver } from '../solvers/renumbered-solver.js';
+import { RestatedSolver } from '../solvers/restated-solver.js';
 import { LeadingBlockOfInverse } from '../solvers/saddle-point/leading-block.js';
 import { Deflation, MrsInverse } from '../solvers/skew/mrs-deflation.js';
 import { Congruence } from '../solvers/symmetric-plus-skew/congruence.js';
@@ -86,8 +87,9 @@ const parts = [
   ReducedSolver,
   Reduction,
   Refinement,
-  RenumberedSolver,
+  RestatedSolver,
   Renumbering,
+  Disguise,
   RestrictedPreconditioner,
   Restriction,
   SchurOperator,

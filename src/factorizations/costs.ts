@@ -15,3 +15,7 @@ export const diffusiveRatio = 1.1;
  * vertices takes about 5·w³ flops. That is far too high for many a circuit or network.
  */
 export const guessedFlops = ({ width }: Survey): number => 5 * width ** 3;
+
+/** A graph whose separators are far wider than n^⅔ is no mesh. Factors and coarse levels fill in. */
+export const isNetwork = ({ rows }: { rows: number }, { width }: Survey): boolean =>
+  width > 4 * rows ** (2 / 3);

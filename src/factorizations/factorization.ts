@@ -86,6 +86,8 @@ export class Factorization extends NativePreconditioner {
   readonly delays: number;
   /** @internal How many ways of pivoting were tried before one was stable. */
   readonly attempts: number;
+  /** @internal It is that of A without the rounding errors that hid its symmetry. */
+  readonly omitsRounding: boolean;
   private readonly A: SparseMatrix;
   private readonly settings: Settings;
   private determinantError: number | undefined;
@@ -115,6 +117,7 @@ export class Factorization extends NativePreconditioner {
     this.inertia = hasInertia
       ? { positive: rank - negative, negative, zero: size - rank }
       : undefined;
+    this.omitsRounding = A.isRounded && method !== 'lu' && method !== 'qr';
     this.delays = made.delays;
     this.attempts = made.attempts;
     const used =

@@ -13,10 +13,14 @@ import { PseudoInverse } from './pseudo-inverse.js';
 /** What refinement needs of a Factorization, which itself solves through this file. */
 interface Factored extends NativePreconditioner {
   readonly rank: number;
+  readonly omitsRounding: boolean;
 }
 
 /** How many right-hand sides go through the factors together. */
 const blockSize = 16;
+
+/** The relative residual that factors of A itself would leave. */
+const fullAccuracy = 64 * Number.EPSILON;
 
 /** Above this relative residual, rounding has left too little of the answer to be of use. */
 export const mostUsefulResidual = 1e-3;
@@ -71,7 +75,14 @@ export class Refinement extends IterativeSolver {
     const correction = known ?? run.vector();
     if (!known) factors.applyInto(r, correction, this.adjoint);
     run.isRefinement = true;
-    yield A.residual(r, space.combine(x, 1, x, 1, correction), b);
+    let norm = A.residual(r, space.combine(x, 1, x, 1, correction), b);
+    // Factors that leave out the rounding errors of A would stop at the tolerance, unlike its own.
+    for (let before = run.residualNorm; factors.omitsRounding && norm < before / 2;) {
+      if (norm <= fullAccuracy * space.norm(b)) break;
+      factors.applyInto(r, correction, this.adjoint);
+      [before, norm] = [norm, A.residual(r, space.combine(x, 1, x, 1, correction), b)];
+    }
+    yield norm;
     return undefined;
   }
 

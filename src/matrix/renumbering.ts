@@ -14,6 +14,8 @@ export class Renumbering extends Resource {
     portable(this, 'Renumbering');
   }
 
+  readonly keepsNorms = true;
+
   private constructor(
     /** P·A·Pᵀ, less the rounding errors that hid its structure. */
     readonly matrix: SparseMatrix,
@@ -37,6 +39,10 @@ export class Renumbering extends Resource {
     const found = renumber && orderingKernels.renumber(A.handle, renumber === true, nodeSize);
     if (found) return new Renumbering(SparseMatrix.adopt(found.matrix), found.order);
     return A.isRounded ? new Renumbering(withoutRounding(A), undefined) : undefined;
+  }
+
+  rightSide(b: Vector, out: Vector): Vector {
+    return this.forward(b, out);
   }
 
   /** out = P·x. */

@@ -24,6 +24,15 @@ export interface NativeMatrix {
   layout: Layout;
 }
 
+/** See native/sparse/disguise.hpp. */
+export interface NativeDisguise {
+  system: NativeMatrix;
+  left: NativeMatrix;
+  clearsColumns: boolean;
+  scalesRows: boolean;
+  negatesRows: boolean;
+}
+
 export interface MatrixShape {
   form: 'triplets' | 'csr' | 'csc';
   rows: number;
@@ -67,6 +76,7 @@ interface MatrixBindings {
     A: Handle,
     order?: Handle,
   ): { rowPointers: Int32Array; columnIndices: Int32Array; values: Float64Array };
+  findDisguise(A: Handle): NativeDisguise | undefined;
   /** A without the rounding errors that hide its structure. It shares A's memory. */
   structuredMatrix(A: Handle): NativeMatrix;
   diagonal(A: Handle, offset: number, entries: Float64Array): void;

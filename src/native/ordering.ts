@@ -33,7 +33,13 @@ export interface Survey {
   concentration: number;
   meanRatio: number;
   largestRatio: number;
+  lone: number;
+  balanced: number;
+  dominance: number;
+  hermitianRatio: number;
+  skewRatio: number;
   width: number;
+  depth: number;
 }
 
 interface OrderingBindings {

@@ -9,14 +9,21 @@ import type { IterationInfo, Request } from '../core/request.js';
 import type { Outcome, SolveResult } from '../core/result.js';
 import type { Solver } from '../core/solver.js';
 import type { Vector } from '../core/vector-space.js';
-import type { Rung } from './auto-rules.js';
+import type { IterativeRung, Rung } from './auto-rules.js';
 
 /** An iteration's rate is measured over a quarter of its patience, within these numbers of steps. */
 const [shortestWindow, longestWindow] = [30, 250];
+/** A probe is judged this many times as often. */
+const probeHaste = 4;
 
 /** Says when an iteration, at its recent rate, would need more than `patience` further steps. */
-function stallDetector(patience: number, tolerance: number): (info: IterationInfo) => boolean {
-  const window = Math.min(Math.max(Math.ceil(patience / 4), shortestWindow), longestWindow);
+function stallDetector(
+  { patience, isProbe }: IterativeRung,
+  tolerance: number,
+): ((info: IterationInfo) => boolean) | undefined {
+  if (patience === undefined) return undefined;
+  const usual = Math.min(Math.max(patience / 4, shortestWindow), longestWindow);
+  const window = Math.ceil(isProbe ? usual / probeHaste : usual);
   const goal = Math.max(tolerance, Number.EPSILON);
   let [before, lowest] = [NaN, Infinity];
   return ({ iteration, relativeResidual }) => {
@@ -63,8 +70,7 @@ export class Attempts {
   *run(solver: Solver, rung: Rung): Session<SolveResult> {
     const { request, iterations, solveMs, best } = this;
     if (best) this.saved ??= request.x.slice();
-    const patience = rung.kind === 'direct' ? undefined : rung.patience;
-    const stalls = patience === undefined ? undefined : stallDetector(patience, request.tolerance);
+    const stalls = rung.kind === 'direct' ? undefined : stallDetector(rung, request.tolerance);
     // On a singular matrix, a failed attempt may have left a huge null vector in x.
     const goOn = this.bestShortfall < 1 && rung.kind === 'iterative';
     const seen = { stall: false };

@@ -23,6 +23,13 @@ export function settles(rung: Rung, result: SolveResult, request: Request): bool
   return isTooStrict && backwardError < leastBackwardError && relativeResidual < defaultTolerance;
 }
 
+/** Whether factors of a form that only stands for A may be to blame for an attempt's failure. */
+export function blamesForm(A: LinearOperator, rung: Rung, result: SolveResult): boolean {
+  if (rung.kind !== 'direct' || result.backwardError < leastBackwardError) return false;
+  const isRounded = A instanceof SparseMatrix && A.isRounded && !['lu', 'qr'].includes(rung.method);
+  return rung.disguise !== undefined || (isRounded && result.status !== 'least-squares');
+}
+
 /** A few entries of any x are near zero. If more than this share are, x decays over many decades. */
 const mostLostShare = 0.1;
 /** The decades, below the largest entry, that a decaying x passes through and noise does not reach. */

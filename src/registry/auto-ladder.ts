@@ -1,40 +1,46 @@
-// The choices open to `auto`, best first. Costs are in flops of a dense factorization kernel, which
-// runs some fifty times as many in a second as a sparse product does.
+// The choices open to `auto`, best first.
 import type { LinearOperator } from '../core/operator.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { widthOf } from '../core/scalar.js';
 import { guessedFlops, negligibleFlops } from '../factorizations/costs.js';
+import { Disguise } from '../matrix/disguise.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { orderingKernels, type Survey } from '../native/ordering.js';
+import { planSaddlePoint } from '../solvers/saddle-point/plan.js';
+import { directCost, flopsWithin, iterationCost, negligibleCost } from './auto-costs.js';
+import { type Candidate, isDominant, isMassPlusSkew, iterationsFor } from './auto-iterations.js';
 import {
   byLocalFactors,
   byProductsAlone,
   type DirectRung,
   factorizationFor,
   forRectangular,
-  iterationsFor,
   type IterativeRung,
   type Rung,
   usualPatience,
   withPreconditioner,
-  worth,
 } from './auto-rules.js';
 
 export interface Ladder {
   rungs: Rung[];
   /** The factorization that A's first rung competes with, and a guess at its work. */
   rival?: DirectRung & { guess: number };
+  /** The form of A that its rungs run on. It belongs to whoever asked for the ladder. */
+  disguise?: Disguise;
 }
 
-/** What one preconditioned step costs for each entry of A. */
-const stepFlops = 100;
 /** Fewer steps than this say little about a rate, and more are never worth waiting for. */
 const [leastPatience, mostPatience] = [60, 20_000];
-/**
- * A factorization wins a close call with a cheap iteration, since it cannot stall and gets every
- * entry of x right. On an irregular mesh such an iteration is slower than predicted by this much.
- */
-const closeCall = 1.5;
+/** A factorization wins a close call, since it cannot stall and gets every entry of x right. */
+const closeCall = 1.25;
+/** What is nearly free goes first if it promises to be this many times as fast as the rest. */
+const clearWin = 3;
+/** A renumbering costs about as much as this many products gain from it. */
+const productsToRenumber = 100;
+/** A matrix this dominant is solved in the time that finding a symmetric form would take. */
+const quickDominance = 0.9;
+/** LSQR takes from a hundred steps to many thousands, so QR may take this many flops an entry. */
+const qrFlopsPerEntry = 100_000;
 /** How many times its usual allowance a factorization may cost, where iterating loses entries of x. */
 const smallEntriesPremium = 16;
 /** The same where the cheap iterations have failed, and a threshold factorization is next. */
@@ -42,9 +48,7 @@ const failurePremium = 100;
 /** Iterations share their set-up among columns, so only every few earn a further allowance. */
 const [leastColumnsToFactor, columnsPerAllowance] = [8, 4];
 /** A guess must exceed the allowance by this factor before it is believed without an analysis. */
-const guessMargin = 2;
-/** The analysis costs as much as an iteration that is this cheap for each entry, or on so many. */
-const [cheapIteration, manyEntries] = [5000, 1e6];
+const guessMargin = 3;
 
 /** `M` is the caller's preconditioner, or 'none' if the caller wants none. */
 export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladder {
@@ -56,11 +60,40 @@ export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladde
   }
   const survey = orderingKernels.survey(A.handle);
   if (given) return { rungs: withPreconditioner(A, given, survey) };
-  return withEntries(A, survey, M === 'none');
+  return inDisguise(A, survey, M === 'none') ?? withEntries(A, survey, M === 'none');
+}
+
+/** The ladder of A's symmetric form, if it has one that is worth finding. */
+function inDisguise(
+  A: SparseMatrix,
+  survey: Survey,
+  unpreconditioned: boolean,
+): Ladder | undefined {
+  const { positive, negative, lone } = survey;
+  const isNegated = A.has('hermitian') && negative > 0 && positive <= lone;
+  const isPlain = A.structure === 'general' && survey.dominance > quickDominance;
+  const isLarge = directCost(A, guessedFlops(survey)) > negligibleCost / 5;
+  const disguise = isLarge && (isNegated || isPlain) ? Disguise.of(A) : undefined;
+  if (!disguise) return undefined;
+  const { matrix } = disguise;
+  const found = orderingKernels.survey(matrix.handle);
+  // Waves and strong convection are symmetric under flipped signs, and only the harder for it.
+  const losesSigns = positive === A.rows && found.negative > 0;
+  if (losesSigns && (isMassPlusSkew(A, survey) || !planSaddlePoint(matrix))) {
+    disguise.dispose();
+    return undefined;
+  }
+  const { rungs, rival } = withEntries(matrix, found, unpreconditioned);
+  const own = rungs.filter(({ kind }) => kind !== 'least-squares');
+  return {
+    rungs: [...own.map((rung) => ({ ...rung, disguise })), ...byProductsAlone(A)],
+    rival: { ...rival, disguise },
+    disguise,
+  };
 }
 
 function qrRung(A: SparseMatrix, reason: string, premium: number): DirectRung {
-  const allowance = worth.rectangular * A.nnz * widthOf(A.field) ** 2;
+  const allowance = qrFlopsPerEntry * A.nnz * widthOf(A.field) ** 2;
   const flopLimit = premium * Math.max(negligibleFlops, allowance);
   return { kind: 'direct', method: 'qr', reason, flopLimit };
 }
@@ -79,11 +112,28 @@ export function rungsForSingular(A: LinearOperator): Rung[] {
   return A instanceof SparseMatrix ? [qrRung(A, reason, failurePremium)] : [];
 }
 
+/** What is tried when the factors of a form that only stands for A have given no answer. */
+export const rungAsGiven: DirectRung = {
+  kind: 'direct',
+  method: 'lu',
+  reason: 'it takes the entries of A just as they are',
+  flopLimit: Infinity,
+};
+
 /** A factorization that may pay for this many right-hand sides, though not for one. */
 export function rungForMany({ rival }: Ladder, columns: number): DirectRung | undefined {
   if (!rival || columns < leastColumnsToFactor) return undefined;
   const flopLimit = (rival.flopLimit * columns) / columnsPerAllowance;
   return rival.guess <= flopLimit ? { ...rival, flopLimit } : undefined;
+}
+
+/** The whole ladder for this many right-hand sides. */
+export function rungsForMany(ladder: Ladder, columns: number): Rung[] {
+  const first = rungForMany(ladder, columns);
+  if (!first) return ladder.rungs;
+  const isCovered = (rung: Rung): boolean =>
+    rung.kind === 'direct' && rung.flopLimit <= first.flopLimit;
+  return [first, ...ladder.rungs.filter((rung) => !isCovered(rung))];
 }
 
 /** A factorization that is worth its cost if iterating leaves the small entries of x as noise. */
@@ -108,34 +158,55 @@ export function rungsAfter(rung: Rung, later: readonly Rung[], stalled?: Rung): 
   return [...fresh, resumed, ...lastResorts];
 }
 
-function withEntries(A: SparseMatrix, survey: Survey, unpreconditioned: boolean): Ladder {
-  const { flopsPerEntry, ...iterations } = iterationsFor(A, survey);
-  const scalarCost = widthOf(A.field) ** 2;
-  const isCheap = flopsPerEntry < cheapIteration;
-  const allowance = isCheap ? closeCall * flopsPerEntry : flopsPerEntry;
-  const flopLimit = Math.max(negligibleFlops, allowance * A.nnz * scalarCost);
-  const guess = guessedFlops(survey) * scalarCost;
-  // An iteration may take about as long as the factorization would.
-  const steps = guess / (stepFlops * A.nnz * scalarCost);
-  const patience = Math.min(Math.max(steps, leastPatience), mostPatience);
-  const prepare = (rungs: IterativeRung[]): Rung[] =>
-    rungs
-      .filter(({ options }) => !(unpreconditioned && options?.preconditioner))
-      .map((rung) => ({ patience, ...rung }));
+const expectedCost = ({ setUp, step, steps = Infinity }: Candidate): number => setUp + steps * step;
+
+function withEntries(
+  A: SparseMatrix,
+  survey: Survey,
+  unpreconditioned: boolean,
+): Ladder & Required<Pick<Ladder, 'rival'>> {
+  const isAllowed = ({ rung }: Candidate): boolean =>
+    !(unpreconditioned && rung.options?.preconditioner);
+  const found = iterationsFor(A, survey);
+  const light = found.light.filter(({ steps }) => steps !== undefined);
+  light.sort((one, other) => expectedCost(one) - expectedCost(other));
+  const iterating = Math.min(...[...light, ...found.heavy].map(expectedCost));
+  const guess = guessedFlops(survey) * widthOf(A.field) ** 2;
+  const factoring = directCost(A, guess);
+  const flopLimit = Math.max(negligibleFlops, flopsWithin(A, closeCall * iterating));
+
+  // An iteration may go on for about as long as what comes after it would take.
+  const { step: product } = iterationCost(A, 'cg', 'none');
+  const turn = (candidate: Candidate, rest: number, least = leastPatience): IterativeRung => ({
+    ...candidate.rung,
+    patience: Math.min(Math.max(rest / candidate.step, least), mostPatience),
+    isProbe: candidate.steps === undefined,
+    isLong: candidate.steps !== undefined && expectedCost(candidate) > productsToRenumber * product,
+  });
+  const turns = (candidates: Candidate[]): IterativeRung[] =>
+    candidates
+      .filter(isAllowed)
+      .map((one, k, all) => turn(one, Math.min(factoring, ...all.slice(k + 1).map(expectedCost))));
   const direct = (limit: number): DirectRung => ({
     ...factorizationFor(A, survey),
     flopLimit: limit,
   });
 
-  const heavy = prepare(iterations.heavy);
+  // A thin matrix, like that of a chain, is factored about as fast as anything else can be tried.
+  const isCostly = factoring > clearWin * negligibleCost && guess > A.nnz;
+  const rest = Math.min(factoring, iterating) / clearWin;
+  const probes = found.light.filter((one) => isCostly && one.steps === undefined && isAllowed(one));
+  const isSure = isCostly && isDominant(survey) && clearWin * iterating < factoring;
+  // An analysis takes about as long as a whole multigrid solve, so a guess may have to do.
+  const mayAnalyse = directCost(A, 0) < Math.max(negligibleCost, iterating / 10);
+  const mayFactor = light.length === 0 || mayAnalyse || guess <= guessMargin * flopLimit;
+  const heavy = turns(found.heavy);
   const modest = failurePremium * flopLimit;
-  // The analysis takes about as long as a whole multigrid solve, so it is not always worth running.
-  const hasLight = iterations.light.length > 0;
-  const onlyGuess = hasLight && (isCheap || A.nnz > manyEntries);
   const rungs = [
-    ...(onlyGuess && guess > guessMargin * flopLimit ? [] : [direct(flopLimit)]),
-    ...prepare(iterations.light),
-    ...(hasLight && heavy.length > 0 && guess <= modest ? [direct(modest)] : []),
+    ...probes.map((probe) => turn(probe, rest, leastPatience / 2)),
+    ...(mayFactor && !isSure ? [direct(flopLimit)] : []),
+    ...turns(light),
+    ...(light.length > 0 && heavy.length > 0 && guess <= modest ? [direct(modest)] : []),
     ...heavy,
     direct(Infinity),
     ...byProductsAlone(A),

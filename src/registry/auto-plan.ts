@@ -13,11 +13,16 @@ export interface Plan extends Choice {
 /** What `solve(A, b)` would try first, and why. It may analyse A, but factors and solves nothing. */
 export function planSolve(A: Operator): Plan {
   const operator = asOperator(A);
-  const notes: string[] = [];
-  let { rungs } = ladderFor(operator);
+  const ladder = ladderFor(operator);
+  using disguise = ladder.disguise;
+  const notes = disguise ? [disguise.description] : [];
+  let { rungs } = ladder;
   for (;;) {
     const [rung, ...later] = rungs;
-    const outcome = rung.kind === 'direct' ? affordableAnalysis(operator, rung) : undefined;
+    const outcome =
+      rung.kind === 'direct'
+        ? affordableAnalysis(rung.disguise?.matrix ?? operator, rung)
+        : undefined;
     if (!outcome) rungs = later;
     else if (!('why' in outcome)) rungs = later.filter(({ kind }) => kind === 'least-squares');
     else rungs = later.filter(({ kind }) => !outcome.singular || kind !== 'iterative');

@@ -10,9 +10,11 @@ import { directDefinitions } from '../factorizations/definitions.js';
 import { Factorization } from '../factorizations/factorization.js';
 import { QrRefinement } from '../factorizations/qr-refinement.js';
 import { Refinement } from '../factorizations/refinement.js';
+import { Renumbering } from '../matrix/renumbering.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { IncompleteFactorization, unstable } from '../preconditioners/incomplete/factorization.js';
-import type { DirectRung, Rung } from './auto-rules.js';
+import { RestatedSolver } from '../solvers/restated-solver.js';
+import type { DirectRung, IterativeRung, Rung } from './auto-rules.js';
 import { solverClass } from './catalogue.js';
 
 /** A method and its preconditioner, by id. */
@@ -84,33 +86,64 @@ export interface Built {
   reason: string;
 }
 
-export function build(builder: Builder, A: LinearOperator, rung: Rung): Built | Refusal {
-  if (rung.kind === 'direct') return factor(A, rung);
+/** What every rung of one solver is built with. */
+export interface Site {
+  builder: Builder;
+  renumber: boolean | 'auto';
+  /** Factors in single precision are made sooner, but each solve with them takes longer. */
+  factorPrecision: 'double' | 'auto';
+}
+
+export function build(site: Site, A: LinearOperator, rung: Rung): Built | Refusal {
+  const { disguise } = rung;
+  const B = disguise?.matrix ?? A;
+  const built = rung.kind === 'direct' ? factor(site, B, rung) : iterate(site, B, rung);
+  if (!disguise || 'why' in built) return built;
+  return { ...built, solver: new RestatedSolver(A, disguise, built.solver) };
+}
+
+function iterate(site: Site, A: LinearOperator, rung: IterativeRung): Built | Refusal {
   const given = rung.options?.preconditioner;
-  const setUp = (): Built | Refusal => {
+  const setUp = (B: LinearOperator): Built | Refusal => {
     using D = rung.diagonal && SparseMatrix.fromDiagonal(rung.diagonal);
-    using M = typeof given === 'string' ? resolvePreconditioner(builder, given, D ?? A) : undefined;
+    using M =
+      typeof given === 'string'
+        ? resolvePreconditioner(site.builder, settingsFor(given), D ?? B)
+        : undefined;
     if (M instanceof IncompleteFactorization && M.instability > unstable)
       return refusal(rung, 'the factors are unstable');
     const Method = solverClass(rung.method);
     const options = { ...rung.options, preconditioner: M ?? given } as SolverOptions;
-    return { solver: new Method(A, withBuilder(options, builder)), reason: reasonFor(rung) };
+    return { solver: new Method(B, withBuilder(options, site.builder)), reason: reasonFor(rung) };
   };
   // A fault with the caller's own preconditioner is the caller's to hear of.
-  return typeof given === 'object' ? setUp() : unlessRefused(rung, setUp);
+  if (typeof given === 'object') return setUp(A);
+  return unlessRefused(rung, () => {
+    const mayMove = rung.options?.split === undefined && (rung.isLong ?? site.renumber === true);
+    using renumbering =
+      rung.kind === 'iterative' ? Renumbering.of(A, mayMove && site.renumber) : undefined;
+    const built = setUp(renumbering?.matrix ?? A);
+    if (!renumbering || 'why' in built) return built;
+    return { ...built, solver: new RestatedSolver(A, renumbering, built.solver) };
+  });
 }
 
-function factor(A: LinearOperator, rung: DirectRung): Built | Refusal {
+function settingsFor(kind: string): object {
+  return ['ic0', 'ilu0'].includes(kind) ? { kind, precision: 'auto' } : { kind };
+}
+
+function factor(site: Site, A: LinearOperator, rung: DirectRung): Built | Refusal {
   const prepared = affordableAnalysis(A, rung);
   if ('why' in prepared) return prepared;
   using analysis = prepared;
   const built = unlessRefused(rung, () => {
     const matrix = requireEntries(A, `'${rung.method}'`);
-    using factors = new Factorization(matrix, analysis, { precision: 'auto' });
+    using factors = new Factorization(matrix, analysis, { precision: site.factorPrecision });
     const Kind = rung.method === 'qr' ? QrRefinement : Refinement;
     const solver = new Kind(directDefinitions[rung.method], A, {}).use(factors);
     return { solver, reason: reasonFor(rung, analysis) };
   });
   if (rung.method !== 'cholesky' || !('why' in built)) return built;
-  return factor(A, { ...rung, method: 'ldl', reason: `A is ${A.structure} but not definite` });
+  const reason = `A is ${A.structure} but not definite`;
+  return factor(site, A, { ...rung, method: 'ldl', reason });
 }

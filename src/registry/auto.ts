@@ -13,17 +13,31 @@ import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
 import { solveWithProjectedGuesses } from '../solvers/many/projected-guesses.js';
 import { Attempts } from './auto-attempts.js';
-import { Findings, hasLostEntries, lostEntries, settles } from './auto-findings.js';
+import { blamesForm, Findings, hasLostEntries, lostEntries, settles } from './auto-findings.js';
 import {
   type Ladder,
   ladderFor,
+  rungAsGiven,
   rungForMany,
   rungForSmallEntries,
   rungsAfter,
+  rungsForMany,
   rungsForSingular,
 } from './auto-ladder.js';
 import type { Rung } from './auto-rules.js';
-import { build, choiceOf, nameOf } from './auto-stage.js';
+import { build, choiceOf, nameOf, type Site } from './auto-stage.js';
+import type { RenumberOption } from './renumber.js';
+
+export interface AutoOptions extends SolverOptions {
+  /**
+   * How many right-hand sides the solver will serve. The more there are, the dearer a factorization
+   * may be. `solve` and `solveMany` fill it in.
+   */
+  expectedSolves?: number;
+}
+
+/** Each solve with factors in single precision takes several passes, so only so few repay them. */
+const mostSolvesInSingle = 2;
 
 /** A rung with its solver set up. */
 interface Stage {
@@ -49,28 +63,37 @@ export class Auto extends Solver {
     complex: true,
     rectangular: true,
     preconditioner: 'any',
-    options: {},
-  } as const satisfies MethodDefinition;
+    options: {
+      expectedSolves: { type: 'integer', min: 0, about: 'how many right-hand sides will come' },
+    },
+  } as const satisfies MethodDefinition<AutoOptions>;
 
   /** @internal Each attempt is confirmed by the solver that made it. */
   protected override readonly confirmsItself = true;
   private readonly M: Preconditioner | undefined;
   private readonly ladder: Ladder;
+  private readonly site: Site;
+  private readonly expectedSolves: number;
   /** Where a solve begins: the first stage that could be built, or the last that proved better. */
   private stage: Stage;
   /** False once factoring for the sake of x's small entries has been found too costly. */
   private mayFactorForSmallEntries = true;
 
-  constructor(A: Operator, options: SolverOptions = {}) {
+  constructor(A: Operator, options: AutoOptions = {}, { renumber = 'auto' }: RenumberOption = {}) {
     super(Auto.definition, A, options);
-    const { preconditioner } = options;
+    const { preconditioner, expectedSolves } = options;
+    const isBrief = expectedSolves !== undefined && expectedSolves <= mostSolvesInSingle;
+    this.site = { builder: this.builder, renumber, factorPrecision: isBrief ? 'auto' : 'double' };
+    this.expectedSolves = expectedSolves ?? 1;
     this.M = this.setUp(() => this.keepPreconditioner(preconditioner, this.A));
     const given = preconditioner === undefined ? undefined : (this.M ?? 'none');
     this.ladder = this.setUp(() => ladderFor(this.A, given));
+    if (this.ladder.disguise) this.own(this.ladder.disguise);
     this.stage = this.setUp(() => {
       const first = this.climb(
-        reuse(Auto, (earlier) => earlier.leadingWithChoice(this.ladder)) ?? this.ladder.rungs,
-        [],
+        reuse(Auto, (earlier) => earlier.leadingWithChoice(this.ladder)) ??
+          rungsForMany(this.ladder, this.expectedSolves),
+        this.ladder.disguise ? [this.ladder.disguise.description] : [],
       );
       if (!first) throw new SkewsolveError('ERR_MEMORY_BUDGET', 'No method fits in the budget.');
       this.own(first.solver);
@@ -120,13 +143,14 @@ export class Auto extends Solver {
       method === rung.method
         ? rungs[position]
         : { reason: 'the matrix before it was not definite' };
-    return [{ ...rung, method, reason }, ...rungs];
+    return [{ ...rung, method, reason, disguise: rungs[position].disguise }, ...rungs];
   }
 
   /** A factorization too costly for one right-hand side may pay for many. */
   private prepareForMany(columns: number): void {
     const { rung, later } = this.stage;
-    const direct = rung.kind === 'iterative' && rungForMany(this.ladder, columns);
+    const isNews = rung.kind === 'iterative' && columns > this.expectedSolves;
+    const direct = isNews && rungForMany(this.ladder, columns);
     const stage = direct && this.escalate([direct], []);
     if (stage && stage !== 'interrupted') this.adopt({ ...stage, later });
   }
@@ -160,7 +184,9 @@ export class Auto extends Solver {
         notes.push('Much of x lay below the tolerance, where only a factorization is accurate.');
         open = [direct];
       } else {
-        if (attempts.best?.converged || settles(rung, result, attempts.request)) break;
+        const isBlamed = blamesForm(this.A, rung, result);
+        if (attempts.best?.converged || (!isBlamed && settles(rung, result, attempts.request)))
+          break;
         if (attempts.gaveUp && attempts.best === result) stalled = rung;
         const { status, iterations, relativeResidual } = result;
         const end = `at a residual of ${relativeResidual.toExponential(1)} after ${iterations} steps`;
@@ -168,7 +194,8 @@ export class Auto extends Solver {
           `${nameOf({ ...choiceOf(rung), method: solver.method })} ended as '${status}' ${end}.`,
         );
         open = rungsAfter(rung, stage.later, stalled);
-        if (rung.kind === 'direct' && status === 'singular')
+        if (isBlamed) open.unshift(rungAsGiven);
+        else if (rung.kind === 'direct' && status === 'singular')
           open.unshift(...rungsForSingular(this.A));
       }
       const next = this.escalate(open, notes);
@@ -196,7 +223,7 @@ export class Auto extends Solver {
   private climb(rungs: readonly Rung[], notes: string[]): Stage | undefined {
     let isSingular = false;
     for (let later = [...rungs], rung = later.shift(); rung; rung = later.shift()) {
-      const built = build(this.builder, this.A, rung);
+      const built = build(this.site, this.A, rung);
       if ('solver' in built) {
         notes.push(built.reason);
         return { rung, solver: built.solver, later, reason: notes.join(' '), isSingular };

@@ -35,7 +35,7 @@ export class CatalogueBuilder implements Builder {
       checkRenumber(renumber);
       if (method === 'auto') {
         refuseMethodOptions(own);
-        return new Auto(A, withBuilder(own, this));
+        return new Auto(A, withBuilder(own, this), { renumber });
       }
       const Method = solverClass(method);
       const renumbered = renumber ? renumberedSolver(this, A, Method.definition, rest) : undefined;

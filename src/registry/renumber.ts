@@ -12,7 +12,7 @@ import { directDefinitions } from '../factorizations/definitions.js';
 import { Renumbering } from '../matrix/renumbering.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { RestrictedPreconditioner } from '../preconditioners/composition/restricted.js';
-import { RenumberedSolver } from '../solvers/renumbered-solver.js';
+import { RestatedSolver } from '../solvers/restated-solver.js';
 
 export interface RenumberOption {
   /**
@@ -59,7 +59,7 @@ export function renumberedSolver(
     const { matrix, order } = renumbering;
     const enclose = (preconditioner: unknown): Solver => {
       const restated = { ...options, method: definition.id, preconditioner, nullSpace: undefined };
-      return new RenumberedSolver(A, renumbering, builder.createSolver(matrix, restated), control);
+      return new RestatedSolver(A, renumbering, builder.createSolver(matrix, restated), control);
     };
     if (!order) return enclose(given);
     if (settings) {

@@ -4,7 +4,7 @@ import { complete, type Session } from '../core/driver.js';
 import { hasCode } from '../core/errors.js';
 import type { RightHandSide } from '../core/input.js';
 import { nestedInterrupt, withInterrupt } from '../core/interrupt.js';
-import type { MethodDefinition, SolverOptions } from '../core/method.js';
+import type { MethodDefinition } from '../core/method.js';
 import {
   type LinearOperator,
   type Operator,
@@ -28,13 +28,13 @@ import {
 import type { SolveResult } from '../core/result.js';
 import type { Solver } from '../core/solver.js';
 import { unsolvedResults } from '../core/unsolved.js';
-import { Auto } from './auto.js';
+import { Auto, type AutoOptions } from './auto.js';
 import { builder } from './builder.js';
 import { type NamedMethodOptions, solverClasses } from './catalogue.js';
 import type { RenumberOption } from './renumber.js';
 
 /** `method`, and the options that go with it. */
-export type MethodOptions = (NamedMethodOptions | (SolverOptions & { method?: 'auto' })) &
+export type MethodOptions = (NamedMethodOptions | (AutoOptions & { method?: 'auto' })) &
   RenumberOption;
 export type MethodId = NonNullable<MethodOptions['method']>;
 export type CreateSolverOptions = MethodOptions & Pick<RunOptions, 'fixed'>;
@@ -102,7 +102,9 @@ export function* setUpAndSolve(
   const startedAt = performance.now();
   try {
     const indices = requests.at(0)?.fixed?.indices;
-    using solver = builder.createSolver(A, indices ? { ...options, fixed: { indices } } : options);
+    const isAuto = (options.method ?? 'auto') === 'auto';
+    const known = { ...(isAuto && { expectedSolves: requests.length }), ...options };
+    using solver = builder.createSolver(A, indices ? { ...known, fixed: { indices } } : known);
     if (requests.length === 1) return [yield* solver.answer(requests[0])];
     return yield* solver.answerMany(requests);
   } catch (error) {

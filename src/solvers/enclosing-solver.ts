@@ -38,6 +38,11 @@ export abstract class EnclosingSolver extends Solver {
     return undefined;
   }
 
+  /** An inner solve that stagnated may still have gained, which the judge will see. */
+  protected failureOf({ status, message }: SolveResult): Outcome | undefined {
+    return status === 'converged' || status === 'stagnated' ? undefined : { status, message };
+  }
+
   /** @internal */
   session(request: Request): Session<SolveResult> {
     const counters = new Counters(this.A);
@@ -80,24 +85,23 @@ export abstract class EnclosingSolver extends Solver {
 
         this.extract(y, correction);
         const isFinite = A.domain.isFinite(A.domain.combine(x, 1, x, 1, correction));
-        outcome = judge.endCycle(isFinite ? failureOf(last) : outOfRange, true);
+        outcome = judge.endCycle(isFinite ? this.failureOf(last) : outOfRange, true);
       }
       const verdict = judge.conclude(outcome, counters);
+      const rank = this.inner.A.rows === this.A.rows ? last?.rank : undefined;
+      // Factors know whether the solution is the only one.
+      const knowing = verdict.converged && last?.converged && rank !== undefined ? last : verdict;
       return {
         ...verdict,
-        message: verdict.message + this.remark,
+        message: knowing.message + this.remark,
         method: this.method,
         preconditioner: last?.preconditioner ?? 'none',
         setupMs: this.setupMs,
         ...(last?.fill !== undefined && { fill: last.fill }),
+        ...(rank !== undefined && { rank }),
       };
     } finally {
       loan.end();
     }
   }
-}
-
-/** An inner solve that stagnated may still have gained, which the judge will see. */
-function failureOf({ status, message }: SolveResult): Outcome | undefined {
-  return status === 'converged' || status === 'stagnated' ? undefined : { status, message };
 }

@@ -7,18 +7,25 @@ import { re } from '../core/scalar.js';
 import type { Solver } from '../core/solver.js';
 import type { VectorSpace } from '../core/vector-space.js';
 import { sumOf } from '../matrix/operators.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { createSolver, type MethodOptions } from '../registry/solve.js';
+import { dissipativeNeeds } from '../solvers/symmetric-plus-skew/dissipative-solver.js';
 import { hamiltonianParts } from './arguments.js';
 
 export interface MidpointOptions {
   /** The length τ of a time step. */
   step: number;
   /**
-   * For E + τ(R − J)/2. Default: 'rapoport' to 1e-12, which needs E + τR/2 to be positive definite.
-   * For a system of index 2, name 'dissipative-schur', 'staircase' or 'lu'.
+   * For E + τ(R − J)/2, to a tolerance of 1e-12. Default: 'auto', prepared for many steps. For
+   * operators it is 'rapoport', which needs E + τR/2 to be positive definite.
    */
   solver?: MethodOptions;
 }
+
+/** How many steps the choice of a method reckons with. */
+const usualSteps = 200;
+/** Options that ask for 'rapoport' without naming it. */
+const ownOptions = Object.keys(dissipativeNeeds.options);
 
 /** The implicit midpoint rule for E·ẋ = (J − R)·x + f. One set-up serves every step. */
 export class MidpointStepper extends Resource {
@@ -35,10 +42,13 @@ export class MidpointStepper extends Resource {
     using dynamics = sumOf(J, R, 1, -1);
     using implicit = sumOf(E, dynamics, 1, -step / 2);
     using explicit = sumOf(E, dynamics, 1, step / 2);
-    const method = options?.method ?? 'rapoport';
+    const isSplit =
+      !(implicit instanceof SparseMatrix) || ownOptions.some((name) => name in (options ?? {}));
+    const method = options?.method ?? (isSplit ? 'rapoport' : 'auto');
     // A matrix-free step has no adjoint from which to find H, so pass H = E + τR/2 directly.
     using H = !implicit.hasAdjoint && !options?.method ? sumOf(E, R, 1, step / 2) : undefined;
-    const settings = { tolerance: 1e-12, hermitianPart: H, ...options, method };
+    const defaults = method === 'auto' ? { expectedSolves: usualSteps } : { hermitianPart: H };
+    const settings = { tolerance: 1e-12, ...defaults, ...options, method };
     this.solver = this.own(createSolver(implicit, settings as MethodOptions));
     [this.timeStep, this.E, this.explicit] = [step, this.hold(E), this.hold(explicit)];
     this.space = implicit.space(options?.field === 'complex' ? 'complex' : implicit.field);

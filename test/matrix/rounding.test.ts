@@ -4,7 +4,7 @@ import { entriesOf, type Entry, fromEntries, gridEdges, laplacian } from '../sup
 import { randomMatrix, randomStream, randomVector } from '../support/matrices.js';
 import { multiply, relativeError, solveDense } from '../support/reference.js';
 
-const cases: [Field, Structure, string][] = [
+const cases: [Field, Structure, 'ldl' | 'skew-ldl' | 'mrs' | 'minres'][] = [
   ['real', 'symmetric', 'ldl'],
   ['real', 'skew', 'skew-ldl'],
   ['real', 'shifted-skew', 'mrs'],
@@ -78,7 +78,7 @@ describe.each(cases)('a %s matrix that is %s to rounding', (field, structure, me
 describe('rounding', () => {
   const structureOf = (rows: number[][]) => SparseMatrix.fromDense(rows).structure;
 
-  it.each(['cg', 'cholesky', 'ldl', 'minres'])('does not put off %s', (method) => {
+  it.each(['cg', 'cholesky', 'ldl', 'minres'] as const)('does not put off %s', (method) => {
     const A = SparseMatrix.fromDense([
       [2, 0.1 + 0.2],
       [0.3, 2],
@@ -86,13 +86,16 @@ describe('rounding', () => {
     expect(relativeError(solve(A, [2.3, 2.3], { method }).x, [1, 1])).toBeLessThan(1e-14);
   });
 
-  it.each(['ic0', 'ict', 'amg', 'ssor', 'abs-ildl'])('leaves %s fit for cg', (preconditioner) => {
-    const A = SparseMatrix.fromTriplets(blurred(laplacian(64, gridEdges(8), 0.1), 2e-15));
-    const expected = randomVector(64);
-    const { x } = solve(A, multiply(A, expected), { method: 'cg', preconditioner });
-    expect(relativeError(x, expected)).toBeLessThan(1e-6);
-    expect(factorize(A).definite).toBe(true);
-  });
+  it.each(['ic0', 'ict', 'amg', 'ssor', 'abs-ildl'] as const)(
+    'leaves %s fit for cg',
+    (preconditioner) => {
+      const A = SparseMatrix.fromTriplets(blurred(laplacian(64, gridEdges(8), 0.1), 2e-15));
+      const expected = randomVector(64);
+      const { x } = solve(A, multiply(A, expected), { method: 'cg', preconditioner });
+      expect(relativeError(x, expected)).toBeLessThan(1e-6);
+      expect(factorize(A).definite).toBe(true);
+    },
+  );
 
   it('is judged by the smaller row, so that a penalty hides nothing', () => {
     expect(

@@ -6,7 +6,7 @@ import type { Preconditioner } from '../../core/preconditioner.js';
 import { resolvePreconditioner } from '../../core/resolve-preconditioner.js';
 import { re } from '../../core/scalar.js';
 import type { Builder } from '../../core/solver.js';
-import { diffusiveRatio } from '../../factorizations/costs.js';
+import { isNetwork, diffusiveRatio } from '../../factorizations/costs.js';
 import { hermitianPartOf, withoutRounding } from '../../matrix/algebra.js';
 import { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import { orderingKernels, type Survey } from '../../native/ordering.js';
@@ -36,8 +36,6 @@ const writtenOrder = 500;
  * a definite matrix that is not a diffusion, such as one of elasticity.
  */
 const worth = { diffusion: 3000, other: 50_000 };
-/** A graph whose separators exceed this many times n^⅔ is a network. Its coarse levels would fill in. */
-const widestMesh = 4;
 /** The incomplete factor for a network. Ordering it would take longer than all the steps. */
 const networkFactor = { dropTolerance: 0.02, ordering: 'natural' };
 /** After so many restarts of Lanczos, or steps of LOBPCG, a factorization is considered again. */
@@ -217,7 +215,7 @@ class Chooser {
     if (!isTowardsZero(side, survey)) return undefined;
     try {
       const built =
-        survey.width > widestMesh * A.rows ** (2 / 3) && side === -1
+        isNetwork(A, survey) && side === -1
           ? this.builder.buildPreconditioner('ict', A, networkFactor)
           : this.builder.buildPreconditioner('amg', A, {});
       if (built.definite || side === 1) return built;
