@@ -37,6 +37,12 @@ describe('the examples', () => {
     expect(figure('peak')).toBeCloseTo(0.5, 2);
   });
 
+  it('newton-loop converges quadratically, to the known solution', () => {
+    const figure = figuresOf('newton-loop');
+    expect(figure('Newton steps')).toBeLessThanOrEqual(6);
+    expect(figure('u at the centre')).toBeCloseTo(0.7971, 3);
+  });
+
   it('quadratic-program finds the multipliers of the continuous problem', () => {
     // With load q = 1 + pressure and force F: 3q/32 + 3F/16 = 0.05 and q/12 + 3F/32 = 0.06.
     const figure = figuresOf('quadratic-program');

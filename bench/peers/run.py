@@ -169,15 +169,58 @@ def run_algebra():
     return {**result, "times": times}, np.concatenate(images)
 
 
+def record(sizes: int, arrays: int, flags: int):
+    fields = [("sizes", ctypes.c_size_t * sizes), ("arrays", ctypes.c_void_p * arrays)]
+    return type("Record", (ctypes.Structure,), {"_fields_": [*fields, ("flags", ctypes.c_int * flags)]})
+
+
+sparse, dense = record(3, 5, 6), record(4, 2, 2)  # cholmod_sparse and cholmod_dense
+
+
+def run_spsolve():
+    from scipy.sparse import csc_matrix, csr_matrix, linalg
+
+    A = csr_matrix((values, columns, pointers)).tocsc()
+    x = np.empty(task["cols"], scalar)
+
+    def steps() -> int:
+        for _ in range(task["calls"]):
+            x[:] = linalg.spsolve(csc_matrix((A.data, A.indices, A.indptr), A.shape), b)
+        return 0
+
+    return timed(steps), x
+
+
+def run_cholmod():
+    """With its default settings, and with the work space that it lets a caller keep."""
+    library = ctypes.CDLL(str(Path(sys.prefix, "lib", "libcholmod.so")))
+    library.cholmod_analyze.restype = ctypes.c_void_p
+    common = ctypes.create_string_buffer(1 << 15)
+    library.cholmod_start(common)
+    n, count = task["rows"], task["columns"]
+    arrays = (pointers.ctypes.data, columns.ctypes.data, None, values.ctypes.data, None)
+    matrix = ctypes.byref(sparse((n, n, len(values)), arrays, (1, 0, 1, 0, 1, 1)))
+    factor = ctypes.c_void_p(library.cholmod_analyze(matrix, common))
+    library.cholmod_factorize(matrix, factor, common)
+    copies = np.tile(b, count)
+    right = ctypes.byref(dense((n, count, n * count, n), (copies.ctypes.data, None), (1, 0)))
+    found, *work = (ctypes.POINTER(dense)() for _ in range(3))
+    arguments = (0, factor, right, None, ctypes.byref(found), None, *map(ctypes.byref, work), common)
+
+    def solves() -> int:
+        for _ in range(task["calls"]):
+            library.cholmod_solve2(*arguments)
+        return 0
+
+    result, x = timed(solves), np.empty(n)
+    ctypes.memmove(x.ctypes.data, found.contents.arrays[0], x.nbytes)
+    return result, x
+
+
 def run_spqr():
     """SuiteSparse 7's QR, from the library beside this Python, as conda-forge installs it."""
     from scipy.sparse import csr_matrix
 
-    def record(sizes: int, arrays: int, flags: int):
-        fields = [("sizes", ctypes.c_size_t * sizes), ("arrays", ctypes.c_void_p * arrays)]
-        return type("Record", (ctypes.Structure,), {"_fields_": [*fields, ("flags", ctypes.c_int * flags)]})
-
-    sparse, dense = record(3, 5, 6), record(4, 2, 2)  # cholmod_sparse and cholmod_dense
     library = ctypes.CDLL(str(Path(sys.prefix, "lib", "libspqr.so")))
     backslash = library.SuiteSparseQR_C_backslash_default
     backslash.restype = ctypes.POINTER(dense)
@@ -204,7 +247,13 @@ def run_spqr():
     return timed(solve), x
 
 
-special = {"algebra": run_algebra, "spectral": run_spectral, "spqr": run_spqr}
+special = {
+    "algebra": run_algebra,
+    "cholmod": run_cholmod,
+    "spectral": run_spectral,
+    "spqr": run_spqr,
+    "spsolve": run_spsolve,
+}
 result, answer = special.get(task["task"], run_petsc if task["peer"] == "petsc" else run_scipy)()
 if result is not None:
     answer.tofile(folder / "x")

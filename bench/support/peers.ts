@@ -13,6 +13,10 @@ export type PeerTask = { repeats?: number } & (
   /** `options` are PETSc's own, such as { ksp_type: 'cg', pc_type: 'icc' }. Real systems only. */
   | { peer: 'petsc'; task: 'solve'; options: Record<string, string | number>; ranks?: number }
   | { peer: 'scipy'; task: 'splu'; options?: Record<string, unknown> }
+  /** A matrix made from its arrays, factored and solved with. */
+  | { peer: 'scipy'; task: 'spsolve'; calls: number }
+  /** Solves with CHOLMOD's factor, which is not timed, for several copies of a real b. */
+  | { peer: 'scipy'; task: 'cholmod'; columns: number; calls: number }
   /** The dense pseudo-inverse, by NumPy's singular value decomposition. */
   | { peer: 'scipy'; task: 'pinv' }
   /** b holds an order of the rows, and x gets each result's product with cos(0), cos(1), …. */
