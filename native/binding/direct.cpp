@@ -3,6 +3,7 @@
 
 #include "binding/arguments.hpp"
 #include "binding/matrix_handles.hpp"
+#include "binding/record.hpp"
 #include "factor/condition.hpp"
 #include "factor/multifrontal/single_precision.hpp"
 
@@ -16,13 +17,6 @@ using multifrontal::Precision;
 constexpr std::array<const char*, 5> orderings = {"auto", "amd", "nested-dissection", "natural",
                                                   "dense"};
 constexpr std::array<const char*, 3> precisions = {"double", "single", "auto"};
-
-Napi::Object record(const Arguments& args,
-                    std::initializer_list<std::pair<const char*, double>> numbers) {
-  Napi::Object object = Napi::Object::New(args.env());
-  for (const auto& [name, value] : numbers) object.Set(name, value);
-  return object;
-}
 
 /// A method that needs symmetry factors A without its rounding errors, which refinement puts back.
 std::shared_ptr<const Matrix> matrixFor(multifrontal::Method method, const Input& handle) {
@@ -52,12 +46,12 @@ Napi::Value analysisFor(const Arguments& args) {
 
 Napi::Value describeAnalysis(const Arguments& args) {
   const auto& analysis = args[0].object<const Analysis>();
-  Napi::Object result = record(args, {{"fill", analysis.prediction.fill},
-                                      {"flops", analysis.prediction.flops},
-                                      {"peakBytes", analysis.prediction.peakBytes},
-                                      {"structuralRank", analysis.structuralRank()}});
-  result.Set("ordering", orderings.at(static_cast<int>(analysis.chosenOrdering)));
-  return result;
+  return record(args.env(),
+                {{"fill", analysis.prediction.fill},
+                 {"flops", analysis.prediction.flops},
+                 {"peakBytes", analysis.prediction.peakBytes},
+                 {"structuralRank", analysis.structuralRank()},
+                 {"ordering", orderings.at(static_cast<int>(analysis.chosenOrdering))}});
 }
 
 /// factorize(matrix, analysis, threshold, partial, precision)
@@ -73,20 +67,20 @@ Napi::Value factorize(const Arguments& args) {
       args[4].choice<Precision>({precisions[0], precisions[1], precisions[2]}),
       matrixFor(analysis->settings.method, args[0]), analysis, pivoting);
   const multifrontal::Summary& summary = factorization->summary();
-  Napi::Object result = record(
-      args, {{"fill", summary.fill},
-             {"rank", summary.rank},
-             {"negative", summary.negative},
-             {"delays", summary.delays},
-             {"attempts", attempts},
-             {"instability", factorization->isStable() ? 0 : factorization->backwardError()}});
-  result.Set("precision", precisions.at(static_cast<int>(factorization->precision())));
-  result.Set("handle", wrap(args.env(), factorization));
-  return result;
+  return record(args.env(),
+                {{"fill", summary.fill},
+                 {"rank", summary.rank},
+                 {"negative", summary.negative},
+                 {"delays", summary.delays},
+                 {"attempts", attempts},
+                 {"instability", factorization->isStable() ? 0 : factorization->backwardError()},
+                 {"precision", precisions.at(static_cast<int>(factorization->precision()))},
+                 {"handle", wrap(args.env(), factorization)}});
 }
 
 Napi::Value signedLog(const Arguments& args, const multifrontal::SignedLog& value) {
-  return record(args, {{"re", value.sign.re}, {"im", value.sign.im}, {"logAbs", value.logAbs}});
+  return record(args.env(),
+                {{"re", value.sign.re}, {"im", value.sign.im}, {"logAbs", value.logAbs}});
 }
 
 Napi::Value pfaffian(const Arguments& args) {
@@ -132,7 +126,9 @@ const Exports exports{
     {"factorize", factorize},
     {"analysisOf",
      [](const Arguments& args) {
-       return wrap(args.env(), args[0].object<const Factorization>().analysis());
+       const auto& used = args[0].object<const Factorization>().analysis();
+       const bool isKnown = !args[1].missing() && used.get() == &args[1].object<const Analysis>();
+       return isKnown ? Arguments::nothing() : wrap(args.env(), used);
      }},
     {"determinantOf",
      [](const Arguments& args) {

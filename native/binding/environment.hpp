@@ -3,6 +3,9 @@
 
 #include <napi.h>
 
+#include <utility>
+#include <vector>
+
 namespace skewsolve::binding {
 
 struct Environment {
@@ -16,6 +19,9 @@ struct Environment {
 
   /// new errorClass(code, message)
   Napi::FunctionReference errorClass;
+  /// recordMakerOf(...names)(...values) is an object. The makers so far are kept with their names.
+  Napi::FunctionReference recordMakerOf;
+  std::vector<std::pair<std::vector<const char*>, Napi::FunctionReference>> recordMakers;
   /// Keeps the memory behind currentInterrupt().flag alive.
   Napi::ObjectReference interruptFlag;
 };

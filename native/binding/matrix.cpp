@@ -1,5 +1,6 @@
 // Reading a matrix back.
 #include "binding/matrix_handles.hpp"
+#include "binding/record.hpp"
 #include "sparse/algebra.hpp"
 #include "sparse/selection.hpp"
 #include "sparse/stored_rows.hpp"
@@ -107,26 +108,24 @@ Napi::Value wrapAssembly(Napi::Env env, const Assembly& assembly) {
   constexpr const char* layoutNames[] = {"automatic", "rows", "half-rows", "half-tiles",
                                          "diagonals"};
   const Matrix& a = *assembly.matrix;
-  Napi::Object result = Napi::Object::New(env);
-  result["handle"] = wrap(env, assembly.matrix);
-  result["order"] = assembly.order ? wrap(env, assembly.order) : env.Undefined();
-  result["rows"] = a.rows();
-  result["cols"] = a.cols();
-  result["field"] = a.field() == Field::real ? "real" : "complex";
-  result["nnz"] = a.nonzeros();
-  result["bytes"] = static_cast<double>(a.bytes() + (assembly.order ? assembly.order->bytes() : 0));
   const Symmetries& symmetries = structured(assembly.matrix)->symmetries();
-  result["structures"] = symmetries.structures;
-  result["isRounded"] = a.withoutRounding() != nullptr;
-  result["constantDiagonal"] = symmetries.constantDiagonal.value_or(NAN);
-  Napi::Object rowSummary = Napi::Object::New(env);
-  rowSummary["least"] = a.rowSummary().least;
-  rowSummary["largest"] = a.rowSummary().largest;
-  rowSummary["hasEmpty"] = a.rowSummary().hasEmpty;
-  rowSummary["sumsVanish"] = a.rowSummary().sumsVanish;
-  result["rowSummary"] = rowSummary;
-  result["layout"] = layoutNames[static_cast<int>(a.layout())];
-  return result;
+  const RowSummary& sizes = a.rowSummary();
+  const Napi::Value rowSummary = record(env, {{"least", sizes.least},
+                                              {"largest", sizes.largest},
+                                              {"hasEmpty", sizes.hasEmpty},
+                                              {"sumsVanish", sizes.sumsVanish}});
+  return record(env, {{"handle", wrap(env, assembly.matrix)},
+                      {"order", assembly.order ? wrap(env, assembly.order) : env.Undefined()},
+                      {"rows", a.rows()},
+                      {"cols", a.cols()},
+                      {"field", a.field() == Field::real ? "real" : "complex"},
+                      {"nnz", a.nonzeros()},
+                      {"bytes", a.bytes() + (assembly.order ? assembly.order->bytes() : 0)},
+                      {"structures", symmetries.structures},
+                      {"isRounded", a.withoutRounding() != nullptr},
+                      {"constantDiagonal", symmetries.constantDiagonal.value_or(NAN)},
+                      {"rowSummary", rowSummary},
+                      {"layout", layoutNames[static_cast<int>(a.layout())]}});
 }
 
 }  // namespace skewsolve::binding

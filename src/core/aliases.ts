@@ -29,8 +29,8 @@ export function withAlias<Name extends Alias, const Rule extends { about: string
 /** Checked options, with the value of each alias also under the name that it stands for. */
 export function resolveAliases<Options extends object>(options: Options): Options {
   const resolved = { ...options } as Record<string, unknown>;
-  for (const [alias, name] of Object.entries(aliases)) {
-    if (resolved[alias] !== undefined) resolved[name] = resolved[alias];
+  for (const name of Object.keys(resolved)) {
+    if (isAlias(name) && resolved[name] !== undefined) resolved[aliases[name]] = resolved[name];
   }
   return resolved as Options;
 }

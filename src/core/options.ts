@@ -29,7 +29,8 @@ export function checkOptions(options: unknown, owner: string, ...schemas: Option
   if (typeof options !== 'object' || options === null || Array.isArray(options)) {
     throw invalidArgument(`The options argument of ${owner}`, options, 'an object');
   }
-  for (const [name, value] of Object.entries(options)) {
+  for (const name of Object.keys(options)) {
+    const value = (options as Record<string, unknown>)[name];
     if (value === undefined) continue;
     const schema = schemas.find((candidate) => Object.hasOwn(candidate, name));
     if (schema === undefined) {

@@ -152,7 +152,8 @@ export function splitOptions<T extends object>(
 ): [T, Record<string, unknown>] {
   const named: Record<string, unknown> = {};
   const rest: Record<string, unknown> = {};
-  for (const [name, value] of Object.entries(options)) {
+  for (const name of Object.keys(options)) {
+    const value = (options as Record<string, unknown>)[name];
     if (value !== undefined) (Object.hasOwn(schema, name) ? named : rest)[name] = value;
   }
   return [named as T, rest];

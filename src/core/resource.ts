@@ -89,9 +89,10 @@ export abstract class Resource implements Disposable {
     if (--this.holders > 0) return;
     releaseHooks.get(this)?.();
     this.workspace.clear();
-    for (const handle of this.handles.splice(0)) runtime.release(handle);
-    for (const part of this.owned.splice(0)) part.dispose();
-    for (const part of this.held.splice(0)) part.release();
+    const { handles, owned, held } = this;
+    for (let handle; (handle = handles.pop());) runtime.release(handle);
+    for (let part; (part = owned.pop());) part.dispose();
+    for (let part; (part = held.pop());) part.release();
   }
 
   /**

@@ -48,7 +48,7 @@ export class Workspace {
   }
 
   clear(): void {
-    for (const sameLength of this.idle?.values() ?? []) sameLength.forEach(leaveVector);
+    if (this.idle) for (const sameLength of this.idle.values()) sameLength.forEach(leaveVector);
     this.idle = undefined;
     this.bytes = 0;
   }

@@ -60,7 +60,8 @@ interface Settings extends SkewLdlSettings {
 /** A determinant with a larger relative error comes with a warning. */
 const doubtfulError = 1e-3;
 
-const keptSolvers = new WeakMap<Factorization, { plain?: Solver; adjoint?: Solver }>();
+/** A field under a symbol does not travel to a worker. */
+const keptSolvers = Symbol('solvers');
 
 /**
  * A complete factorization, whose stability was checked when it was made. As a preconditioner it
@@ -91,6 +92,7 @@ export class Factorization extends NativePreconditioner {
   private readonly A: SparseMatrix;
   private readonly settings: Settings;
   private determinantError: number | undefined;
+  private [keptSolvers]: { plain: Solver | undefined; adjoint: Solver | undefined } | undefined;
 
   /** @internal The analysis stays the caller's, and may be that of another matrix. */
   constructor(A: SparseMatrix, analysis: Analysis, settings: Settings = {}) {
@@ -121,8 +123,10 @@ export class Factorization extends NativePreconditioner {
     this.delays = made.delays;
     this.attempts = made.attempts;
     const used =
-      method === 'qr' ? qrKernels.qrAnalysisOf(handle) : directKernels.analysisOf(handle);
-    this.analysis = this.own(new Analysis(used, method));
+      method === 'qr'
+        ? qrKernels.qrAnalysisOf(handle)
+        : directKernels.analysisOf(handle, analysis.handle);
+    this.analysis = used ? this.own(new Analysis(used, method)) : this.hold(analysis);
     this.ordering = this.analysis.ordering;
     this.A = this.hold(A);
     this.settings = { ordering, pivoting, pivotThreshold, precision, isMethodChosen };
@@ -171,13 +175,13 @@ export class Factorization extends NativePreconditioner {
   /** @internal One solver for all solves, which keeps its work space and its copies on workers. */
   keptSolver(adjoint = false): Solver {
     this.assertLive();
-    const kept = keptSolvers.get(this) ?? {};
-    keptSolvers.set(this, kept);
-    return (kept[adjoint ? 'adjoint' : 'plain'] ??= this.newSolver(adjoint));
+    const kept = (this[keptSolvers] ??= { plain: undefined, adjoint: undefined });
+    return adjoint ? (kept.adjoint ??= this.newSolver(true)) : (kept.plain ??= this.newSolver(false));
   }
 
   override dispose(): void {
-    for (const solver of Object.values(keptSolvers.get(this) ?? {})) solver.dispose();
+    this[keptSolvers]?.plain?.dispose();
+    this[keptSolvers]?.adjoint?.dispose();
     super.dispose();
   }
 

@@ -1,5 +1,8 @@
 // Solving with a complete factorization: x += F⁻¹·(b − Ax), until the true residual is small.
 import { drive, type Session, type Verdict } from '../core/driver.js';
+import { hasCode } from '../core/errors.js';
+import { interruptReason } from '../core/interrupt.js';
+import { mayEndAtOnce, verdictAtOnce } from '../core/judging/at-once.js';
 import { roundingLevel } from '../core/judging/criterion.js';
 import { portable } from '../core/portable.js';
 import type { NativePreconditioner } from '../core/preconditioner.js';
@@ -92,10 +95,11 @@ export class Refinement extends IterativeSolver {
     const { factors } = this;
     if (!factors) return result;
     const { rank, rows } = factors;
-    const deficiency = `A is singular: its numerical rank is ${rank} and its order ${rows}`;
     result.rank = rank;
+    if (result.converged && rank === rows) return result;
+    const deficiency = `A is singular: its numerical rank is ${rank} and its order ${rows}`;
     if (result.converged) {
-      if (rank < rows) Object.assign(result, convergedOutcome(deficiency));
+      Object.assign(result, convergedOutcome(deficiency));
     } else if (result.status === 'least-squares') {
       result.message = `${deficiency}, and b is not in its range. This x minimizes ‖b − Ax‖.`;
     } else if (['stagnated', 'diverged', 'singular'].includes(result.status)) {
@@ -111,29 +115,64 @@ export class Refinement extends IterativeSolver {
   }
 
   /** @internal */
+  override session(request: Request): Session<SolveResult> {
+    const solveMs = this.solveOnce([request]);
+    return solveMs === undefined ? super.session(request) : this.finish(request, solveMs);
+  }
+
+  /** @internal */
   override *sessionMany(requests: readonly Request[]): Session<SolveResult[]> {
-    const { factors, workspace, patience } = this;
-    if (!factors || this.pseudoInverse) return yield* super.sessionMany(requests);
     const results: SolveResult[] = [];
     for (let first = 0; first < requests.length; first += blockSize) {
       const block = requests.slice(first, first + blockSize);
-      const columns = block.map(({ b }) => b);
-      const solved = columns.map((b) => workspace.borrow(b.length));
-      try {
-        const startedAt = performance.now();
-        factors.applyManyInto(columns, solved, this.adjoint);
-        const sharedMs = (performance.now() - startedAt) / block.length;
-        for (const [k, request] of block.entries()) {
-          const steps = (run: Run): Steps =>
-            this.steps(run, run.b === request.b && !request.x0 ? solved[k] : undefined);
-          const method = { A: this.bind(request.field), M: undefined, workspace, patience, steps };
-          const verdict = yield* drive(method, request);
-          results.push(this.resultOf({ ...verdict, solveMs: verdict.solveMs + sharedMs }));
-        }
-      } finally {
-        for (const vector of solved) workspace.giveBack(vector);
+      const solveMs = this.solveOnce(block);
+      for (const request of block) {
+        results.push(yield* solveMs === undefined ? super.session(request) : this.finish(request, solveMs));
+        yield;
       }
     }
     return results;
   }
-}
+
+  /**
+   * Sets each x to F⁻¹·b in one pass over the factors, and returns each one's share of the time.
+   * Undefined if the solves must be driven from their start.
+   */
+  private solveOnce(requests: readonly Request[]): number | undefined {
+    const { factors, adjoint } = this;
+    if (!factors || this.pseudoInverse) return undefined;
+    if (requests.some(({ x0, maxIterations }) => x0 !== undefined || maxIterations === 0)) return undefined;
+    if (interruptReason()) return undefined;
+    const startedAt = performance.now();
+    try {
+      if (requests.length === 1) factors.applyInto(requests[0].b, requests[0].x, adjoint);
+      else factors.applyManyInto(requests.map(({ b }) => b), requests.map(({ x }) => x), adjoint);
+    } catch (error) {
+      if (hasCode(error, 'ERR_INTERRUPTED')) return undefined;
+      throw error;
+    }
+    return (performance.now() - startedAt) / requests.length;
+  }
+
+  /** Judges the x of `solveOnce`, and refines it if need be. */
+  private *finish(request: Request, sharedMs: number): Session<SolveResult> {
+    const { workspace, patience } = this;
+    const A = this.bind(request.field);
+    const work = workspace.borrow(request.b.length);
+    try {
+      const startedAt = performance.now();
+      const isTried = mayEndAtOnce(request);
+      let verdict = isTried ? verdictAtOnce(A, request, work) : undefined;
+      const spentMs = sharedMs + performance.now() - startedAt;
+      if (!verdict) {
+        const solved = A.domain.copy(work, request.x);
+        const steps = (run: Run): Steps => this.steps(run, run.b === request.b ? solved : undefined);
+        verdict = yield* drive({ A, M: undefined, workspace, patience, steps }, request);
+        if (isTried) verdict.matvecs++;
+      }
+      verdict.solveMs += spentMs;
+      return this.resultOf(verdict);
+    } finally {
+      workspace.giveBack(work);
+    }
+  }

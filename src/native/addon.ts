@@ -36,3 +36,15 @@ function load(): unknown {
 
 /** Each file beside this one declares the types of one part of the addon. */
 export const addon: unknown = load();
+
+/** For native/binding/record.hpp. */
+function recordMakerOf(...names: string[]): (...values: unknown[]) => object {
+  const blank = Object.fromEntries<unknown>(names.map((name) => [name, undefined]));
+  return (...values) => {
+    const record = { ...blank };
+    for (let k = 0; k < names.length; k++) record[names[k]] = values[k];
+    return record;
+  };
+}
+
+(addon as { setRecordMaker(makerOf: typeof recordMakerOf): void }).setRecordMaker(recordMakerOf);

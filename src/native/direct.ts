@@ -59,7 +59,8 @@ interface DirectBindings {
     partial: boolean,
     precision: FactorPrecision | 'auto',
   ): NativeFactorization;
-  analysisOf(factorization: Handle): Handle;
+  /** Undefined if it is `expected`. */
+  analysisOf(factorization: Handle, expected?: Handle): Handle | undefined;
   determinantOf(factorization: Handle): NativeSignedLog;
   determinantError(A: Handle, factorization: Handle): number;
   pfaffianOf(factorization: Handle): NativeSignedLog;

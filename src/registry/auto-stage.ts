@@ -3,7 +3,6 @@ import { hasCode } from '../core/errors.js';
 import type { SolverOptions } from '../core/method.js';
 import type { LinearOperator } from '../core/operator.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
-import { runtimeInfo } from '../core/settings.js';
 import { type Builder, type Solver, withBuilder } from '../core/solver.js';
 import { type Analysis, analyze, flopsOf } from '../factorizations/analysis.js';
 import { directDefinitions } from '../factorizations/definitions.js';
@@ -12,6 +11,7 @@ import { QrRefinement } from '../factorizations/qr-refinement.js';
 import { Refinement } from '../factorizations/refinement.js';
 import { Renumbering } from '../matrix/renumbering.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
+import { runtime } from '../native/runtime.js';
 import { IncompleteFactorization, unstable } from '../preconditioners/incomplete/factorization.js';
 import { RestatedSolver } from '../solvers/restated-solver.js';
 import type { DirectRung, IterativeRung, Rung } from './auto-rules.js';
@@ -66,8 +66,7 @@ export function affordableAnalysis(A: LinearOperator, rung: DirectRung): Analysi
   const matrix = requireEntries(A, `'${method}'`);
   const analysis = unlessRefused(rung, () => analyze(matrix, method, { flopLimit }));
   if ('why' in analysis) return analysis;
-  const { memoryBudget, memoryInUse } = runtimeInfo();
-  const fits = analysis.peakBytes <= memoryBudget - memoryInUse;
+  const fits = analysis.peakBytes <= runtime.memoryBudget() - runtime.memoryInUse();
   const singular =
     analysis.structuralRank < Math.min(A.rows, A.cols) ||
     (method === 'skew-ldl' && A.rows % 2 === 1);

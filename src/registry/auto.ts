@@ -102,8 +102,15 @@ export class Auto extends Solver {
   }
 
   /** @internal */
-  session(request: Request): Session<SolveResult> {
-    return this.pursue(new Attempts(this.A, request));
+  *session(request: Request): Session<SolveResult> {
+    const { rung, solver, reason, isSingular } = this.stage;
+    if (rung.kind !== 'direct' || request.x0)
+      return yield* this.pursue(new Attempts(this.A, request));
+    // Most small solves end here, where the bookkeeping of several attempts would be felt.
+    const first = yield* solver.session(request);
+    if (first.converged && !isSingular)
+      return Object.assign(first, { setupMs: this.setupMs, reason });
+    return yield* this.pursue(new Attempts(this.A, request), yield* solver.confirm(request, first));
   }
 
   /** @internal */

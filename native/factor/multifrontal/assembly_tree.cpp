@@ -15,6 +15,8 @@ bool worthMerging(double childColumns, double childBorder, double parentOrder) {
   constexpr double perFront = 1600;
   constexpr double perBorderEntry = 12;
   const double zeros = childColumns * (parentOrder - childBorder);
+  // Along a narrow band each further column looks cheap, but the front ends up mostly zeros.
+  if (zeros > 0 && childColumns >= 8 && childColumns > 2 * childBorder) return false;
   return zeros * (perStoredZero + parentOrder) <=
          perFront + perBorderEntry * childBorder * childBorder / 2;
 }

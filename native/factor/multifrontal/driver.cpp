@@ -17,34 +17,57 @@ Labelling labellingOf(const Permutation& order, const Array<double>& scale,
 
 /// Scales and relabels A, and deals its entries out to the arrowheads and the coupling.
 template <class T, class Stored>
-Arrowheads<T> arrange(const Csr<T> a, Factors<Stored>& factors) {
+Arrowheads<T> arrange(Csr<T> a, Factors<Stored>& factors) {
   const Analysis& analysis = *factors.analysis;
   const Array<Index>& block = analysis.blockOfLabel;
   const Permutation columnLabel = inverse(analysis.columnOrder);
   const bool general = analysis.form == Form::general;
   const Mirror mirror = mirrorOf(analysis.form);
-  const Size expected = std::min<Size>(a.entries(), a.entries() / 2 + Size{a.rows});
-  Csr<T> lower(a.rows, a.rows, expected);
-  Csr<T> upper(a.rows, a.rows, general ? expected : 0);
-  for (Index i = 0; i < a.rows; ++i) {
+  const Index n = a.rows;
+  // In the symmetric forms, the lower triangle is the mirror image of what lies from the diagonal
+  // on.
+  const Index firstOnRight = general ? 1 : 0;
+  Size onRight = 0;
+  for (Index i = 0; i < n; ++i) {
     const Index row = analysis.rowOrder[i];
-    for (Index at = a.start[row]; at < a.start[row + 1]; ++at) {
-      const Index j = columnLabel[a.column[at]];
-      const T entry = a.value[at] * factors.rows.scale[i] * factors.columns.scale[j];
-      if (!general) {
-        if (j >= i) lower.append(j, mirror(entry));
-      } else if (!block.empty() && block[i] != block[j]) {
-        factors.coupling.append(j, entry);
-      } else {
-        (j > i ? upper : lower).append(j, entry);
-      }
+    for (Index at = a.start[row], end = a.start[row + 1]; at < end; ++at) {
+      a.column[at] = columnLabel[a.column[at]];
+      onRight += a.column[at] >= i + firstOnRight ? 1 : 0;
     }
-    lower.endRow();
-    if (general) upper.endRow();
+  }
+  const auto withRoom = [&](Size entries) {
+    Csr<T> part(n, n);
+    part.start.resize(Size{n} + 1);
+    part.column.resize(entries + 1);
+    part.value.resize(entries + 1);
+    return part;
+  };
+  Csr<T> right = withRoom(onRight);
+  Csr<T> left = withRoom(general ? a.entries() - onRight : 0);
+  for (Index i = 0, nextRight = 0, nextLeft = 0; i < n; ++i) {
+    const Index row = analysis.rowOrder[i];
+    for (Index at = a.start[row], end = a.start[row + 1]; at < end; ++at) {
+      const Index j = a.column[at];
+      const T entry = mirror(a.value[at] * factors.rows.scale[i] * factors.columns.scale[j]);
+      if (!block.empty() && block[i] != block[j]) {
+        factors.coupling.append(j, entry);
+        continue;
+      }
+      // Both parts get the entry and one keeps it, since a branch would be mispredicted.
+      right.column[nextRight] = left.column[nextLeft] = j;
+      right.value[nextRight] = left.value[nextLeft] = entry;
+      nextRight += j >= i + firstOnRight ? 1 : 0;
+      nextLeft += general && j <= i ? 1 : 0;
+    }
+    right.start[i + 1] = nextRight;
+    left.start[i + 1] = nextLeft;
     if (!block.empty()) factors.coupling.endRow();
   }
-  if (!block.empty()) factors.coupling.rows = factors.coupling.cols = a.rows;
-  return {general ? transpose(lower) : std::move(lower), std::move(upper)};
+  if (!block.empty()) factors.coupling.rows = factors.coupling.cols = n;
+  if (!general) return {std::move(right), {}};
+  left.column.resize(left.entries());
+  left.value.resize(left.entries());
+  return {transpose(left), std::move(right)};
 }
 
 PivotRule ruleFor(const Analysis& analysis, const PivotSettings& pivoting) {

@@ -22,6 +22,86 @@ constexpr double cancelled = 64 * std::numeric_limits<double>::epsilon();
 /// Delaying this many candidates, beyond twice the border, is cheaper than looking through them.
 constexpr Index harmlessDelays = 16;
 
+/// Up to this order, the calls and the lazy updates of a Panel cost more than the arithmetic.
+constexpr Index smallOrder = 24;
+
+/// The rows from `begin` on at which a column is not zero.
+template <class T>
+Index listNonzeros(const T* column, Index begin, Index end, Index* rows) {
+  Index count = 0;
+  for (Index i = begin; i < end; ++i) {
+    rows[count] = i;
+    count += column[i] != T(0) ? 1 : 0;
+  }
+  return count;
+}
+
+/// Eliminates the candidates of a small front in their order, by plain loops over the nonzeros, for
+/// as long as PivotSearch would take them at first sight.
+template <class T>
+Tally eliminateInOrder(Front<T>& front, const PivotRule& rule) {
+  const bool general = rule.form == Form::general;
+  const bool conjugate = mirrorOf(rule.form).conjugate;
+  const Index order = front.order();
+  const Index candidates = front.candidates;
+  const double share = general                       ? std::max(rule.threshold, rule.loyalty)
+                       : rule.form == Form::definite ? 0
+                                                     : rule.threshold;
+  const double least = doubtful * rule.negligible;
+  Tally tally;
+  Index rows[smallOrder];
+  Index cols[smallOrder];
+  for (Index k = 0; k < candidates; front.eliminated = ++k) {
+    T* column = front.lower.column(k);
+    const T pivot = conjugate ? T(realPart(column[k])) : column[k];
+    const double size = rule.form == Form::definite ? realPart(pivot) : largestPart(pivot);
+    const Index height = listNonzeros(column, k + 1, order, rows);
+    double largest = 0;
+    double total = size;
+    for (Index p = 0; p < height; ++p) {
+      largest = std::max(largest, largestPart(column[rows[p]]));
+      total += squaredMagnitude(column[rows[p]]);
+    }
+    if (!(size > least && size >= share * largest && isFinite(total))) break;
+
+    front.pivots[k] = {pivot, 0, 0, false};
+    const T inverse = T(1) / pivot;
+    double inRow = largest;
+    if (general) {
+      T* row = front.upper.column(k);
+      const Index width = listNonzeros(row, k + 1, order, cols);
+      for (Index p = 0; p < height; ++p) column[rows[p]] *= inverse;
+      inRow = 0;
+      for (Index q = 0, split = 0; q < width; ++q) {
+        const Index j = cols[q];
+        const T entry = row[j];
+        const Index limit = std::min(j, candidates);
+        for (; split < height && rows[split] < limit;) ++split;
+        for (Index p = 0; p < split; ++p) front.upper.column(rows[p])[j] -= column[rows[p]] * entry;
+        for (Index p = split; p < height && j < candidates; ++p) {
+          front.lower.column(j)[rows[p]] -= column[rows[p]] * entry;
+        }
+        inRow = std::max(inRow, largestPart(entry));
+        row[j] = entry * inverse;
+      }
+      tally.nonzeros += width;
+    } else {
+      for (Index q = height - 1; q >= 0; --q) {
+        const Index j = rows[q];
+        const T entry = conjugate ? conj(column[j]) : column[j];
+        column[j] *= inverse;
+        for (Index p = q; p < height && j < candidates; ++p) {
+          front.lower.column(j)[rows[p]] -= column[rows[p]] * entry;
+        }
+      }
+    }
+    tally.nonzeros += height;
+    if (rule.form != Form::definite)
+      tally.growth = std::max(tally.growth, largest * largestPart(inverse) * inRow);
+  }
+  return tally;
+}
+
 template <class T>
 class PivotSearch {
  public:
@@ -240,7 +320,15 @@ class PivotSearch {
 
 template <class T>
 Tally eliminate(Front<T>& front, const PivotRule& rule) {
-  return PivotSearch<T>(front, rule).run();
+  Tally tally;
+  if constexpr (!isSingle<T>) {
+    if (front.order() <= smallOrder && rule.form != Form::skew && rule.search != Search::rook) {
+      tally = eliminateInOrder(front, rule);
+      if (front.eliminated == front.candidates) return tally;
+    }
+  }
+  tally.add(PivotSearch<T>(front, rule).run());
+  return tally;
 }
 
 template Tally eliminate(Front<float>&, const PivotRule&);

@@ -26,7 +26,8 @@ struct Column {
 template <class T>
 class Panel {
  public:
-  Panel(Front<T>& front, Form form) : front_(front), form_(form), mirror_(mirrorOf(form)) {}
+  Panel(Front<T>& front, Form form)
+      : front_(front), form_(form), mirror_(mirrorOf(form)), blockStart_(front.eliminated) {}
 
   const Tally& tally() const { return tally_; }
 
@@ -67,7 +68,7 @@ class Panel {
   Front<T>& front_;
   Form form_;
   Mirror mirror_;
-  Index blockStart_ = 0;
+  Index blockStart_;
   Tally tally_;
 };
 

@@ -23,7 +23,9 @@ class Solver {
     // A*·x = b is Aᵀ·conj(x) = conj(b). The two halves of a bipartite matrix are B and −Bᵀ.
     const int halves = analysis()->sides ? 2 : 1;
     const int threads = partsFor(factors_.tally().nonzeros * count);
-    const Index size = std::clamp((count * halves + threads - 1) / threads, 1, vectorsPerPass);
+    // Real vectors that go abreast cost little more than one, so threads do not part them.
+    const Index least = !isComplex<T> && canGoAbreast(plain) ? abreast : 1;
+    const Index size = std::clamp((count * halves + threads - 1) / threads, least, vectorsPerPass);
     const int tasks = (count + size - 1) / size * halves;
     const auto run = [&](int task) {
       const Index first = task / halves * size;
@@ -31,7 +33,7 @@ class Solver {
       solve(transposing ? transposed : plain, {task % halves == 1, adjoint}, b + first, x + first,
             std::min(size, count - first));
     };
-    if (threads > 1) return parallelFor(tasks, run);
+    if (threads > 1 && tasks > 1) return parallelFor(tasks, run);
     for (int task = 0; task < tasks; ++task) run(task);
   }
 

@@ -144,6 +144,88 @@ struct Entries {
   }
 };
 
+/// The same for a single vector.
+struct Entry {
+  double value;
+
+  static SKEWSOLVE_INLINE Entry at(const double* vector, Size i) { return {vector[i]}; }
+  SKEWSOLVE_INLINE void store(double* vector, Size i) const { vector[i] = value; }
+  SKEWSOLVE_INLINE void subtract(double factor, Entry other) { value -= factor * other.value; }
+};
+
+/// Most fronts of a sparse factor have only a few columns. Those stay in registers, and one loop
+/// goes through the border where it lies, in place of a gather, several short loops and a scatter.
+/// Calls body(columns as a constant) and returns true, if the front is such a one.
+template <class T, class Body>
+SKEWSOLVE_INLINE bool ifNarrow(const Triangle<T>& front, const Body& body) {
+  if (front.columns != front.candidates) return false;
+  switch (front.columns) {
+    case 1:
+      return body(std::integral_constant<int, 1>{}), true;
+    case 2:
+      return body(std::integral_constant<int, 2>{}), true;
+    case 3:
+      return body(std::integral_constant<int, 3>{}), true;
+    case 4:
+      return body(std::integral_constant<int, 4>{}), true;
+    case 5:
+      return body(std::integral_constant<int, 5>{}), true;
+    case 6:
+      return body(std::integral_constant<int, 6>{}), true;
+    case 7:
+      return body(std::integral_constant<int, 7>{}), true;
+    case 8:
+      return body(std::integral_constant<int, 8>{}), true;
+    default:
+      return false;
+  }
+}
+
+/// Updates y in the border of a narrow front, and leaves the solved entries in `local`.
+template <class E, class T>
+SKEWSOLVE_INLINE bool forwardNarrow(const Triangle<T>& front, double* y, double* local) {
+  return ifNarrow(front, [&](auto columns) SKEWSOLVE_KERNEL {
+    constexpr int count = decltype(columns)::value;
+    const T* column[count];
+    E solved[count];
+    for (int k = 0; k < count; ++k) {
+      column[k] = front.entries.column(k);
+      solved[k] = E::at(y, front.labels[k]);
+      for (int j = 0; j < k; ++j) solved[k].subtract(column[j][k], solved[j]);
+      solved[k].store(local, k);
+    }
+    for (Size i = count; i < front.entries.rows; ++i) {
+      const Size label = front.border[i - count];
+      E sum = E::at(y, label);
+      for (int k = 0; k < count; ++k) sum.subtract(column[k][i], solved[k]);
+      sum.store(y, label);
+    }
+  });
+}
+
+/// Solves for the unknowns of a narrow front, given those of its border.
+template <class E, class T>
+SKEWSOLVE_INLINE bool backwardNarrow(const Triangle<T>& front, double* x) {
+  return ifNarrow(front, [&](auto columns) SKEWSOLVE_KERNEL {
+    constexpr int count = decltype(columns)::value;
+    const T* column[count];
+    E sum[count];
+    for (int k = 0; k < count; ++k) {
+      column[k] = front.entries.column(k);
+      sum[k] = E::at(x, front.labels[k]);
+    }
+    // From the far end, whose unknowns were found the longest ago.
+    for (Size i = front.entries.rows - 1; i >= count; --i) {
+      const E known = E::at(x, front.border[i - count]);
+      for (int k = 0; k < count; ++k) sum[k].subtract(column[k][i], known);
+    }
+    for (int k = count - 1; k >= 0; --k) {
+      for (int j = 0; j < k; ++j) sum[j].subtract(column[j][k], sum[k]);
+      sum[k].store(x, front.labels[k]);
+    }
+  });
+}
+
 /// Eliminates Count columns from `first` on.
 template <int W, int Count, class T>
 SKEWSOLVE_INLINE void forwardAbreast(Trapezoid<T> a, Index first, double* x) {
@@ -216,17 +298,20 @@ void substituteAbreast(const AssemblyTree& tree, const Array<Front<T>>& fronts, 
       const Index* solvedLabels = Triangle<T>(fronts[f], nullptr, sweep.backward).labels;
       const Trapezoid<T> a = forward.entries;
       const Index columns = forward.columns;
-      for (Index k = 0; k < a.rows; ++k) E::at(y, forward.labelOf(k)).store(local, k);
-      Index j = 0;
-      for (; j + 8 <= columns; j += 8) forwardAbreast<width, 8>(a, j, local);
-      for (; j + 2 <= columns; j += 2) forwardAbreast<width, 2>(a, j, local);
-      if (j < columns) forwardAbreast<width, 1>(a, j, local);
-      for (Index k = columns; k < a.rows; ++k) E::at(local, k).store(y, forward.labelOf(k));
+      if (!forwardNarrow<E>(forward, y, local)) {
+        for (Index k = 0; k < a.rows; ++k) E::at(y, forward.labelOf(k)).store(local, k);
+        Index j = 0;
+        for (; j + 8 <= columns; j += 8) forwardAbreast<width, 8>(a, j, local);
+        for (; j + 2 <= columns; j += 2) forwardAbreast<width, 2>(a, j, local);
+        if (j < columns) forwardAbreast<width, 1>(a, j, local);
+        for (Index k = columns; k < a.rows; ++k) E::at(local, k).store(y, forward.labelOf(k));
+      }
       divideAbreast(fronts[f].pivots, columns, sweep.middle, local);
       for (Index k = 0; k < columns; ++k) E::at(local, k).store(x, solvedLabels[k]);
     }
     for (Index f = tree.fronts() - 1; f >= 0; --f) {
       const Triangle<T> backward(fronts[f], tree.border(f), sweep.backward);
+      if (backwardNarrow<E>(backward, x)) continue;
       const Trapezoid<T> a = backward.entries;
       for (Index k = 0; k < a.rows; ++k) E::at(x, backward.labelOf(k)).store(local, k);
       Index j = backward.columns;
@@ -249,11 +334,15 @@ void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index b
       const Triangle<T> forward(fronts[f], tree.border(f), sweep.forward);
       const Index* solvedLabels = Triangle<T>(fronts[f], nullptr, sweep.backward).labels;
       const Size order = forward.entries.rows;
-      for (Index v = 0; v < count; ++v) forward.gather(y + v * n, work + v * order);
-      forward.template solve<width>(work, count);
+      bool isNarrow = false;
+      if constexpr (!isComplex<T>) isNarrow = count == 1 && forwardNarrow<Entry>(forward, y, work);
+      if (!isNarrow) {
+        for (Index v = 0; v < count; ++v) forward.gather(y + v * n, work + v * order);
+        forward.template solve<width>(work, count);
+        for (Index v = 0; v < count; ++v) forward.scatterRest(work + v * order, y + v * n);
+      }
       for (Index v = 0; v < count; ++v) {
         Wide<T>* local = work + v * order;
-        forward.scatterRest(local, y + v * n);
         if (sweep.middle != Middle::none) {
           divideByPivots(fronts[f].pivots, forward.columns, sweep.middle, local);
         }
@@ -270,6 +359,9 @@ void substitute(const AssemblyTree& tree, const Array<Front<T>>& fronts, Index b
       const Triangle<T> backward(fronts[f], tree.border(f), sweep.backward);
       const Size order = backward.entries.rows;
       if (order == 1) continue;
+      if constexpr (!isComplex<T>) {
+        if (count == 1 && backwardNarrow<Entry>(backward, x)) continue;
+      }
       for (Index v = 0; v < count; ++v) backward.gather(x + v * n, work + v * order);
       backward.template solveTransposed<width>(work, count);
       for (Index v = 0; v < count; ++v) {

@@ -39,7 +39,7 @@ export interface StepView {
 }
 
 /** Methods square their vectors, so a b outside this range is first scaled by a power of two. */
-const safeNorm = 2 ** 64;
+export const safeNorm = 2 ** 64;
 /** Growth of the residual, from the start of the solve, that counts as divergence. */
 const divergence = 1e12;
 /** An estimate that is this many times too low is blind to some rows, and not merely hopeful. */

@@ -22,7 +22,9 @@ export interface Scaling {
   right: Vector | undefined;
 }
 
-const known = [0, 1].map(() => new WeakMap<LinearOperator, RowScales>());
+/** Those of A and of A* are kept on A. A field under a symbol does not travel to a worker. */
+const known = Symbol('row scales');
+type Remembering = LinearOperator & { [known]?: [RowScales?, RowScales?] };
 
 /** The rows of A, or of A*. A row's size is the sum of its entries' moduli. */
 export class RowScales {
@@ -62,14 +64,14 @@ export class RowScales {
   }
 
   /** Undefined for an operator whose entries are not known. */
-  static of(A: LinearOperator, adjoint = false): RowScales | undefined {
+  static of(A: Remembering, adjoint = false): RowScales | undefined {
     if (!A.rowSummary) return undefined;
-    const cache = known[Number(adjoint)];
-    const remembered = cache.get(A);
+    const cache = (A[known] ??= [undefined, undefined]);
+    const remembered = cache[Number(adjoint)];
     if (remembered) return remembered;
     const scales = new RowScales(A, adjoint);
     // Ranks remember nothing: if one failed here, the others would later skip what it repeats.
-    if (!A.space('real').isDistributed()) cache.set(A, scales);
+    if (!A.space('real').isDistributed()) cache[Number(adjoint)] = scales;
     return scales;
   }
 
