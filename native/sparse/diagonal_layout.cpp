@@ -15,11 +15,23 @@ bool isStored(const Symmetries& symmetries, Index offset) {
   return offset == 0 ? !symmetries.constantDiagonal : offset < 0 || !symmetries.mirror;
 }
 
+/// Whether a row has its entries on the same diagonals as the one before, as most rows of a grid
+/// do.
+bool repeatsRowAbove(const Pattern& a, Index i) {
+  const Index length = a.rowLength(i);
+  if (length != a.rowLength(i - 1)) return false;
+  const Index* column = a.column.data() + a.start[i];
+  Index differences = 0;
+  for (Index p = 0; p < length; ++p) differences |= column[p] - column[p - length] - 1;
+  return differences == 0;
+}
+
 /// The offsets of A's nonzero diagonals in rising order; none if there are too many.
 std::optional<std::vector<Index>> findOffsets(const Pattern& a) {
   std::vector<Index> offsets;
   for (Index i = 0; i < a.rows; ++i) {
     if (i % 4096 == 0) checkInterrupt();
+    if (i > 0 && repeatsRowAbove(a, i)) continue;
     std::size_t k = 0;
     for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
       const Index offset = a.column[p] - i;
@@ -35,14 +47,26 @@ std::optional<std::vector<Index>> findOffsets(const Pattern& a) {
 template <class T>
 class DiagonalLayout final : public MatrixOf<T> {
  public:
-  DiagonalLayout(const Csr<T>& a, const Symmetries& symmetries, const std::vector<Index>& stored)
+  DiagonalLayout(const Csr<T>& a, const Symmetries& symmetries, const std::vector<Index>& offsets)
       : MatrixOf<T>(a.rows, a.cols), constant_(symmetries.constantDiagonal.value_or(0)) {
+    std::vector<Index> stored;
+    std::vector<Index> placeInFullRow;
+    for (Index k = 0; k < static_cast<Index>(offsets.size()); ++k) {
+      if (!isStored(symmetries, offsets[k])) continue;
+      stored.push_back(offsets[k]);
+      placeInFullRow.push_back(k);
+    }
     // The odd padding keeps the diagonals of a power-of-two grid in different cache sets.
     const Size stride = (Size{a.rows} + 63) / 64 * 64 + (a.rows < 512 ? 0 : 72);
     values_.resize(stride * stored.size());
     for (Index i = 0; i < a.rows; ++i) {
       if (i % 4096 == 0) checkInterrupt();
       std::size_t k = 0;
+      if (a.rowLength(i) == static_cast<Index>(offsets.size())) {
+        const T* row = a.value.data() + a.start[i];
+        for (const Index p : placeInFullRow) values_[k++ * stride + i] = row[p];
+        continue;
+      }
       for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
         if (!isStored(symmetries, a.column[p] - i)) continue;
         while (stored[k] < a.column[p] - i) ++k;
@@ -70,20 +94,35 @@ class DiagonalLayout final : public MatrixOf<T> {
 
   Csr<T> expand() const override {
     const Index n = this->rows();
-    Csr<T> a(n, n, this->nonzeros());
+    Csr<T> a(n, n);
+    a.start.resize(Size{n} + 1);
+    // Each entry is written, and kept only if it is not zero, so there is room for one more.
+    a.column.resize(Size{this->nonzeros()} + 1);
+    a.value.resize(a.column.size());
+    Index count = 0;
+    const auto put = [&, column = a.column.data(), value = a.value.data()](Index j, T entry) {
+      column[count] = j;
+      value[count] = entry;
+      count += entry != T{} ? 1 : 0;
+    };
+    const auto putTerms = [&](Index i, auto begin, auto end) {
+      for (auto term = begin; term != end; ++term) {
+        const Size j = Size{i} + term->columnOffset;
+        if (j < 0 || j >= n) continue;
+        put(static_cast<Index>(j), term->transform(term->values[i + term->valueOffset]));
+      }
+    };
+    const auto above = std::partition_point(
+        plain_.begin(), plain_.end(), [](const Term& term) { return term.columnOffset <= 0; });
     for (Index i = 0; i < n; ++i) {
       if (i % 4096 == 0) checkInterrupt();
-      bool constantPending = constant_ != 0;
-      for (const Term& term : plain_) {
-        const Size j = Size{i} + term.columnOffset;
-        if (j < 0 || j >= n) continue;
-        if (j > i && std::exchange(constantPending, false)) a.append(i, constant_);
-        const T entry = term.values[i + term.valueOffset];
-        if (entry != T{}) a.append(static_cast<Index>(j), term.transform(entry));
-      }
-      if (constantPending) a.append(i, constant_);
-      a.endRow();
+      putTerms(i, plain_.begin(), above);
+      if (constant_ != 0) put(i, constant_);
+      putTerms(i, above, plain_.end());
+      a.start[i + 1] = count;
     }
+    a.column.pop_back();
+    a.value.pop_back();
     return a;
   }
 
@@ -152,10 +191,7 @@ std::shared_ptr<Matrix> makeDiagonalLayout(const Csr<T>& a, const Symmetries& sy
   if (!forced && (2 * count * a.rows > 3 * Size{a.entries()} || a.rows < 16 * count)) {
     return nullptr;
   }
-  std::vector<Index> stored;
-  std::copy_if(offsets->begin(), offsets->end(), std::back_inserter(stored),
-               [&](Index offset) { return isStored(symmetries, offset); });
-  return std::make_shared<DiagonalLayout<T>>(a, symmetries, stored);
+  return std::make_shared<DiagonalLayout<T>>(a, symmetries, *offsets);
 }
 
 template std::shared_ptr<Matrix> makeDiagonalLayout(const Csr<double>&, const Symmetries&, bool);

@@ -27,9 +27,12 @@ unsigned offDiagonalStructures(const Csr<T>& a) {
       const Index j = a.column[p];
       const Index q = partner[j]++;
       if (q == a.start[j + 1] || a.column[q] != i) return 0;
-      for (const Structure structure : mirrored) {
-        if (mirrorOf(structure)(a.value[p]) != a.value[q]) allowed &= ~bitOf(structure);
-      }
+      const T entry = a.value[p];
+      const T opposite = a.value[q];
+      allowed &= (entry == opposite ? bitOf(Structure::symmetric) : 0) |
+                 (conj(entry) == opposite ? bitOf(Structure::hermitian) : 0) |
+                 (-entry == opposite ? bitOf(Structure::skew) : 0) |
+                 (-conj(entry) == opposite ? bitOf(Structure::skewHermitian) : 0);
     }
     if (allowed == 0) return 0;
     partner[i] = p < a.start[i + 1] && a.column[p] == i ? p + 1 : p;
@@ -54,11 +57,19 @@ template <class T>
 Symmetries findSymmetries(const Csr<T>& a) {
   Symmetries found;
   if (a.rows != a.cols) return found;
-  const Array<T> diagonal = diagonalOf(a);
-  const auto everyDiagonalEntry = [&](const auto& test) {
-    return std::all_of(diagonal.begin(), diagonal.end(), test);
+  // Most tests fail within a few rows, so the diagonal is not copied out.
+  const auto diagonalAt = [&](Index i) {
+    const auto end = a.column.begin() + a.start[i + 1];
+    const auto at = std::lower_bound(a.column.begin() + a.start[i], end, i);
+    return at != end && *at == i ? a.value[at - a.column.begin()] : T{};
   };
-  const double first = diagonal.empty() ? 0 : realPart(diagonal[0]);
+  const auto everyDiagonalEntry = [&](const auto& test) {
+    for (Index i = 0; i < a.rows; ++i) {
+      if (!test(diagonalAt(i))) return false;
+    }
+    return true;
+  };
+  const double first = a.rows == 0 ? 0 : realPart(diagonalAt(0));
   if (everyDiagonalEntry([&](T d) { return d == T{first}; })) found.constantDiagonal = first;
 
   const unsigned allowed = offDiagonalStructures(a);
@@ -66,7 +77,8 @@ Symmetries findSymmetries(const Csr<T>& a) {
     if ((allowed & bitOf(structure)) == 0) continue;
     const Mirror mirror = mirrorOf(structure);
     if (!found.mirror) found.mirror = mirror;
-    if (everyDiagonalEntry([&](T d) { return mirror(d) == d; })) {
+    const bool keepsAll = !mirror.negate && !(isComplex<T> && mirror.conjugate);
+    if (keepsAll || everyDiagonalEntry([&](T d) { return mirror(d) == d; })) {
       found.structures |= bitOf(structure);
     }
   }

@@ -176,7 +176,9 @@ export class Factorization extends NativePreconditioner {
   keptSolver(adjoint = false): Solver {
     this.assertLive();
     const kept = (this[keptSolvers] ??= { plain: undefined, adjoint: undefined });
-    return adjoint ? (kept.adjoint ??= this.newSolver(true)) : (kept.plain ??= this.newSolver(false));
+    return adjoint
+      ? (kept.adjoint ??= this.newSolver(true))
+      : (kept.plain ??= this.newSolver(false));
   }
 
   override dispose(): void {

@@ -115,9 +115,9 @@ export class Refinement extends IterativeSolver {
   }
 
   /** @internal */
-  override session(request: Request): Session<SolveResult> {
+  override *session(request: Request): Session<SolveResult> {
     const solveMs = this.solveOnce([request]);
-    return solveMs === undefined ? super.session(request) : this.finish(request, solveMs);
+    return yield* solveMs === undefined ? super.session(request) : this.finish(request, solveMs);
   }
 
   /** @internal */
@@ -127,7 +127,9 @@ export class Refinement extends IterativeSolver {
       const block = requests.slice(first, first + blockSize);
       const solveMs = this.solveOnce(block);
       for (const request of block) {
-        results.push(yield* solveMs === undefined ? super.session(request) : this.finish(request, solveMs));
+        results.push(
+          yield* solveMs === undefined ? super.session(request) : this.finish(request, solveMs),
+        );
         yield;
       }
     }
@@ -141,12 +143,18 @@ export class Refinement extends IterativeSolver {
   private solveOnce(requests: readonly Request[]): number | undefined {
     const { factors, adjoint } = this;
     if (!factors || this.pseudoInverse) return undefined;
-    if (requests.some(({ x0, maxIterations }) => x0 !== undefined || maxIterations === 0)) return undefined;
+    if (requests.some(({ x0, maxIterations }) => x0 !== undefined || maxIterations === 0))
+      return undefined;
     if (interruptReason()) return undefined;
     const startedAt = performance.now();
     try {
       if (requests.length === 1) factors.applyInto(requests[0].b, requests[0].x, adjoint);
-      else factors.applyManyInto(requests.map(({ b }) => b), requests.map(({ x }) => x), adjoint);
+      else
+        factors.applyManyInto(
+          requests.map(({ b }) => b),
+          requests.map(({ x }) => x),
+          adjoint,
+        );
     } catch (error) {
       if (hasCode(error, 'ERR_INTERRUPTED')) return undefined;
       throw error;
@@ -166,7 +174,8 @@ export class Refinement extends IterativeSolver {
       const spentMs = sharedMs + performance.now() - startedAt;
       if (!verdict) {
         const solved = A.domain.copy(work, request.x);
-        const steps = (run: Run): Steps => this.steps(run, run.b === request.b ? solved : undefined);
+        const steps = (run: Run): Steps =>
+          this.steps(run, run.b === request.b ? solved : undefined);
         verdict = yield* drive({ A, M: undefined, workspace, patience, steps }, request);
         if (isTried) verdict.matvecs++;
       }
@@ -176,3 +185,4 @@ export class Refinement extends IterativeSolver {
       workspace.giveBack(work);
     }
   }
+}
