@@ -6,6 +6,7 @@
 #include "binding/arguments.hpp"
 #include "binding/environment.hpp"
 #include "kernels/simd.hpp"
+#include "parallel/span.hpp"
 #include "parallel/thread_pool.hpp"
 
 namespace skewsolve::binding {
@@ -58,7 +59,16 @@ Napi::Value prepareVector(const Arguments& args) {
   return args.number(static_cast<double>(doubles));
 }
 
+/// criticalPathShare(work)
+Napi::Value criticalPathShare(const Arguments& args) {
+  const Napi::Value work = args[0].value();
+  if (!work.IsFunction()) fail(code::invalidArgument, "The work must be a function.");
+  const WorkAndSpan times = measureSpan([&] { work.As<Napi::Function>().Call({}); });
+  return args.number(times.spanSeconds / times.workSeconds);
+}
+
 const Exports exports{
+    {"criticalPathShare", criticalPathShare},
     {"setDefaults", setDefaults},
     {"setErrorClass", setErrorClass},
     {"setInterrupt", setInterrupt},

@@ -15,6 +15,8 @@ constexpr double epsilon = std::numeric_limits<double>::epsilon();
 constexpr double infinity = std::numeric_limits<double>::infinity();
 /// The backward error of a good solve with factors in double precision.
 constexpr double wantedError = 2 * epsilon;
+constexpr double nearEnough = 16 * epsilon;
+constexpr int mostPolishes = 3;
 /// A plain step that leaves more than this share of the error hands over to GMRES.
 constexpr double slowRate = 1.0 / 32;
 constexpr Index gmresSteps = 24;
@@ -53,7 +55,7 @@ class Refiner::System {
       residuals.push_back(work.data() + 2 * length_ * k);
       corrections.push_back(residuals.back() + length_);
     }
-    std::vector<double> errors(count, 1);
+    std::vector<Progress> progress(count);
     std::vector<Index> unsolved;
     std::vector<Index> open(count);
     std::iota(open.begin(), open.end(), 0);
@@ -61,11 +63,13 @@ class Refiner::System {
       std::vector<Index> going;
       for (const Index v : open) {
         double* r = residuals[going.size()];
-        const double before = std::exchange(errors[v], backwardError(b[v], x[v], r));
-        if (errors[v] <= wantedError) continue;
-        if (errors[v] <= slowRate * before) {
+        Progress& state = progress[v];
+        const double before = std::exchange(state.error, backwardError(b[v], x[v], r));
+        if (state.error <= wantedError) {
+          if (needsPolish(x[v], r, state)) going.push_back(v);
+        } else if (state.error <= slowRate * before) {
           going.push_back(v);
-        } else if (!finishByGmres(b[v], x[v], r, errors[v])) {
+        } else if (!finishByGmres(b[v], x[v], r, state.error)) {
           unsolved.push_back(v);
         }
       }
@@ -78,6 +82,29 @@ class Refiner::System {
   }
 
  private:
+  struct Progress {
+    double error = 1;
+    /// The backward error entry by entry, and the steps that were taken for its sake.
+    double ownError = infinity;
+    int polishes = 0;
+  };
+
+  /// Factors in double precision usually get the small unknowns right too, whatever their units. So
+  /// a few more steps are taken while they bring r towards ε·|A|·|x| (Oettli and Prager 1964).
+  bool needsPolish(const double* x, const double* r, Progress& state) const {
+    if (state.polishes++ == mostPolishes) return false;
+    Scratch<double> sizes(2 * Size{n_});
+    double* terms = sizes.data() + n_;
+    for (Index i = 0; i < n_; ++i) sizes[i] = largestPart(scalars<T>(x)[i]), terms[i] = 0;
+    a_.run({op_, sizes.data(), terms});
+    double error = 0;
+    for (Index i = 0; i < n_; ++i) {
+      if (terms[i] > 0) error = std::max(error, largestPart(scalars<T>(r)[i]) / terms[i]);
+    }
+    const double before = std::exchange(state.ownError, error);
+    return error > nearEnough && error <= slowRate * before;
+  }
+
   void addTo(double* y, Complex factor, const double* x) const {
     combine(fieldOf<T>, length_, Combination{y}.add(1, y).add(factor, x));
   }
@@ -91,7 +118,6 @@ class Refiner::System {
   }
 
   bool finishByGmres(const double* b, double* x, double* r, double error) const {
-    constexpr double nearEnough = 8 * wantedError;
     for (int cycle = 0; cycle < gmresCycles && error > nearEnough && error < infinity; ++cycle) {
       correctByGmres(x, scalars<T>(r), wantedError / error);
       const double before = std::exchange(error, backwardError(b, x, r));

@@ -8,8 +8,8 @@
 namespace skewsolve {
 
 /// Refines until each equation fails by no more than rounding errors in its terms would make it,
-/// with every unknown taken to be as large as the largest. Steps are plain while they gain fast,
-/// and then those of flexible GMRES (Arioli and Duff 2009).
+/// at worst with every unknown taken to be as large as the largest. Steps are plain while they gain
+/// fast, and then those of flexible GMRES (Arioli and Duff 2009).
 class Refiner {
  public:
   /// Both maps must outlive it. The scaling gives the unknowns of A, and of A*, their units.

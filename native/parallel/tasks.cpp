@@ -5,15 +5,17 @@
 #include <thread>
 
 #include "base/error.hpp"
+#include "parallel/span.hpp"
 #include "parallel/team.hpp"
 #include "parallel/thread_pool.hpp"
 
 namespace skewsolve {
 
+using detail::SpanClock;
 using detail::Team;
 
 void withTeam(const std::function<void()>& body) {
-  if (Team::current() != nullptr) return body();
+  if (Team::current() != nullptr || SpanClock::current() != nullptr) return body();
   Team team;
   std::atomic<bool> finished{false};
   std::exception_ptr failure;
@@ -140,6 +142,18 @@ double TaskGraph::criticalPath() const {
   return chain.empty() ? 0 : *std::max_element(chain.begin(), chain.end());
 }
 
+void TaskGraph::measure(const std::function<void(Index, int)>& body) const {
+  SpanClock& clock = *SpanClock::current();
+  double last = clock.now();
+  Array<double> start(size(), last);
+  for (Index task = 0; task < size(); ++task) {
+    const double end = clock.runAt(start[task], [&] { body(task, 0); });
+    forEachLater(task, [&](Index later) { start[later] = std::max(start[later], end); });
+    last = std::max(last, end);
+  }
+  clock.set(last);
+}
+
 void TaskGraph::run(int workers, const std::function<void(Index, int)>& body) const {
   if (size() < 2 || workers < 2) {
     for (Index task = 0; task < size(); ++task) {
@@ -148,6 +162,7 @@ void TaskGraph::run(int workers, const std::function<void(Index, int)>& body) co
     }
     return;
   }
+  if (SpanClock::current() != nullptr) return measure(body);
   Run run(*this);
   withTeam([&] { parallelFor(workers, [&](int worker) { run.work(body, worker); }); });
 }

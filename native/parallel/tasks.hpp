@@ -50,6 +50,8 @@ class TaskGraph {
   }
   /// The cost of the dearest chain that begins with each task.
   Array<double> chainCosts() const;
+  /// run() under measureSpan().
+  void measure(const std::function<void(Index, int)>& body) const;
 
   Array<double> cost_;
   Array<Index> firstEdge_;

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "base/memory.hpp"
+#include "parallel/span.hpp"
 #include "parallel/team.hpp"
 
 #if defined(__x86_64__) || defined(_M_X64)
@@ -121,6 +122,14 @@ int threadCount() {
 void stopThreads() { pool().stop(); }
 
 void detail::runTasks(int count, void (*run)(const void*, int), const void* body) {
+  if (SpanClock* clock = SpanClock::current()) {
+    const double start = clock->now();
+    double end = start;
+    for (int task = 0; task < count; ++task) {
+      end = std::max(end, clock->runAt(start, [&] { run(body, task); }));
+    }
+    return clock->set(end);
+  }
   const int threads = threadCount();
   Loop loop{count, run, body};
   Job job{loop, threads, std::min(threads, freeCores())};

@@ -4,6 +4,11 @@ interface RuntimeBindings {
   /** Takes effect once in a process, so that loading in a worker resets nothing. */
   setDefaults(threads: number, memoryBudget: number): void;
   setErrorClass(errorClass: new (code: never, message: string) => Error): void;
+  /**
+   * Does the work on this thread alone, cut up for the current number of threads. Returns the share
+   * of its time that no number of cores would remove.
+   */
+  criticalPathShare(work: () => void): number;
   setInterrupt(flag: Int32Array | undefined, millisecondsLeft: number): void;
   release(handle: Handle): void;
   bytesOf(handle: Handle): number;

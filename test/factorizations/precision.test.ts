@@ -96,7 +96,7 @@ describe('factors in single precision', () => {
         found.map((entry, j) => entry * columns[j]),
         x,
       ),
-    ).toBeLessThan(1e-11);
+    ).toBeLessThan(1e-13);
   });
 
   it('turn to GMRES where plain refinement fails, unless the choice was left open', () => {

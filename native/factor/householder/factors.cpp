@@ -178,7 +178,7 @@ Factors<T>::Factors(const Csr<T>& a, std::shared_ptr<const Plan> plan, const Noi
       schedule_(multifrontal::makeSchedule(plan_->tree, threadCount())),
       rows_(a.rows),
       fronts_(plan_->tree.fronts()),
-      stores_(schedule_.subtrees.size() + 1),
+      stores_(schedule_.tasks.size()),
       slotOf_(a.cols, none),
       rowSize_(noise.variance.empty() ? 0 : a.cols) {
   const AssemblyTree& tree = plan_->tree;
@@ -186,14 +186,10 @@ Factors<T>::Factors(const Csr<T>& a, std::shared_ptr<const Plan> plan, const Noi
   const Permutation labelOf = inverse(plan_->columnOrder);
   std::vector<Contribution<T>> contributions(tree.fronts());
   const typename Builder::Input input{a, noise, labelOf, contributions};
-  const auto run = [&](const multifrontal::Task& task, Store& store) {
-    Builder builder(*this, input, store);
-    for (const Index f : task.fronts) builder.factor(f);
-  };
-  if (const auto tasks = static_cast<int>(schedule_.subtrees.size()); tasks > 0) {
-    parallelFor(tasks, [&](int k) { run(schedule_.subtrees[k], stores_[k]); });
-  }
-  run(schedule_.top, stores_.back());
+  schedule_.run(multifrontal::Toward::roots, [&](Index task) {
+    Builder builder(*this, input, stores_[task]);
+    for (const Index f : schedule_.tasks[task].fronts) builder.factor(f);
+  });
 
   for (Index f = 0; f < tree.fronts(); ++f) {
     rank_ += fronts_[f].pivots;
@@ -238,11 +234,9 @@ void Factors<T>::reflect(const Array<Index>& fronts, Operation op, T* c) const {
 
 template <class T>
 void Factors<T>::applyQ(Operation op, T* c) const {
-  if (op == Operation::plain) reflect(schedule_.top.fronts, op, c);
-  if (const auto tasks = static_cast<int>(schedule_.subtrees.size()); tasks > 0) {
-    parallelFor(tasks, [&](int k) { reflect(schedule_.subtrees[k].fronts, op, c); });
-  }
-  if (op == Operation::adjoint) reflect(schedule_.top.fronts, op, c);
+  using multifrontal::Toward;
+  schedule_.run(op == Operation::plain ? Toward::leaves : Toward::roots,
+                [&](Index task) { reflect(schedule_.tasks[task].fronts, op, c); });
 }
 
 template <class T>

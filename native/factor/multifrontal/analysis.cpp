@@ -102,8 +102,7 @@ EliminationTree chooseOrdering(Analysis& analysis, const PivotGraph& pivots) {
 void predict(Analysis& analysis, double entries, double multiplications, double others) {
   const AssemblyTree& tree = analysis.tree;
   const double triangles = analysis.form == Form::general ? 2 : 1;
-  const Task whole = makeSchedule(tree, 1).top;
-  const double scalars = triangles * (static_cast<double>(whole.factorSize) + whole.stackSize);
+  const double scalars = triangles * peakEntries(tree);
   const double entryBytes = scalars * sizeof(double) * widthOf(analysis.field);
   constexpr double bytesPerLabel = 80;
   constexpr double bytesPerFront = 160;

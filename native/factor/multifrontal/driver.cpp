@@ -1,5 +1,11 @@
 #include "factor/multifrontal/driver.hpp"
 
+#include <cstring>
+#include <numeric>
+
+#include "base/interrupt.hpp"
+#include "base/prefetch.hpp"
+#include "parallel/thread_pool.hpp"
 #include "sparse/algebra.hpp"
 
 namespace skewsolve::multifrontal {
@@ -15,59 +21,89 @@ Labelling labellingOf(const Permutation& order, const Array<double>& scale,
   return result;
 }
 
-/// Scales and relabels A, and deals its entries out to the arrowheads and the coupling.
+/// The entries (i, j) of the scaled and relabelled A for which wanted(i, j) holds, mirrored. Rows
+/// are unsorted.
+template <class T, class Stored, class Wanted>
+Csr<T> entriesWhere(const Csr<T>& a, const Factors<Stored>& factors, const Permutation& columnLabel,
+                    Mirror mirror, const Wanted& wanted) {
+  const Index* const rowOrder = factors.analysis->rowOrder.data();
+  const int parts = partsFor(4 * Size{a.entries()});
+  // Each part has room for all the entries of its rows. The gaps are closed afterwards.
+  std::array<Index, maxThreads + 1> first;
+  std::array<Index, maxThreads> room;
+  std::fill_n(first.begin(), parts + 1, a.rows);
+  std::fill_n(room.begin(), parts, a.entries());
+  Csr<T> result(a.rows, a.rows);
+  result.start.resize(Size{a.rows} + 1);
+  first[0] = room[0] = 0;
+  for (Index i = 0, part = 1, seen = 0; part < parts && i < a.rows; ++i) {
+    seen += a.rowLength(rowOrder[i]);
+    if (seen < Size{a.entries()} * part / parts) continue;
+    first[part] = i + 1;
+    room[part++] = seen;
+  }
+  result.column.resize(a.entries());
+  result.value.resize(a.entries());
+  parallelFor(parts, [&](int part) {
+    Index* const column = result.column.data();
+    T* const value = result.value.data();
+    Index next = room[part];
+    for (Index i = first[part]; i < first[part + 1]; ++i) {
+      if (i % 4096 == 0) checkInterrupt();
+      // The order of elimination jumps about in A.
+      constexpr Index lead = 6;
+      if (i < a.rows - 2 * lead) {
+        prefetch(&a.start[rowOrder[i + 2 * lead]]);
+        const Index ahead = a.start[rowOrder[i + lead]];
+        for (const int bytes : {0, 64}) prefetch(a.column.data() + ahead, bytes);
+        for (const int bytes : {0, 64, 128}) prefetch(a.value.data() + ahead, bytes);
+      }
+      const Index begin = next;
+      for (Index at = a.start[rowOrder[i]], end = a.start[rowOrder[i] + 1]; at < end; ++at) {
+        const Index j = column[next] = columnLabel[a.column[at]];
+        value[next] = a.value[at];
+        next += wanted(i, j) ? 1 : 0;
+      }
+      const double scale = factors.rows.scale[i];
+      for (Index at = begin; at < next; ++at) {
+        value[at] = mirror(value[at] * scale * factors.columns.scale[column[at]]);
+      }
+      result.start[i + 1] = next - begin;
+    }
+  });
+  std::partial_sum(result.start.begin(), result.start.end(), result.start.begin());
+  for (int part = 1; part < parts; ++part) {
+    const Index to = result.start[first[part]];
+    const Index count = result.start[first[part + 1]] - to;
+    std::memmove(result.column.data() + to, result.column.data() + room[part],
+                 count * sizeof(Index));
+    std::memmove(result.value.data() + to, result.value.data() + room[part], count * sizeof(T));
+  }
+  result.column.resize(result.entries());
+  result.value.resize(result.entries());
+  return result;
+}
+
+/// Deals the entries of A out to the arrowheads and the coupling.
 template <class T, class Stored>
-Arrowheads<T> arrange(Csr<T> a, Factors<Stored>& factors) {
+Arrowheads<T> arrange(const Csr<T> a, Factors<Stored>& factors) {
   const Analysis& analysis = *factors.analysis;
   const Array<Index>& block = analysis.blockOfLabel;
   const Permutation columnLabel = inverse(analysis.columnOrder);
-  const bool general = analysis.form == Form::general;
-  const Mirror mirror = mirrorOf(analysis.form);
-  const Index n = a.rows;
-  // In the symmetric forms, the lower triangle is the mirror image of what lies from the diagonal
-  // on.
-  const Index firstOnRight = general ? 1 : 0;
-  Size onRight = 0;
-  for (Index i = 0; i < n; ++i) {
-    const Index row = analysis.rowOrder[i];
-    for (Index at = a.start[row], end = a.start[row + 1]; at < end; ++at) {
-      a.column[at] = columnLabel[a.column[at]];
-      onRight += a.column[at] >= i + firstOnRight ? 1 : 0;
-    }
-  }
-  const auto withRoom = [&](Size entries) {
-    Csr<T> part(n, n);
-    part.start.resize(Size{n} + 1);
-    part.column.resize(entries + 1);
-    part.value.resize(entries + 1);
-    return part;
+  const auto where = [&](const auto& wanted) {
+    return entriesWhere(a, factors, columnLabel, mirrorOf(analysis.form), wanted);
   };
-  Csr<T> right = withRoom(onRight);
-  Csr<T> left = withRoom(general ? a.entries() - onRight : 0);
-  for (Index i = 0, nextRight = 0, nextLeft = 0; i < n; ++i) {
-    const Index row = analysis.rowOrder[i];
-    for (Index at = a.start[row], end = a.start[row + 1]; at < end; ++at) {
-      const Index j = a.column[at];
-      const T entry = mirror(a.value[at] * factors.rows.scale[i] * factors.columns.scale[j]);
-      if (!block.empty() && block[i] != block[j]) {
-        factors.coupling.append(j, entry);
-        continue;
-      }
-      // Both parts get the entry and one keeps it, since a branch would be mispredicted.
-      right.column[nextRight] = left.column[nextLeft] = j;
-      right.value[nextRight] = left.value[nextLeft] = entry;
-      nextRight += j >= i + firstOnRight ? 1 : 0;
-      nextLeft += general && j <= i ? 1 : 0;
-    }
-    right.start[i + 1] = nextRight;
-    left.start[i + 1] = nextLeft;
-    if (!block.empty()) factors.coupling.endRow();
+  if (analysis.form != Form::general) return {where([](Index i, Index j) { return j >= i; }), {}};
+
+  const auto inBlock = [&](Index i, Index j) { return block.empty() || block[i] == block[j]; };
+  if (!block.empty()) {
+    const Csr<T> outside = where([&](Index i, Index j) { return block[i] != block[j]; });
+    factors.coupling = outside;  // A copy has no spare room.
   }
-  if (!block.empty()) factors.coupling.rows = factors.coupling.cols = n;
-  if (!general) return {std::move(right), {}};
-  left.column.resize(left.entries());
-  left.value.resize(left.entries());
-  return {transpose(left), std::move(right)};
+  Arrowheads<T> result;
+  result.lower = transpose(where([&](Index i, Index j) { return inBlock(i, j) && j <= i; }));
+  result.upper = where([&](Index i, Index j) { return inBlock(i, j) && j > i; });
+  return result;
 }
 
 PivotRule ruleFor(const Analysis& analysis, const PivotSettings& pivoting) {

@@ -7,6 +7,7 @@
 #include "base/memory.hpp"
 #include "factor/multifrontal/dependence.hpp"
 #include "factor/multifrontal/panel.hpp"
+#include "kernels/dense_panel.hpp"
 
 namespace skewsolve::multifrontal {
 namespace {
@@ -21,6 +22,10 @@ constexpr double doubtful = 256;
 constexpr double cancelled = 64 * std::numeric_limits<double>::epsilon();
 /// Delaying this many candidates, beyond twice the border, is cheaper than looking through them.
 constexpr Index harmlessDelays = 16;
+/// The diagonal block of a panel is slow work for one thread, so only a tall panel is wide.
+constexpr Index narrowPanel = 8;
+constexpr Index tallPanel = 512;
+constexpr int longestPause = 64;
 
 /// Up to this order, the calls and the lazy updates of a Panel cost more than the arithmetic.
 constexpr Index smallOrder = 24;
@@ -176,7 +181,7 @@ class PivotSearch {
     for (int sweep = 0; isRoot_ || sweep < sweepsBeforeDelay; ++sweep) {
       const Index before = front_.eliminated;
       for (Index end = front_.candidates; front_.eliminated < end;) {
-        if (tryNext()) continue;
+        if (takePlanned(end) || tryNext()) continue;
         panel_.swapBoth(front_.eliminated, --end);
         if (end % 64 == 63) checkInterrupt();
       }
@@ -184,7 +189,24 @@ class PivotSearch {
     }
   }
 
+  /// Whether a whole panel of the candidates before `end` has passed as planned. After a failure
+  /// the panels are narrow, and are tried the more rarely the less they bring.
+  bool takePlanned(Index end) {
+    if (rule_.search != Search::threshold || (pause_ > 0 && pause_-- > 0)) return false;
+    const Index rows = front_.order() - front_.eliminated;
+    Index width = std::min({end - front_.eliminated, rows - leastPanelRows<T>,
+                            rows < tallPanel || backOff_ > 0 ? narrowPanel : widestPanel});
+    if (rule_.form == Form::skew) width -= width % 2;
+    if (width < 2) return false;
+    const Index passed = panel_.takePlanned(rule_, doubtful * rule_.negligible, width);
+    if (passed == width) return backOff_ /= 2, true;
+    backOff_ = std::min(2 * backOff_ + 1, longestPause);
+    pause_ = 2 * passed < narrowPanel ? backOff_ / 2 : 0;
+    return false;
+  }
+
   bool tryNext() {
+    panel_.limitOpenBlock();
     fetch(front_.eliminated, a_);
     if (rule_.form == Form::definite) return takePositive(), true;
     return rule_.form == Form::general ? tryRow() : trySymmetric();
@@ -245,6 +267,7 @@ class PivotSearch {
   }
 
   void takeNegligibleColumn() {
+    panel_.limitOpenBlock();
     fetch(front_.eliminated, a_);
     if (rule_.form != Form::general || sizeOf(a_) <= vanishing) return panel_.takeZero(a_.index);
     bringLargestToDiagonal();
@@ -310,6 +333,9 @@ class PivotSearch {
   bool isRoot_;
   /// In the general form, a column with no larger entry waits.
   double leastColumn_ = 0;
+  /// How many searches go before the next panel, and a measure of the recent panels that failed.
+  int pause_ = 0;
+  int backOff_ = 0;
   Panel<T> panel_;
   Scratch<T> work_;
   Column<T> a_;

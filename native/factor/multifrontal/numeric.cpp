@@ -6,7 +6,6 @@
 
 #include "base/interrupt.hpp"
 #include "base/subnormals.hpp"
-#include "factor/multifrontal/schedule.hpp"
 #include "kernels/dense_scatter.hpp"
 #include "kernels/dense_update.hpp"
 #include "parallel/thread_pool.hpp"
@@ -211,7 +210,7 @@ class TaskRunner {
   }
 
   void passOnDelayed(Index f) {
-    const Front<T>& front = fronts_[f];
+    Front<T>& front = fronts_[f];
     const Index count = delayedBy(f);
     if (count == 0) return;
     const Size size = Trapezoid<T>::entries(front.order() - front.eliminated, count);
@@ -219,9 +218,14 @@ class TaskRunner {
     delayed.resize(size * sides_);
     for (int side = 0; side < sides_; ++side) {
       std::copy_n(triangle(front, side).from(front.eliminated).data, size, &delayed[side * size]);
-      (side == 0 ? storage_.lower : storage_.upper).giveBack(size);
     }
-    storage_.pivots.giveBack(count);
+    storage_.lower.giveBack(front.lower.data, size);
+    if (sides_ == 2) {
+      storage_.upper.giveBack(front.upper.data, size);
+    } else {
+      front.upper = front.lower;
+    }
+    storage_.pivots.giveBack(front.pivots, count);
     storage_.delays += count;
   }
 
@@ -242,20 +246,17 @@ class TaskRunner {
 template <class T>
 FactoredFronts<T> factorFronts(const AssemblyTree& tree, const Arrowheads<Wide<T>>& entries,
                                const PivotRule& rule) {
-  // Fill decays away from the entries, and in single precision soon leaves the normal range.
-  const SubnormalMode mode(isSingle<T>);
   const Schedule schedule = makeSchedule(tree, threadCount());
-  const auto subtrees = static_cast<int>(schedule.subtrees.size());
   FactoredFronts<T> result;
   result.fronts.resize(tree.fronts());
-  result.storage.resize(subtrees + 1);
+  result.storage.resize(schedule.tasks.size());
   Array<Contribution<T>> contributions(tree.fronts());
-  const auto run = [&](int task) {
+  schedule.run(Toward::roots, [&](Index task) {
+    // Fill decays away from the entries, and in single precision soon leaves the normal range.
+    const SubnormalMode mode(isSingle<T>);
     TaskRunner<T>(tree, entries, rule, result.fronts, contributions, result.storage[task])
-        .run(task < subtrees ? schedule.subtrees[task] : schedule.top, schedule.stackOffset);
-  };
-  parallelFor(subtrees, run);
-  run(subtrees);
+        .run(schedule.tasks[task], schedule.stackOffset);
+  });
   return result;
 }
 

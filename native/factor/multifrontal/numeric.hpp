@@ -1,36 +1,56 @@
 // The numeric phase: assembles and factors the fronts from the leaves up.
 #pragma once
 
-#include "factor/multifrontal/assembly_tree.hpp"
 #include "factor/multifrontal/front.hpp"
+#include "factor/multifrontal/schedule.hpp"
 
 namespace skewsolve::multifrontal {
 
-/// Hands out consecutive pieces that never move. Delayed pivots can make it outgrow its estimate.
+/// Hands out pieces of memory as they are needed: a large one by itself, and small ones in turn
+/// from a chunk. Delayed pivots can make it outgrow its estimate.
 template <class T>
 class Arena {
  public:
-  void expect(Size count) { nextChunk_ = count; }
+  /// The total of the small pieces.
+  void expect(Size count) { expected_ = count; }
 
   T* take(Size count) {
+    latestIsLarge_ = count >= largePiece;
+    if (latestIsLarge_) return large_.emplace_back(count).data();
     if (chunks_.empty() || used_ + count > static_cast<Size>(chunks_.back().size())) {
-      chunks_.emplace_back(std::max(count, nextChunk_));
-      capacity_ += static_cast<Size>(chunks_.back().size());
-      nextChunk_ = capacity_ / 8;
+      const Size wanted = expected_ > taken_ ? expected_ - taken_ : taken_ / 8;
+      chunks_.emplace_back(std::clamp(wanted, count, 32 * largePiece));
       used_ = 0;
     }
+    taken_ += count;
     return chunks_.back().data() + std::exchange(used_, used_ + count);
   }
-  /// Takes back the end of the latest piece.
-  void giveBack(Size count) { used_ -= count; }
 
-  Size bytes() const { return capacity_ * static_cast<Size>(sizeof(T)); }
+  /// Takes back the end of the latest piece, which may move the rest.
+  void giveBack(T*& piece, Size count) {
+    if (!latestIsLarge_) {
+      used_ -= count;
+      taken_ -= count;
+    } else if (RawArray<T>& whole = large_.back(); 16 * count > static_cast<Size>(whole.size())) {
+      whole = RawArray<T>(whole.begin(), whole.end() - count);
+      piece = whole.data();
+    }
+  }
+
+  Size bytes() const {
+    Size total = 0;
+    for (const RawArray<T>& chunk : chunks_) total += bytesOf(chunk);
+    for (const RawArray<T>& piece : large_) total += bytesOf(piece);
+    return total;
+  }
 
  private:
   std::vector<RawArray<T>> chunks_;
+  std::vector<RawArray<T>> large_;
+  bool latestIsLarge_ = false;
   Size used_ = 0;
-  Size capacity_ = 0;
-  Size nextChunk_ = 0;
+  Size taken_ = 0;
+  Size expected_ = 0;
 };
 
 /// The memory behind the fronts of one task.

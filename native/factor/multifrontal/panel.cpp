@@ -1,6 +1,7 @@
 #include "factor/multifrontal/panel.hpp"
 
 #include "base/interrupt.hpp"
+#include "factor/multifrontal/planned_pivots.hpp"
 
 namespace skewsolve::multifrontal {
 namespace {
@@ -168,6 +169,22 @@ void Panel<T>::noteGrowth(double term) {
 template <class T>
 void Panel<T>::advance(Index count) {
   front_.eliminated += count;
+  limitOpenBlock();
+}
+
+template <class T>
+Index Panel<T>::takePlanned(const PivotRule& rule, double least, Index width) {
+  if (front_.eliminated - blockStart_ >= largestPlannedBlock) {
+    checkInterrupt();
+    closeBlock();
+  }
+  const Index count = tryPlannedPivots(front_, rule, least, blockStart_, width, tally_);
+  front_.eliminated += count;
+  return count;
+}
+
+template <class T>
+void Panel<T>::limitOpenBlock() {
   // Fetching costs in proportion to the size of a block, and closing gains from it.
   const Index remaining = front_.candidates - blockStart_;
   const Index full = remaining > 1024 ? largestBlock : remaining > 192 ? 32 : 16;

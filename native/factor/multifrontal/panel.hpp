@@ -46,11 +46,17 @@ class Panel {
   /// Treats a candidate's row and column as zero.
   void takeZero(Index index);
 
+  /// Eliminates those of the next `width` candidates that pass as planned, and returns how many.
+  /// The open block may then be too large for any other move, until limitOpenBlock().
+  Index takePlanned(const PivotRule& rule, double least, Index width);
+  void limitOpenBlock();
+
   /// Applies the open block to the remaining candidates.
   void closeBlock();
 
  private:
   static constexpr Index largestBlock = 64;
+  static constexpr Index largestPlannedBlock = 128;
 
   T& entry(Index i, Index j) const {
     return i >= j ? front_.lower.column(j)[i] : front_.upper.column(i)[j];
