@@ -17,7 +17,7 @@ std::atomic<Size> budget{std::numeric_limits<Size>::max()};
 std::atomic<Size> inUse{0};
 
 /// Below this size the ordinary allocator is faster and alignment buys nothing.
-constexpr std::size_t alignedFrom = 4096;
+constexpr std::size_t alignedFrom = 1024;
 
 [[noreturn]] void refuse(double bytes, const char* purpose) {
   const auto mebibytes = [](double count) { return std::ceil(count / 104857.6) / 10; };

@@ -1,11 +1,13 @@
 #include "base/pages.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
 #include <map>
 #include <mutex>
 #include <new>
 #include <set>
+#include <utility>
 
 #ifdef __SANITIZE_ADDRESS__
 #define SKEWSOLVE_WATCHED_HEAP
@@ -26,6 +28,8 @@ namespace {
 
 using Address = std::uintptr_t;
 constexpr std::size_t cacheLine = 64;
+/// Smaller blocks are many, so they are served without a lock that all threads share.
+constexpr std::size_t pooledFrom = std::size_t{32} << 10;
 
 #ifdef SKEWSOLVE_WATCHED_HEAP
 
@@ -53,15 +57,70 @@ void returnToHeap(void* block) {
 
 #endif
 
+/// The small blocks that one thread freed last. A small factorization takes and frees dozens, and
+/// the heap would spend a tenth of its time on splitting and merging them.
+class Shelves {
+ public:
+  void* take(std::size_t bytes) {
+    const std::size_t shelf = shelfOf(bytes);
+    if (top_[shelf] == nullptr) return takeFromHeap(shelf * step);
+    kept_ -= shelf * step;
+    return std::exchange(top_[shelf], *static_cast<void**>(top_[shelf]));
+  }
+
+  void give(void* block, std::size_t bytes) {
+    const std::size_t shelf = shelfOf(bytes);
+    if (isClosed_) return returnToHeap(block);
+    if (kept_ > mostKept) clear();
+    if (kept_ == 0) closeAtExit();
+    *static_cast<void**>(block) = std::exchange(top_[shelf], block);
+    kept_ += shelf * step;
+  }
+
+  void clear() {
+    for (void*& top : top_) {
+      while (top != nullptr) returnToHeap(std::exchange(top, *static_cast<void**>(top)));
+    }
+    kept_ = 0;
+  }
+
+ private:
+  static constexpr std::size_t step = 256;
+  static constexpr std::size_t mostKept = std::size_t{1} << 20;
+
+  static std::size_t shelfOf(std::size_t bytes) { return bytes / step + 1; }
+
+  /// It has no destructor of its own, since other thread-local objects may free arrays after that.
+  void closeAtExit() {
+    thread_local const struct Closer {
+      Shelves* shelves;
+      ~Closer() {
+        shelves->clear();
+        shelves->isClosed_ = true;
+      }
+    } closer{this};
+  }
+
+  /// Each block points to the one below it.
+  std::array<void*, pooledFrom / step + 1> top_{};
+  std::size_t kept_ = 0;
+  bool isClosed_ = false;
+};
+
+thread_local Shelves shelves;
+
+#ifdef SKEWSOLVE_WATCHED_HEAP
+constexpr std::size_t shelvedBelow = 1;
+#else
+constexpr std::size_t shelvedBelow = pooledFrom;
+#endif
+
 #ifdef SKEWSOLVE_PAGE_POOL
 
 constexpr Address roundDown(Address address, std::size_t unit) { return address / unit * unit; }
 constexpr Address roundUp(Address address, std::size_t unit) {
   return roundDown(address + unit - 1, unit);
 }
-
-/// Smaller blocks are many, and the heap serves them without a lock that all threads share.
-constexpr std::size_t pooledFrom = std::size_t{32} << 10;
 
 /// Cuts blocks out of huge pages by best fit, and merges them when they come back. The first touch
 /// of a small page costs ten times as much as filling it, which reuse and huge pages both avoid.
@@ -213,17 +272,18 @@ void* takeBlock(std::size_t bytes) {
 #ifdef SKEWSOLVE_PAGE_POOL
   if (bytes >= pooledFrom) return pool().take(bytes);
 #endif
-  return takeFromHeap(bytes);
+  return bytes < shelvedBelow ? shelves.take(bytes) : takeFromHeap(bytes);
 }
 
-void returnBlock(void* block, [[maybe_unused]] std::size_t bytes) noexcept {
+void returnBlock(void* block, std::size_t bytes) noexcept {
 #ifdef SKEWSOLVE_PAGE_POOL
   if (bytes >= pooledFrom) return ignoringExhaustion([&] { pool().give(block, bytes); });
 #endif
-  returnToHeap(block);
+  bytes < shelvedBelow ? shelves.give(block, bytes) : returnToHeap(block);
 }
 
 void releaseSparePages() noexcept {
+  shelves.clear();
 #ifdef SKEWSOLVE_PAGE_POOL
   ignoringExhaustion([] { pool().releaseSpare(); });
 #endif

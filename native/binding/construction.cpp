@@ -85,11 +85,13 @@ Napi::Value assembleFromArrays(const Arguments& args) {
   return wrapAssembly(args.env(), assemble(std::move(entries), layout));
 }
 
-/// withValues(order, values)
+/// withValues(order, values, isShared | undefined)
 Napi::Value assembleAgain(const Arguments& args) {
-  auto order = args[0].shared<const EntryOrder>();
+  const auto order = args[0].shared<const EntryOrder>();
   const View<double> values = checkedValues(args[1], order->count(), order->shape().field);
-  return wrapAssembly(args.env(), withValues(std::move(order), values.data));
+  Assembly assembly = withValues(order, values.data);
+  if (assembly.order == order && !args[2].missing() && args[2].flag()) assembly.order = nullptr;
+  return wrapAssembly(args.env(), assembly);
 }
 
 /// storedOrder(matrix, order | undefined)

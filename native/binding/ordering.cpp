@@ -1,5 +1,6 @@
 // Orderings, matchings and scalings of a matrix.
 #include "binding/matrix_handles.hpp"
+#include "binding/record.hpp"
 #include "ordering/amd.hpp"
 #include "ordering/dissection.hpp"
 #include "ordering/graph.hpp"
@@ -107,23 +108,21 @@ Napi::Value surveyMatrix(const Arguments& args) {
   const auto matrix = structured(args[0].shared<const Matrix>());
   const bool isMirrored = matrix->symmetries().mirror.has_value();
   const Survey facts = withEntries(*matrix, [&](const auto& a) { return survey(a, isMirrored); });
-  Napi::Object result = Napi::Object::New(args.env());
-  result.Set("positive", facts.positive);
-  result.Set("negative", facts.negative);
-  result.Set("zero", facts.zero);
-  result.Set("empty", facts.empty);
-  result.Set("leadingPositive", facts.leadingPositive);
-  result.Set("concentration", facts.concentration);
-  result.Set("meanRatio", facts.meanRatio);
-  result.Set("largestRatio", facts.largestRatio);
-  result.Set("lone", facts.lone);
-  result.Set("balanced", facts.balanced);
-  result.Set("dominance", facts.dominance);
-  result.Set("hermitianRatio", facts.hermitianRatio);
-  result.Set("skewRatio", facts.skewRatio);
-  result.Set("width", facts.width);
-  result.Set("depth", facts.depth);
-  return result;
+  return record(args.env(), {{"positive", facts.positive},
+                             {"negative", facts.negative},
+                             {"zero", facts.zero},
+                             {"empty", facts.empty},
+                             {"leadingPositive", facts.leadingPositive},
+                             {"concentration", facts.concentration},
+                             {"meanRatio", facts.meanRatio},
+                             {"largestRatio", facts.largestRatio},
+                             {"lone", facts.lone},
+                             {"balanced", facts.balanced},
+                             {"dominance", facts.dominance},
+                             {"hermitianRatio", facts.hermitianRatio},
+                             {"skewRatio", facts.skewRatio},
+                             {"width", facts.width},
+                             {"depth", facts.depth}});
 }
 
 const Exports exports{

@@ -217,6 +217,23 @@ void runPass(const Pass<T>& pass) {
   }
 }
 
+/// So few entries fill no pack.
+constexpr Size fewEntries = 6;
+
+template <class T>
+void subtractByEntries(Trapezoid<T> c, Index cols, Target target, const PivotProduct<T>& product) {
+  const Index offset = product.left.rows - c.rows;
+  for (Index j = 0; j < cols; ++j) {
+    for (Index i = j; i < c.rows; ++i) {
+      T sum = target == Target::unwritten ? T(0) : c.column(j)[i];
+      for (Index k = 0; k < product.depth; ++k) {
+        sum -= T(product.weight(k, offset + j)) * product.left.column(k)[offset + i];
+      }
+      c.column(j)[i] = sum;
+    }
+  }
+}
+
 template <class T>
 void subtractByColumns(Trapezoid<T> c, Index cols, const PivotProduct<T>& product) {
   withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
@@ -239,6 +256,7 @@ template <class T>
 void subtractProduct(Trapezoid<T> c, Index cols, Target target, const PivotProduct<T>& product) {
   if (cols == 0) return;
   const Size entries = Trapezoid<T>::entries(c.rows, cols);
+  if (entries <= fewEntries) return subtractByEntries(c, cols, target, product);
   if (product.depth < shallowDepth || entries * product.depth < fewProducts) {
     if (target == Target::unwritten) std::fill_n(c.data, entries, T(0));
     subtractByColumns(c, cols, product);

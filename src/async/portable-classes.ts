@@ -19,6 +19,7 @@ import { Adjoint, Combination, Product } from '../matrix/operators.js';
 import { CountedOperator, Parts } from '../matrix/parts.js';
 import { Renumbering } from '../matrix/renumbering.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { ValueOrder } from '../matrix/value-order.js';
 import {
   BlockDiagonalPreconditioner,
   BlockTriangularPreconditioner,
@@ -97,6 +98,7 @@ const parts = [
   SpectralUpdate,
   StaircaseForm,
   SumPreconditioner,
+  ValueOrder,
   VectorSpace,
   WoodburyPreconditioner,
   Workspace,

@@ -23,6 +23,7 @@ export function withinLimits<Settings, Built>(
   build: (settings: Settings) => Built,
 ): Built {
   checkOptions(options, owner, schema, buildSchema);
+  if (Object.keys(options).length === 0) return interruptible(options, () => build({} as Settings));
   const [limits, settings] = splitOptions(resolveAliases(options), buildSchema);
   checkSignal(limits.signal);
   return interruptible(limits, () => build(settings as Settings));

@@ -13,9 +13,16 @@ let stagger = 0;
 const mostSpareBytes = 2 ** 27;
 let spares: WeakRef<{ vectors: Float64Array[]; bytes: number }> | undefined;
 
+/** A loop of small solves, each with a solver of its own, finds the last one's vectors here. */
+const shortSpares: Float64Array[] = [];
+const mostShortSpares = 8;
+
 /** A vector whose contents are unspecified. */
 export function obtainVector(length: number): Float64Array {
-  if (length < shortest) return new Float64Array(length);
+  if (length < shortest) {
+    const spare = shortSpares.pop();
+    return spare?.length === length ? spare : new Float64Array(length);
+  }
   const kept = spares?.deref();
   const position = kept?.vectors.findLastIndex((vector) => vector.length === length) ?? -1;
   if (!kept || position < 0) return placedVector(length);
@@ -26,7 +33,10 @@ export function obtainVector(length: number): Float64Array {
 
 /** Takes a vector that nothing will use again, in place of the oldest spares if need be. */
 export function leaveVector(vector: Float64Array): void {
-  if (vector.length < shortest) return;
+  if (vector.length < shortest) {
+    if (shortSpares.length < mostShortSpares) shortSpares.push(vector);
+    return;
+  }
   let kept = spares?.deref();
   if (!kept) spares = new WeakRef((kept = { vectors: [], bytes: 0 }));
   kept.vectors.push(vector);

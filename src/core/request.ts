@@ -162,7 +162,7 @@ export function splitOptions<T extends object>(
 /** Checks the options of a solve and lays them over a solver's defaults. */
 export function withDefaults<T extends ControlOptions>(defaults: SolverDefaults, options: T): T {
   checkOptions(options, 'solve', runSchema);
-  const merged: RunOptions = { ...defaults, ...splitOptions(options, runSchema)[0] };
+  const merged: RunOptions = Object.assign({}, defaults, splitOptions(options, runSchema)[0]);
   checkSignal(merged.signal);
   if (defaults.fixed && merged.fixed) merged.fixed = fixedOver(defaults.fixed, merged.fixed);
   return merged as T;

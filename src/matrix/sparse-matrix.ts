@@ -50,6 +50,7 @@ import {
   type ValuesOptions,
 } from './input-forms.js';
 import { declarationAdvice, sidesOf } from './one-triangle.js';
+import { ValueOrder } from './value-order.js';
 
 const optionSchema: OptionSchema<MatrixOptions> = {
   field: fieldRule,
@@ -106,12 +107,13 @@ export class SparseMatrix extends LinearOperator {
   override readonly rowSummary: RowSummary;
   /** @internal The order in which its values were given, unless it is that of toCsr. */
   readonly order: Handle | undefined;
-  private storedOrder: Handle | undefined;
+  private readonly givenOrder: ValueOrder | undefined;
+  private storedOrder: ValueOrder | undefined;
   /** What `get` looks entries up in, from its first call on. */
   private plainRows: Handle | undefined;
   private leastColumn: number | undefined;
 
-  private constructor(native: NativeMatrix) {
+  private constructor(native: NativeMatrix, sharedOrder?: ValueOrder) {
     if ((native as Partial<NativeMatrix> | undefined)?.handle === undefined) {
       const message =
         'Build a SparseMatrix with fromTriplets, fromCsr, fromCsc, fromDense or from.';
@@ -125,7 +127,10 @@ export class SparseMatrix extends LinearOperator {
     this.constantDiagonal = native.constantDiagonal;
     this.rowSummary = native.rowSummary;
     this.handle = this.ownHandle(native.handle);
-    this.order = native.order && this.ownHandle(native.order);
+    this.givenOrder = native.order
+      ? this.own(new ValueOrder(native.order))
+      : sharedOrder && this.hold(sharedOrder);
+    this.order = this.givenOrder?.handle;
   }
 
   /** @internal Takes over a matrix that a native call has made. */
@@ -191,11 +196,13 @@ export class SparseMatrix extends LinearOperator {
     this.assertLive();
     if (options !== undefined) checkOptions(options, 'withValues', valuesSchema);
     const numbers = toFloat64(values, 'values');
-    const given = options?.order === 'stored' ? undefined : this.order;
+    const given = options?.order === 'stored' ? undefined : this.givenOrder;
     const order =
       given ??
-      (this.storedOrder ??= this.ownHandle(matrixKernels.storedOrder(this.handle, this.order)));
-    return new SparseMatrix(matrixKernels.withValues(order, numbers));
+      (this.storedOrder ??= this.own(
+        new ValueOrder(matrixKernels.storedOrder(this.handle, this.order)),
+      ));
+    return new SparseMatrix(matrixKernels.withValues(order.handle, numbers, true), order);
   }
 
   /** A copy of the whole matrix, with sorted rows. */

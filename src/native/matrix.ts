@@ -69,7 +69,8 @@ interface MatrixBindings {
     keepZeros: boolean,
   ): { order: Handle; count: number };
   assemble(shape: MatrixShape, rows: Indices, cols: Indices, values: Float64Array): NativeMatrix;
-  withValues(order: Handle, values: Float64Array): NativeMatrix;
+  /** With `isShared`, the result has an order only if that is a new one. */
+  withValues(order: Handle, values: Float64Array, isShared?: boolean): NativeMatrix;
   /** The order of toCsr. */
   storedOrder(A: Handle, order: Handle | undefined): Handle;
   toCsr(

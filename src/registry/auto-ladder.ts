@@ -63,6 +63,17 @@ export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladde
   return inDisguise(A, survey, M === 'none') ?? withEntries(A, survey, M === 'none');
 }
 
+/** Up to this order even a dense factorization takes only a millisecond or two. */
+const tinyOrder = 400;
+
+/** The factorization of a square matrix so small that nothing else need be weighed. */
+export function rungForTiny(A: LinearOperator): DirectRung | undefined {
+  if (!(A instanceof SparseMatrix) || A.rows !== A.cols || A.rows > tinyOrder) return undefined;
+  const positive = A.has('hermitian') ? orderingKernels.survey(A.handle).positive : 0;
+  const { kind, method, reason } = factorizationFor(A, { positive });
+  return { kind, method, reason, flopLimit: negligibleFlops };
+}
+
 /** The ladder of A's symmetric form, if it has one that is worth finding. */
 function inDisguise(
   A: SparseMatrix,

@@ -138,7 +138,10 @@ export function byLocalFactors(A: LinearOperator): Rung[] {
   return rungs.map((rung) => ({ ...rung, patience: usualPatience }));
 }
 
-export function factorizationFor(A: SparseMatrix, survey: Survey): Omit<DirectRung, 'flopLimit'> {
+export function factorizationFor(
+  A: SparseMatrix,
+  survey: Pick<Survey, 'positive'>,
+): Omit<DirectRung, 'flopLimit'> {
   const rung = (method: DirectMethod, reason: string): Omit<DirectRung, 'flopLimit'> => ({
     kind: 'direct',
     method,

@@ -3,7 +3,7 @@ import type { Session } from '../core/driver.js';
 import { hasCode, SkewsolveError } from '../core/errors.js';
 import { evidentConstants, type KnownNullSpace } from '../core/known-null-space.js';
 import type { MethodDefinition, SolverOptions } from '../core/method.js';
-import type { Operator } from '../core/operator.js';
+import type { LinearOperator, Operator } from '../core/operator.js';
 import { portable } from '../core/portable.js';
 import { reuse } from '../core/precedents.js';
 import type { Preconditioner } from '../core/preconditioner.js';
@@ -11,6 +11,7 @@ import { interruptedOutcome } from '../core/progress.js';
 import type { Request } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
+import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { solveWithProjectedGuesses } from '../solvers/many/projected-guesses.js';
 import { Attempts } from './auto-attempts.js';
 import { blamesForm, Findings, hasLostEntries, lostEntries, settles } from './auto-findings.js';
@@ -20,11 +21,12 @@ import {
   rungAsGiven,
   rungForMany,
   rungForSmallEntries,
+  rungForTiny,
   rungsAfter,
   rungsForMany,
   rungsForSingular,
 } from './auto-ladder.js';
-import type { Rung } from './auto-rules.js';
+import { byProductsAlone, type Rung } from './auto-rules.js';
 import { build, choiceOf, nameOf, type Site } from './auto-stage.js';
 import type { RenumberOption } from './renumber.js';
 
@@ -87,6 +89,11 @@ export class Auto extends Solver {
     this.expectedSolves = expectedSolves ?? 1;
     this.M = this.setUp(() => this.keepPreconditioner(preconditioner, this.A));
     const given = preconditioner === undefined ? undefined : (this.M ?? 'none');
+    const brief = given === undefined ? this.setUp(() => this.factorAtOnce()) : undefined;
+    if (brief) {
+      [this.ladder, this.stage] = [{ rungs: brief.later }, brief];
+      return;
+    }
     this.ladder = this.setUp(() => ladderFor(this.A, given));
     if (this.ladder.disguise) this.own(this.ladder.disguise);
     this.stage = this.setUp(() => {
@@ -137,20 +144,46 @@ export class Auto extends Solver {
     return nullSpace ?? (hasConstants ? evidentConstants(A, field) : undefined);
   }
 
+  /** Where a factorization is sure to come first, drawing up a ladder would take longer than it. */
+  private factorAtOnce(): Stage | undefined {
+    const { A } = this;
+    const rung = reuse(Auto, (earlier) => earlier.factorizationLike(A)) ?? rungForTiny(A);
+    const stage = rung && this.climb([rung], []);
+    if (!stage) return undefined;
+    this.own(stage.solver);
+    stage.later = byProductsAlone(A);
+    return stage;
+  }
+
+  /** This solver's factorization, if it has settled on one and B is of the same kind as A. */
+  private factorizationLike(B: LinearOperator): Rung | undefined {
+    const { A, stage } = this;
+    const isAlike =
+      B instanceof SparseMatrix &&
+      B.structures === A.structures &&
+      B.rows === A.rows &&
+      B.cols === A.rows;
+    return isAlike && stage.rung.kind === 'direct' && !stage.rung.disguise
+      ? this.settledRung()
+      : undefined;
+  }
+
+  /** A matrix that was not definite would only fail Cholesky's factorization again. */
+  private settledRung(): Rung {
+    const { rung, solver } = this.stage;
+    if (rung.kind !== 'direct' || rung.method !== 'cholesky' || solver.method !== 'ldl')
+      return rung;
+    return { ...rung, method: 'ldl', reason: 'the matrix before it was not definite' };
+  }
+
   /** The rungs of another matrix's ladder, led by the one that this solver has settled on. */
   private leadingWithChoice({ rungs }: Ladder): Rung[] | undefined {
-    const { rung, solver } = this.stage;
+    const { rung } = this.stage;
     const name = nameOf(choiceOf(rung));
     const position = rungs.findIndex((other) => nameOf(choiceOf(other)) === name);
     if (position < 0) return undefined;
     if (rung.kind !== 'direct') return rungs.slice(position);
-    // A matrix that was not definite would only fail Cholesky's factorization again.
-    const method = solver.method === 'ldl' ? 'ldl' : rung.method;
-    const { reason } =
-      method === rung.method
-        ? rungs[position]
-        : { reason: 'the matrix before it was not definite' };
-    return [{ ...rung, method, reason, disguise: rungs[position].disguise }, ...rungs];
+    return [{ ...this.settledRung(), disguise: rungs[position].disguise }, ...rungs];
   }
 
   /** A factorization too costly for one right-hand side may pay for many. */

@@ -121,7 +121,15 @@ class Solver {
       const Index root = roots[transposed ? roots.size() - 1 - k : k];
       const Index first = tree.firstDescendant[root];
       const auto solveBlock = [&] {
-        substitute(tree, factors_.fronts, first, root + 1, sweep, vectors);
+        const Index label = tree.firstLabel[first];
+        if (label + 1 < tree.firstLabel[root + 1] || sweep.truncated) {
+          return substitute(tree, factors_.fronts, first, root + 1, sweep, vectors);
+        }
+        // A nearly triangular matrix has thousands of blocks that are one entry.
+        const T pivot = factors_.fronts[root].pivots[0].diagonal;
+        for (Size v = 0, i = label; v < vectors.count; ++v, i += tree.labels()) {
+          vectors.x[i] = pivot == T(0) ? T(0) : vectors.y[i] / pivot;
+        }
       };
       if (transposed) solveBlock();
       for (Index v = 0; v < vectors.count; ++v) {
