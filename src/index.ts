@@ -84,6 +84,7 @@ export {
   type InverseOperator,
   type InverseOptions,
 } from './factorizations/inverse-operator.js';
+export type { HalfSolveOptions } from './factorizations/inverse.js';
 export { nullSpace } from './factorizations/null-space.js';
 export type { NullSpaceInput } from './core/known-null-space.js';
 export { factorize, type FactorizeOptions } from './factorizations/factorize.js';
@@ -206,7 +207,8 @@ export {
   type ConvergenceSeries,
   plotConvergence,
 } from './io/convergence-plot.js';
-export type { FileDestination } from './io/destination.js';
+export type { FileDestination } from './core/files/destination.js';
+export { loadFactorization } from './io/load-factorization.js';
 export { readMatrix, type ReadOptions, readVector, readVectors, type Vectors } from './io/read.js';
 export type { FileSource } from './io/source.js';
 export { plotSparsity, type SparsityPlotOptions } from './io/sparsity-plot.js';

@@ -54,6 +54,19 @@ Napi::Value describeAnalysis(const Arguments& args) {
                  {"ordering", orderings.at(static_cast<int>(analysis.chosenOrdering))}});
 }
 
+Napi::Value describe(const Factorization& factorization, Napi::Value handle, int attempts) {
+  const multifrontal::Summary& summary = factorization.summary();
+  return record(handle.Env(),
+                {{"fill", summary.fill},
+                 {"rank", summary.rank},
+                 {"negative", summary.negative},
+                 {"delays", summary.delays},
+                 {"attempts", attempts},
+                 {"instability", factorization.isStable() ? 0 : factorization.backwardError()},
+                 {"precision", precisions.at(static_cast<int>(factorization.precision()))},
+                 {"handle", handle}});
+}
+
 /// factorize(matrix, analysis, threshold, partial, precision)
 Napi::Value factorize(const Arguments& args) {
   using multifrontal::Search;
@@ -66,16 +79,7 @@ Napi::Value factorize(const Arguments& args) {
   const auto [factorization, attempts] = multifrontal::factorizeIn(
       args[4].choice<Precision>({precisions[0], precisions[1], precisions[2]}),
       matrixFor(analysis->settings.method, args[0]), analysis, pivoting);
-  const multifrontal::Summary& summary = factorization->summary();
-  return record(args.env(),
-                {{"fill", summary.fill},
-                 {"rank", summary.rank},
-                 {"negative", summary.negative},
-                 {"delays", summary.delays},
-                 {"attempts", attempts},
-                 {"instability", factorization->isStable() ? 0 : factorization->backwardError()},
-                 {"precision", precisions.at(static_cast<int>(factorization->precision()))},
-                 {"handle", wrap(args.env(), factorization)}});
+  return describe(*factorization, wrap(args.env(), factorization), attempts);
 }
 
 Napi::Value signedLog(const Arguments& args, const multifrontal::SignedLog& value) {
@@ -124,6 +128,10 @@ const Exports exports{
     {"analysisFor", analysisFor},
     {"describeAnalysis", describeAnalysis},
     {"factorize", factorize},
+    {"describeFactorization",
+     [](const Arguments& args) {
+       return describe(args[0].object<const Factorization>(), args[0].value(), 1);
+     }},
     {"analysisOf",
      [](const Arguments& args) {
        const auto& used = args[0].object<const Factorization>().analysis();

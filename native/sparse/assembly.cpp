@@ -194,6 +194,14 @@ Triplets EntryOrder::positions() const {
   Triplets entries = shape_;
   entries.row.resize(count_);
   entries.column.resize(count_);
+  if (count_ > 0 && packed_.empty()) {
+    const Pattern& pattern = *map_->pattern();
+    for (Index i = 0; i < pattern.rows; ++i) {
+      std::fill_n(entries.row.begin() + pattern.start[i], pattern.rowLength(i), i);
+    }
+    entries.column = pattern.column;
+    return entries;
+  }
   const std::uint8_t* next = packed_.data();
   for (Size k = 0, row = 0; k < count_; ++k) {
     row += unpackNumber(next);

@@ -37,7 +37,7 @@ class EntryOrder : public Object {
   const Triplets& shape() const { return shape_; }
   /// Whether the entries are to be mirrored, although they have positions in both triangles.
   bool isAmbiguous() const { return isAmbiguous_; }
-  /// The triplets again, without values. Not for the order of a pattern.
+  /// The triplets again, without values.
   Triplets positions() const;
   /// Made on first use.
   std::shared_ptr<const ScatterMap> map() const;

@@ -1,12 +1,12 @@
 // Builds matrices, preconditioners and solvers on a worker. The result comes back without a copy of
 // its native memory, and then belongs to the caller.
-import type { BuildOptions } from '../core/define-preconditioner.js';
+import { type BuildOptions, checkedLimits } from '../core/limits.js';
 import { invalidArgument } from '../core/errors.js';
 import { toFloat64, type VectorInput } from '../core/input.js';
 import type { Scheduler } from '../core/jobs/scheduler.js';
 import type { Task } from '../core/jobs/task.js';
 import { asOperator, type LinearOperator, type Operator } from '../core/operator.js';
-import { checkOption, checkOptions } from '../core/options.js';
+import { checkOption } from '../core/options.js';
 import type {
   Preconditioner,
   PreconditionerId,
@@ -43,11 +43,6 @@ function splitLimits(options: object): [BuildOptions, Record<string, unknown>] {
   checkOption('options', options, { type: 'object' });
   const [limits, rest] = splitOptions<BuildOptions>(options, limitSchema);
   return [withDefaults({}, limits), rest];
-}
-
-function onlyLimits(owner: string, options: BuildOptions): BuildOptions {
-  checkOptions(options, owner, limitSchema);
-  return withDefaults({}, options);
 }
 
 async function buildOn<Options, Built>(
@@ -156,7 +151,7 @@ export async function refactorOn(
   if (!((earlier as unknown) instanceof Factorization) && !(earlier instanceof Solver)) {
     throw invalidArgument('factorization', earlier, 'what factorize or createSolver returned');
   }
-  const limits = onlyLimits('refactor', options);
+  const limits = checkedLimits('refactor', options);
   if (earlier instanceof Factorization) {
     const changed = given instanceof SparseMatrix ? given : toFloat64(given, 'values');
     return scheduler.submit(refactorTask, { factors: earlier, changed }, limits);
@@ -187,7 +182,7 @@ export async function createMatrixOn(
   options: BuildOptions,
 ): Promise<SparseMatrix> {
   checkOption('The matrix', input, { type: 'object' });
-  const limits = onlyLimits('createMatrix', options);
+  const limits = checkedLimits('createMatrix', options);
   // Plain arrays become typed ones, since a plain one would go to the worker number by number.
   const entries = Object.entries(input).map(([name, value]: [string, unknown]) => {
     const isPlainArray = arrayNames.includes(name) && Array.isArray(value);

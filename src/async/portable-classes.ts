@@ -1,5 +1,5 @@
 // The classes that can be rebuilt on another thread: every method, and the parts listed here.
-import { type PortableClasses, portableId } from '../core/portable.js';
+import { classesById } from '../core/portable.js';
 import { NativePreconditioner } from '../core/preconditioner.js';
 import { Reduction } from '../core/reduction.js';
 import { Restriction } from '../core/restriction.js';
@@ -104,15 +104,4 @@ const parts = [
   Workspace,
 ];
 
-function byId(types: readonly { prototype: object }[]): PortableClasses {
-  const table = new Map<string, object>();
-  for (const { prototype } of types) {
-    const id = portableId(prototype);
-    if (id === undefined) continue;
-    if (table.has(id)) throw new Error(`Two portable classes have the id ${id}.`);
-    table.set(id, prototype);
-  }
-  return table;
-}
-
-export const portableClasses = byId([...solverClasses.values(), ...parts]);
+export const portableClasses = classesById([...solverClasses.values(), ...parts]);

@@ -1,6 +1,7 @@
 // Everything that a worker can be asked to do.
 import { readySolverTask } from '../core/jobs/solve-task.js';
 import type { Task } from '../core/jobs/task.js';
+import { inverseTask } from '../factorizations/inverse.js';
 import { eigenCall } from '../registry/eigenpairs.js';
 import { expCall } from '../registry/exp-multiply.js';
 import { leastSquaresCall } from '../registry/least-squares.js';
@@ -25,6 +26,7 @@ const listed: Task<never, unknown>[] = [
   eigenCall.task,
   expCall.task,
   factorizeTask,
+  inverseTask,
   leastSquaresCall.task,
   matrixTask,
   nullSpaceTask,

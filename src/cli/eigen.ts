@@ -3,7 +3,7 @@ import { invalidArgument } from '../core/errors.js';
 import type { OptionSchema } from '../core/options.js';
 import { controlSchema } from '../core/request.js';
 import { type Complex, im, re, readScalar, type Scalar } from '../core/scalar.js';
-import { writeTo } from '../io/destination.js';
+import { writeTo } from '../core/files/destination.js';
 import { plotSpectrum } from '../io/spectrum-plot.js';
 import { withCommas } from '../io/svg.js';
 import { writeVector } from '../io/write.js';

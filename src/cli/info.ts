@@ -2,7 +2,7 @@ import { Command } from 'commander';
 import type { Preconditioner } from '../core/preconditioner.js';
 import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
 import { factorize, type FactorizeOptions } from '../factorizations/factorize.js';
-import { writeTo } from '../io/destination.js';
+import { writeTo } from '../core/files/destination.js';
 import { plotSparsity } from '../io/sparsity-plot.js';
 import { withCommas } from '../io/svg.js';
 import { normsOf, skewPartOf } from '../matrix/algebra.js';

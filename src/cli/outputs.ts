@@ -1,8 +1,8 @@
 import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { SkewsolveError } from '../core/errors.js';
-import type { FileDestination } from '../io/destination.js';
-import { accessError } from '../io/paths.js';
+import type { FileDestination } from '../core/files/destination.js';
+import { accessError } from '../core/files/paths.js';
 import { splitInput } from './inputs.js';
 
 type Path = string | undefined;

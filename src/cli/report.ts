@@ -2,7 +2,7 @@
 import { convergedOutcome, type SolveResult } from '../core/result.js';
 import { VectorSpace } from '../core/vector-space.js';
 import { type ConvergenceSeries, plotConvergence } from '../io/convergence-plot.js';
-import { writeTo } from '../io/destination.js';
+import { writeTo } from '../core/files/destination.js';
 import { withCommas } from '../io/svg.js';
 import type { Flags } from './flags.js';
 import { destinationOf } from './outputs.js';

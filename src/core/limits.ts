@@ -28,3 +28,15 @@ export function withinLimits<Settings, Built>(
   checkSignal(limits.signal);
   return interruptible(limits, () => build(settings as Settings));
 }
+
+/** Checks options that are the limits and those in `others`, and returns the limits. */
+export function checkedLimits(
+  owner: string,
+  options: object,
+  others: OptionSchema = {},
+): BuildOptions {
+  checkOptions(options, owner, buildSchema, others);
+  const [limits] = splitOptions(options, buildSchema);
+  checkSignal(limits.signal);
+  return limits;
+}

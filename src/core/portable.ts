@@ -23,3 +23,14 @@ export function portable(type: { prototype: object }, id: string): void {
 export function portableId(prototype: object): string | undefined {
   return Object.getOwnPropertyDescriptor(prototype, classId)?.value as string | undefined;
 }
+
+export function classesById(types: readonly { prototype: object }[]): PortableClasses {
+  const table = new Map<string, object>();
+  for (const { prototype } of types) {
+    const id = portableId(prototype);
+    if (id === undefined) continue;
+    if (table.has(id)) throw new Error(`Two portable classes have the id ${id}.`);
+    table.set(id, prototype);
+  }
+  return table;
+}

@@ -1,15 +1,17 @@
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { SkewsolveError } from '../core/errors.js';
 import type { RightHandSide, VectorInput } from '../core/input.js';
+import type { FileDestination } from '../core/files/destination.js';
 import { checkOperatorFits, checkSquare, type MethodDefinition } from '../core/method.js';
 import { portable } from '../core/portable.js';
 import { NativePreconditioner, type Preconditioner } from '../core/preconditioner.js';
 import type { ManyRunOptions, RunOptions } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
-import type { AnyInt32Array, FieldScalar } from '../core/returned.js';
+import type { AnyFloat64Array, AnyInt32Array, FieldScalar } from '../core/returned.js';
 import { complex } from '../core/scalar.js';
 import type { Solver } from '../core/solver.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { Handle } from '../native/addon.js';
 import {
   directKernels,
   type DirectMethod,
@@ -18,12 +20,15 @@ import {
   type NativeFactorization,
   type NativeSignedLog,
 } from '../native/direct.js';
+import { ioKernels, type LoadedFactorization } from '../native/io.js';
 import { qrKernels } from '../native/qr.js';
 import { runtime } from '../native/runtime.js';
 import { Analysis, analyze, directMethodFor } from './analysis.js';
 import { defaultThreshold, directDefinitions, type SkewLdlSettings } from './definitions.js';
+import { entriesInquiry, halfSolveInquiry, type HalfSolveOptions } from './inverse.js';
 import { QrRefinement } from './qr-refinement.js';
 import { Refinement } from './refinement.js';
+import { savedBytes, saveTo } from './saving.js';
 
 /** sign·exp(logAbs). The sign is ±1, a complex number of modulus 1, or 0 for a singular matrix. */
 export interface SignedLog {
@@ -52,7 +57,7 @@ export interface Factors {
   U: SparseMatrix;
 }
 
-interface Settings extends SkewLdlSettings {
+export interface FactorSettings extends SkewLdlSettings {
   /** The caller named no method, so `refactor` may choose again if the structure changes. */
   isMethodChosen?: boolean;
 }
@@ -90,15 +95,25 @@ export class Factorization extends NativePreconditioner {
   /** @internal It is that of A without the rounding errors that hid its symmetry. */
   readonly omitsRounding: boolean;
   private readonly A: SparseMatrix;
-  private readonly settings: Settings;
+  private readonly settings: FactorSettings;
   private determinantError: number | undefined;
   private [keptSolvers]: { plain: Solver | undefined; adjoint: Solver | undefined } | undefined;
 
-  /** @internal The analysis stays the caller's, and may be that of another matrix. */
-  constructor(A: SparseMatrix, analysis: Analysis, settings: Settings = {}) {
-    const { method } = analysis;
+  /**
+   * @internal An analysis stays the caller's, and may be that of another matrix. Loaded factors are
+   * taken over.
+   */
+  constructor(
+    A: SparseMatrix,
+    origin: Analysis | LoadedFactorization,
+    settings: FactorSettings = {},
+  ) {
+    const { method } = origin;
     const { ordering, pivoting, pivotThreshold, precision, isMethodChosen } = settings;
-    const made = factorsOf(A, analysis, settings);
+    const made =
+      origin instanceof Analysis
+        ? factorsOf(A, origin, settings)
+        : described(method, origin.factors);
     const { handle, fill, rank, negative } = made;
     const { rows: inputSize, cols: size, field } = A;
     const hasInertia = method === 'cholesky' || (method === 'ldl' && A.has('hermitian'));
@@ -125,8 +140,8 @@ export class Factorization extends NativePreconditioner {
     const used =
       method === 'qr'
         ? qrKernels.qrAnalysisOf(handle)
-        : directKernels.analysisOf(handle, analysis.handle);
-    this.analysis = used ? this.own(new Analysis(used, method)) : this.hold(analysis);
+        : directKernels.analysisOf(handle, origin instanceof Analysis ? origin.handle : undefined);
+    this.analysis = used ? this.own(new Analysis(used, method)) : this.hold(origin as Analysis);
     this.ordering = this.analysis.ordering;
     this.A = this.hold(A);
     this.settings = { ordering, pivoting, pivotThreshold, precision, isMethodChosen };
@@ -247,6 +262,55 @@ export class Factorization extends NativePreconditioner {
     return { ...orders, L, D, U };
   }
 
+  /** G⁻¹·b, where a positive definite A is G·G*. */
+  halfSolve(b: VectorInput, options: HalfSolveOptions = {}): AnyFloat64Array {
+    return halfSolveInquiry('halfSolve', this, b, options).answer();
+  }
+
+  /** G⁻*·z. If z is white noise, this has the covariance A⁻¹. */
+  halfSolveAdjoint(z: VectorInput, options: HalfSolveOptions = {}): AnyFloat64Array {
+    return halfSolveInquiry('halfSolveAdjoint', this, z, options).answer();
+  }
+
+  async halfSolveAsync(b: VectorInput, options: HalfSolveOptions = {}): Promise<AnyFloat64Array> {
+    return halfSolveInquiry('halfSolve', this, b, options).answerAsync();
+  }
+
+  async halfSolveAdjointAsync(
+    z: VectorInput,
+    options: HalfSolveOptions = {},
+  ): Promise<AnyFloat64Array> {
+    return halfSolveInquiry('halfSolveAdjoint', this, z, options).answerAsync();
+  }
+
+  /** The diagonal of A⁻¹, for the work of about two factorizations. */
+  inverseDiagonal(options: BuildOptions = {}): AnyFloat64Array {
+    return entriesInquiry<Float64Array>('inverseDiagonal', this, this.A, options).answer();
+  }
+
+  /** The entries of A⁻¹ at the positions where A has entries. */
+  selectedInverse(options: BuildOptions = {}): SparseMatrix {
+    return entriesInquiry<SparseMatrix>('selectedInverse', this, this.A, options).answer();
+  }
+
+  async inverseDiagonalAsync(options: BuildOptions = {}): Promise<AnyFloat64Array> {
+    return entriesInquiry<Float64Array>('inverseDiagonal', this, this.A, options).answerAsync();
+  }
+
+  async selectedInverseAsync(options: BuildOptions = {}): Promise<SparseMatrix> {
+    return entriesInquiry<SparseMatrix>('selectedInverse', this, this.A, options).answerAsync();
+  }
+
+  /** Writes A and its factors for `loadFactorization`. A failure leaves any old file as it was. */
+  async save(destination: FileDestination, options: BuildOptions = {}): Promise<void> {
+    return saveTo(destination, () => this.openWriter(), options);
+  }
+
+  /** What `save` would write. */
+  async toBytes(options: BuildOptions = {}): Promise<Uint8Array> {
+    return savedBytes(() => this.openWriter(), options);
+  }
+
   /** @internal For 'qr': an orthonormal basis of the null space of A, or of A*. */
   qrNullBasis(adjoint = false): Float64Array[] {
     this.assertLive();
@@ -256,6 +320,16 @@ export class Factorization extends NativePreconditioner {
     const basis = Array.from({ length: size - this.rank }, () => new Float64Array(length));
     qrKernels.qrNullBasis(this.handle, adjoint, basis);
     return basis;
+  }
+
+  private openWriter(): Promise<Handle> {
+    this.assertLive();
+    const { A, handle, settings } = this;
+    const pivoting = [
+      thresholdOf(this.analysis, settings),
+      settings.pivoting === 'partial',
+    ] as const;
+    return ioKernels.factorWriter(A.handle, A.order, handle, JSON.stringify(settings), ...pivoting);
   }
 
   private assertNotQr(wanted: string): void {
@@ -304,7 +378,11 @@ export class Factorization extends NativePreconditioner {
   }
 }
 
-function factorsOf(A: SparseMatrix, analysis: Analysis, settings: Settings): NativeFactorization {
+function factorsOf(
+  A: SparseMatrix,
+  analysis: Analysis,
+  settings: FactorSettings,
+): NativeFactorization {
   if (analysis.method !== 'qr') {
     const threshold = thresholdOf(analysis, settings);
     const partial = settings.pivoting === 'partial';
@@ -316,7 +394,11 @@ function factorsOf(A: SparseMatrix, analysis: Analysis, settings: Settings): Nat
       settings.precision ?? 'double',
     );
   }
-  const handle = qrKernels.factorizeQr(A.handle, analysis.handle);
+  return described('qr', qrKernels.factorizeQr(A.handle, analysis.handle));
+}
+
+function described(method: DirectMethod, handle: Handle): NativeFactorization {
+  if (method !== 'qr') return directKernels.describeFactorization(handle);
   const { rank, fill } = qrKernels.describeQr(handle);
   return {
     handle,

@@ -1,7 +1,8 @@
 // Containers of several arrays or files. The packages that read them load only when one is met.
 import type * as Zip from '@zip.js/zip.js/lib/zip-core-custom.js';
 import { SkewsolveError } from '../core/errors.js';
-import { inflated, type Pieces, slices } from './source.js';
+import { type Pieces, slices } from '../core/files/pieces.js';
+import { inflated } from './source.js';
 
 export interface Part {
   name: string;

@@ -1,8 +1,9 @@
 // Tells a file's format from its first bytes, and undoes its packing and encoding.
 import { SkewsolveError } from '../core/errors.js';
+import { type Pieces, slices } from '../core/files/pieces.js';
 import type { BinaryFormat } from '../native/io.js';
 import { matlabParts, memberOfTar, type Part, type Wanted, zipParts } from './archives.js';
-import { gathered, type OpenFile, type Pieces, slices, unpacked } from './source.js';
+import { gathered, type OpenFile, unpacked } from './source.js';
 
 export interface Contents {
   /** What errors call them. */

@@ -1,8 +1,8 @@
 // Writes NumPy's .npy format, and the .npz archives that scipy.sparse.load_npz reads.
+import { type Pieces, slices } from '../core/files/pieces.js';
 import type { Field } from '../core/scalar.js';
 import type { Csr } from '../matrix/input-forms.js';
 import { writtenBy, zipPackage } from './archives.js';
-import { type Pieces, slices } from './source.js';
 
 export interface NumpyArray {
   /** NumPy's name for the type of an element, such as <f8. */

@@ -1,4 +1,5 @@
 import { SkewsolveError } from '../core/errors.js';
+import { paced, throwIfAborted } from '../core/files/pieces.js';
 import { sizeRule } from '../core/operator.js';
 import { checkOptions, type OptionSchema } from '../core/options.js';
 import { checkSignal } from '../core/request.js';
@@ -11,8 +12,7 @@ import { type DenseArray, ioKernels, type ReaderSettings } from '../native/io.js
 import type { NativeMatrix } from '../native/matrix.js';
 import { runtime } from '../native/runtime.js';
 import { contentsOf } from './contents.js';
-import { accessError } from './paths.js';
-import { type FileSource, nameOfSource, paced, throwIfAborted, withFile } from './source.js';
+import { type FileSource, nameOfSource, withFile } from './source.js';
 
 /** What a file may leave open. An error names the option whenever one is needed. */
 export interface ReadOptions {
@@ -159,27 +159,18 @@ async function parse<T>(
   const { signal, name: file = nameOfSource(source), ...content } = options;
   checkSignal(signal);
   throwIfAborted(signal);
-  try {
-    return await withFile(source, { name: file, signal }, async (opened) => {
-      const wanted = { target: settings.target, variable: content.variable };
-      const { name, parts, ...format } = await contentsOf(opened, wanted);
-      const reader = ioKernels.createReader({ ...content, ...settings, ...format, file: name });
-      try {
-        for await (const part of parts) {
-          ioKernels.beginPart(reader, part.name, part.length);
-          for await (const piece of paced(part.pieces, signal)) ioKernels.readPiece(reader, piece);
-        }
-        return await finish(reader);
-      } finally {
-        runtime.release(reader);
+  return withFile(source, { name: file, signal }, async (opened) => {
+    const wanted = { target: settings.target, variable: content.variable };
+    const { name, parts, ...format } = await contentsOf(opened, wanted);
+    const reader = ioKernels.createReader({ ...content, ...settings, ...format, file: name });
+    try {
+      for await (const part of parts) {
+        ioKernels.beginPart(reader, part.name, part.length);
+        for await (const piece of paced(part.pieces, signal)) ioKernels.readPiece(reader, piece);
       }
-    });
-  } catch (error) {
-    // The parsers name the file themselves, but assembly and the memory budget do not know it.
-    if (error instanceof SkewsolveError && !error.message.startsWith(file)) {
-      if (error.code !== 'ERR_INVALID_ARGUMENT')
-        throw new SkewsolveError(error.code, `${file}: ${error.message}`);
+      return await finish(reader);
+    } finally {
+      runtime.release(reader);
     }
-    throw accessError(error, 'read', file);
-  }
+  });
 }

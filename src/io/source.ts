@@ -2,19 +2,16 @@
 import { constants } from 'node:buffer';
 import { type FileHandle, open } from 'node:fs/promises';
 import { pipeline, Readable } from 'node:stream';
-import { setImmediate } from 'node:timers/promises';
 import { types } from 'node:util';
 import { createGunzip, createInflate } from 'node:zlib';
 import { AbortError, invalidArgument, SkewsolveError } from '../core/errors.js';
+import { accessError, isLocation, pathOf } from '../core/files/paths.js';
+import { paced, pieceBytes, type Pieces, slices, throwIfAborted } from '../core/files/pieces.js';
 import { runtime } from '../native/runtime.js';
-import { isLocation, pathOf } from './paths.js';
 
 /** A path, a file: URL, the file's bytes, or a Node or web stream of them. */
 export type FileSource =
   string | URL | Uint8Array | ArrayBuffer | Blob | AsyncIterable<Uint8Array | string>;
-
-/** A piece is valid only until the next one is asked for. */
-export type Pieces = AsyncGenerator<Uint8Array, void>;
 
 export interface OpenFile {
   /** What errors call it. */
@@ -26,9 +23,6 @@ export interface OpenFile {
   length: number;
 }
 
-/** About a millisecond of parsing. */
-export const pieceBytes = 256 * 1024;
-
 /** Enough bytes to recognize any format or archive by its first ones. */
 const headBytes = 262;
 
@@ -39,7 +33,7 @@ export function nameOfSource(source: FileSource): string {
   return [path, name].find((label) => typeof label === 'string') ?? 'The input';
 }
 
-/** Hands the source's bytes to `use`, and closes the source however that ends. */
+/** Hands the source's bytes to `use`, names it in any error, and closes it however that ends. */
 export async function withFile<T>(
   source: FileSource,
   { name, signal }: { name: string; signal: AbortSignal | undefined },
@@ -51,6 +45,13 @@ export async function withFile<T>(
     return await use(
       await unpacked(name, signal ? untilAborted(raw, signal) : raw, () => size.bytes),
     );
+  } catch (error) {
+    // The parsers name the file themselves, but assembly and the memory budget do not know it.
+    if (error instanceof SkewsolveError && !error.message.startsWith(name)) {
+      if (error.code !== 'ERR_INVALID_ARGUMENT')
+        throw new SkewsolveError(error.code, `${name}: ${error.message}`);
+    }
+    throw accessError(error, 'read', name);
   } finally {
     // Not awaited: the source may be in the middle of a read that never ends.
     raw.return().catch(() => undefined);
@@ -66,17 +67,6 @@ export async function unpacked(
   const start = await peek(raw);
   if (!start.head.startsWith('\x1f\x8b')) return { name, ...start, length: lengthOf() };
   return { name, ...(await peek(inflated(start.pieces, 'gzip', name))), length: 0 };
-}
-
-/** Passes the pieces on, and lets the event loop turn after each millisecond or so. */
-export async function* paced(pieces: AsyncIterable<Uint8Array>, signal?: AbortSignal): Pieces {
-  let sinceLastTurn = 0;
-  for await (const piece of pieces) {
-    throwIfAborted(signal);
-    yield piece;
-    sinceLastTurn += Math.max(piece.length, 256); // A tiny piece takes its time too.
-    if (sinceLastTurn >= pieceBytes) sinceLastTurn = await setImmediate(0);
-  }
 }
 
 /** All of a file, in an array that fills its buffer. */
@@ -168,15 +158,6 @@ async function* untilAborted(source: Pieces, signal: AbortSignal): Pieces {
     if (next.done) return;
     yield next.value;
   }
-}
-
-export function throwIfAborted(signal: AbortSignal | undefined): void {
-  if (signal?.aborted) throw new AbortError(undefined, signal.reason);
-}
-
-// eslint-disable-next-line @typescript-eslint/require-await -- All pieces come by one protocol.
-export async function* slices(bytes: Uint8Array): Pieces {
-  for (let at = 0; at < bytes.length; at += pieceBytes) yield bytes.subarray(at, at + pieceBytes);
 }
 
 /** The first bytes as Latin-1 text, and all the pieces again. */

@@ -1,5 +1,7 @@
-import { setImmediate } from 'node:timers/promises';
 import { invalidArgument, SkewsolveError } from '../core/errors.js';
+import { checkDestination, type FileDestination, writeTo } from '../core/files/destination.js';
+import { isLocation, pathOf } from '../core/files/paths.js';
+import { paced, piecesOfWriter } from '../core/files/pieces.js';
 import { checkedVector, toFloat64, type VectorInput } from '../core/input.js';
 import { fieldRule } from '../core/linear-map.js';
 import { checkOptions, type OptionSchema } from '../core/options.js';
@@ -9,11 +11,8 @@ import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import type { Handle } from '../native/addon.js';
 import { ioKernels } from '../native/io.js';
 import { runtime } from '../native/runtime.js';
-import { checkDestination, type FileDestination, writeTo } from './destination.js';
 import { arrayOfVectors, arraysOfMatrix, type NumpyArray, npyPieces, npzPieces } from './numpy.js';
-import { isLocation, pathOf } from './paths.js';
 import { signalRule } from './read.js';
-import { paced, pieceBytes, throwIfAborted } from './source.js';
 
 export interface WriteOptions {
   /** Goes under the banner. It may have several lines. */
@@ -155,17 +154,8 @@ async function drain(
   destination: FileDestination,
   { gzip, signal }: WriteOptions,
 ): Promise<void> {
-  async function* pieces(): AsyncGenerator<Uint8Array> {
-    for (;;) {
-      throwIfAborted(signal);
-      const buffer = Buffer.alloc(pieceBytes);
-      const length = ioKernels.writePiece(writer, buffer);
-      if (length === 0) return;
-      yield await setImmediate(buffer.subarray(0, length));
-    }
-  }
   try {
-    await writeTo(destination, pieces(), gzip);
+    await writeTo(destination, piecesOfWriter(writer, signal), gzip);
   } finally {
     runtime.release(writer);
   }

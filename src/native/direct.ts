@@ -59,6 +59,7 @@ interface DirectBindings {
     partial: boolean,
     precision: FactorPrecision | 'auto',
   ): NativeFactorization;
+  describeFactorization(factorization: Handle): NativeFactorization;
   /** Undefined if it is `expected`. */
   analysisOf(factorization: Handle, expected?: Handle): Handle | undefined;
   determinantOf(factorization: Handle): NativeSignedLog;
@@ -76,6 +77,11 @@ interface DirectBindings {
   truncatedFactorization(factorization: Handle): Handle;
   /** Sets to 1 the entries for the rows and columns of those pivots. */
   markNullPivots(factorization: Handle, rows: Float64Array, columns: Float64Array): void;
+  inverseDiagonal(A: Handle, factorization: Handle): Float64Array;
+  /** A⁻¹ on the pattern of A, with any zeros that its order keeps. */
+  selectedInverse(A: Handle, factorization: Handle, order: Handle | undefined): NativeMatrix;
+  /** The map G⁻¹, where A = G·G*. */
+  halfInverse(factorization: Handle): Handle;
   estimateCondition(A: Handle, inverse: Handle): number;
 }
 

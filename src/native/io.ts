@@ -1,4 +1,5 @@
 import { addon, type Handle } from './addon.js';
+import type { DirectMethod } from './direct.js';
 import type { NativeMatrix } from './matrix.js';
 
 type Field = 'real' | 'complex';
@@ -42,6 +43,14 @@ export interface SparsityGrid {
   counts: Float64Array;
 }
 
+export interface LoadedFactorization {
+  method: DirectMethod;
+  /** JSON, as it stood in the file. */
+  options: string;
+  matrix: NativeMatrix;
+  factors: Handle;
+}
+
 interface IoBindings {
   createReader(settings: ReaderSettings): Handle;
   /** Starts the file, or its next member. `length` is 0 if it is not known. */
@@ -55,6 +64,20 @@ interface IoBindings {
   vectorWriter(columns: Float64Array[], rows: number, field: Field, comment: string): Handle;
   /** Returns the length of the piece, which is 0 at the end. */
   writePiece(writer: Handle, buffer: Uint8Array): number;
+  /** A writer of the factors' file. The pivoting is that with which they were made. */
+  factorWriter(
+    A: Handle,
+    order: Handle | undefined,
+    factors: Handle,
+    options: string,
+    threshold: number,
+    partial: boolean,
+  ): Promise<Handle>;
+  factorFileLength(writer: Handle): number;
+  /** `length` is that of the file, or 0 if it is not known. */
+  createFactorLoader(length: number): Handle;
+  loadPiece(loader: Handle, piece: Uint8Array): void;
+  finishLoading(loader: Handle): Promise<LoadedFactorization>;
   countEntries(map: Handle, mostCells: number): SparsityGrid;
 }
 

@@ -4,6 +4,7 @@
 #include "factor/householder/front.hpp"
 #include "factor/householder/plan.hpp"
 #include "factor/multifrontal/schedule.hpp"
+#include "factor/sections.hpp"
 
 namespace skewsolve::householder {
 
@@ -24,6 +25,9 @@ template <class T>
 class Factors {
  public:
   Factors(const Csr<T>& a, std::shared_ptr<const Plan> plan, const NoiseModel& noise);
+  /// Loaded factors can solve, but their plan has only the tree and the order of the columns.
+  Factors(SectionReader& from, Index rows, Index cols);
+  void save(SectionWriter& to) const;
 
   const Plan& plan() const { return *plan_; }
   Index rows() const { return rows_; }
@@ -71,6 +75,9 @@ class Factors {
   };
   class Builder;
 
+  void loadReflectors(SectionReader& from);
+  void loadRowsOfR(SectionReader& from);
+  void loadSlots(SectionReader& from);
   void reflect(const Array<Index>& fronts, Operation op, T* c) const;
   /// Copies the entries of x at the labels of a front, and returns their number.
   Index gather(Index f, const T* x, T* local) const;

@@ -15,6 +15,11 @@ class Arena {
     left_ -= count;
     return std::exchange(next_, next_ + count);
   }
+  /// Takes over a block that is in use as a whole.
+  T* adopt(RawArray<T> block) {
+    total_ += static_cast<Size>(block.size());
+    return blocks_.emplace_back(std::move(block)).data();
+  }
   Size bytes() const { return total_ * static_cast<Size>(sizeof(T)); }
 
  private:

@@ -16,6 +16,9 @@ class LayeredFactors {
   /// The arguments are those of revealRank.
   LayeredFactors(const Csr<T>& a, const std::shared_ptr<const Plan>& plan, Index unknowns,
                  Rank rank);
+  /// `depth` counts the layers that contain this one.
+  LayeredFactors(SectionReader& from, Index rows, Index cols, int depth = 0);
+  void save(SectionWriter& to) const;
 
   /// Those of A with its heavy rows replaced, which has the same R.
   const RevealedFactors<T>& last() const { return last_; }

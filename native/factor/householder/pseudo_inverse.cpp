@@ -4,6 +4,7 @@
 
 #include "base/interrupt.hpp"
 #include "factor/householder/layers.hpp"
+#include "factor/multifrontal/saving.hpp"
 #include "sparse/algebra.hpp"
 #include "sparse/scatter_map.hpp"
 
@@ -34,6 +35,15 @@ std::shared_ptr<const Analysis> analyzeTall(const Csr<T>& b, bool isNatural) {
   return analysis;
 }
 
+std::shared_ptr<const Analysis> loadAnalysis(SectionReader& from, Index rows, Index cols) {
+  auto analysis = std::make_shared<Analysis>();
+  analysis->isNatural = from.flag("natural");
+  analysis->pattern.cols = cols;
+  analysis->prediction = multifrontal::loadPrediction(from);
+  analysis->stretching = Stretching(from, rows);
+  return analysis;
+}
+
 /// Least squares and least norm with a matrix B, which is cheap only if B has few dependent
 /// columns.
 template <class T>
@@ -48,6 +58,28 @@ class TallSolver {
     const Csr<T>& basis = qr().nullBasis;
     nullSolver_ = std::make_unique<TallSolver>(basis, analyzeTall(basis, false), Rank::full);
   }
+
+  // NOLINTBEGIN(misc-no-recursion): a basis of the null space has no null space of its own
+  TallSolver(SectionReader& from, Index rows, Index cols, Rank rank)
+      : rows_(rows),
+        cols_(cols),
+        analysis_(loadAnalysis(from, rows, cols)),
+        layers_(from, rows + analysis_->stretching.links(), cols + analysis_->stretching.links()) {
+    const Factors<T>& factors = *qr().factors;
+    from.require(nullity() == (rank == Rank::full ? 0 : factors.cols() - factors.rank()));
+    if (nullity() == 0) return;
+    from.require(qr().nullBasis.rows == cols && nullity() <= cols);
+    nullSolver_ = std::make_unique<TallSolver>(from, cols, nullity(), Rank::full);
+  }
+
+  void save(SectionWriter& to) const {
+    to.flag("natural", analysis_->isNatural);
+    multifrontal::savePrediction(analysis_->prediction, to);
+    analysis_->stretching.save(to);
+    layers_.save(to);
+    if (nullSolver_) nullSolver_->save(to);
+  }
+  // NOLINTEND(misc-no-recursion)
 
   const std::shared_ptr<const Analysis>& analysis() const { return analysis_; }
   const RevealedFactors<T>& qr() const { return layers_.last(); }
@@ -144,6 +176,17 @@ class PseudoInverseOf final : public PseudoInverse {
         alpha_(b.entries() == 0 ? 1 : std::ldexp(1.0, std::ilogb(largestMagnitude(b)))),
         solver_(b, std::move(analysis), Rank::unknown) {}
 
+  PseudoInverseOf(const Matrix& a, SectionReader& from)
+      : PseudoInverse(a.cols(), a.rows(), a.field()),
+        isWide_(a.rows() < a.cols()),
+        alpha_(from.scales("alpha", 1)[0]),
+        solver_(from, std::max(rows(), cols()), std::min(rows(), cols()), Rank::unknown) {}
+
+  void save(SectionWriter& to) const override {
+    to.number("alpha", alpha_);
+    solver_.save(to);
+  }
+
   Size bytes() const override { return solver_.bytes(); }
   const std::shared_ptr<const Analysis>& analysis() const override { return solver_.analysis(); }
 
@@ -222,8 +265,16 @@ std::shared_ptr<const PseudoInverse> factorize(const Matrix& a,
   return withScalar(a.field(), [&](auto zero) -> std::shared_ptr<const PseudoInverse> {
     using T = decltype(zero);
     const Csr<T> b = tallForm<T>(a);
-    if (!isSamePattern(b, analysis->pattern)) analysis = analyzeTall(b, analysis->isNatural);
+    if (!analysis->plan || !isSamePattern(b, analysis->pattern)) {
+      analysis = analyzeTall(b, analysis->isNatural);
+    }
     return std::make_shared<PseudoInverseOf<T>>(a, b, std::move(analysis));
+  });
+}
+
+std::shared_ptr<const PseudoInverse> load(SectionReader& from, const Matrix& a) {
+  return withScalar(a.field(), [&](auto zero) -> std::shared_ptr<const PseudoInverse> {
+    return std::make_shared<PseudoInverseOf<decltype(zero)>>(a, from);
   });
 }
 

@@ -13,12 +13,14 @@ struct Analysis : Object {
   /// That of B.
   Pattern pattern;
   Stretching stretching;
-  /// For the stretched B.
+  /// For the stretched B. A loaded analysis has none, and no more of the pattern than its size.
   std::shared_ptr<const Plan> plan;
   /// For the field of A.
   multifrontal::Prediction prediction;
 
-  Size bytes() const override { return pattern.bytes() + stretching.bytes() + plan->bytes(); }
+  Size bytes() const override {
+    return pattern.bytes() + stretching.bytes() + (plan ? plan->bytes() : 0);
+  }
 };
 
 /// With `isNatural` the columns keep their order, and dense rows stay whole.
@@ -45,6 +47,8 @@ class PseudoInverse : public LinearMap {
   virtual void solveAugmented(const double* given, double* solved) const = 0;
   /// Writes an orthonormal basis of the null space of A, or of A*, one vector to each pointer.
   virtual void nullBasis(Operation op, double* const* vectors) const = 0;
+  /// The writer borrows from the factors.
+  virtual void save(SectionWriter& to) const = 0;
 };
 
 /// Whether A has the pattern that the analysis was made for.
@@ -53,6 +57,8 @@ bool serves(const Analysis& analysis, const Matrix& a);
 /// Uses the analysis if A has the pattern that it was made for, and otherwise makes another.
 std::shared_ptr<const PseudoInverse> factorize(const Matrix& a,
                                                std::shared_ptr<const Analysis> analysis);
+
+std::shared_ptr<const PseudoInverse> load(SectionReader& from, const Matrix& a);
 
 /// solveAugmented as a map of its own.
 std::shared_ptr<const LinearMap> augmentedInverse(std::shared_ptr<const PseudoInverse> inverse);

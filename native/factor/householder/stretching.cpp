@@ -67,9 +67,8 @@ Array<Index> Stretching::byPiece(const Pattern& a, Index row) const {
 
 template <class T>
 Csr<T> Stretching::stretch(const Csr<T>& a) const {
-  const Index links = firstPiece_.back() - a.rows;
-  Csr<T> result(a.rows + links, checkedIndex(Size{a.cols} + links, "columns"),
-                a.entries() + 2 * Size{links});
+  Csr<T> result(a.rows + links(), checkedIndex(Size{a.cols} + links(), "columns"),
+                a.entries() + 2 * Size{links()});
   Index link = a.cols;
   for (Index i = 0; i < a.rows; ++i) {
     const Index pieces = firstPiece_[i + 1] - firstPiece_[i];

@@ -6,7 +6,7 @@
 // So the stretched problem has the same least-squares solutions x, and the same nullity.
 #pragma once
 
-#include "sparse/csr.hpp"
+#include "factor/sections.hpp"
 
 namespace skewsolve::householder {
 
@@ -16,8 +16,15 @@ class Stretching {
   Stretching() = default;
   /// Cuts the dense rows of A, if it has some and they are few.
   explicit Stretching(const Pattern& a);
+  /// A loaded one can spread and collect, but not stretch.
+  Stretching(SectionReader& from, Index rows);
+  void save(SectionWriter& to) const;
 
   bool isNeeded() const { return !firstPiece_.empty(); }
+  /// How many rows the stretching adds, and so how many columns.
+  Index links() const {
+    return isNeeded() ? firstPiece_.back() - static_cast<Index>(firstPiece_.size() - 1) : 0;
+  }
 
   /// The pieces of a row follow one another, and the links follow the columns of A.
   template <class T>

@@ -18,13 +18,15 @@ double toleratedError(Index order) { return 128 * roundingLevel(order); }
 template <class T>
 class FactorizationOf final : public Factorization {
  public:
-  explicit FactorizationOf(Factors<T> factors)
+  explicit FactorizationOf(Factors<T> factors, double backwardError = 0)
       : Factorization(factors.analysis->order, factors.analysis->order, fieldOf<T>),
         factors_(std::move(factors)),
-        summary_(summarize(factors_)) {}
+        summary_(summarize(factors_)),
+        backwardError_(backwardError) {}
 
   const std::shared_ptr<const Analysis>& analysis() const override { return factors_.analysis; }
   Precision precision() const override { return Precision::full; }
+  StoredFactors stored() const override { return &factors_; }
   const Summary& summary() const override { return summary_; }
   double backwardError() const override { return backwardError_; }
   double determinantError(const Matrix& a) const override {
@@ -114,7 +116,7 @@ class FactorizationOf final : public Factorization {
 
   Factors<T> factors_;
   Summary summary_;
-  double backwardError_ = 0;
+  double backwardError_;
 };
 
 /// Null if the analysis does not serve.
@@ -146,6 +148,14 @@ bool Factorization::suitsGivenUnits(const Matrix& a, const Array<double>& column
 }
 
 bool Factorization::isStable() const { return backwardError() <= toleratedError(rows()); }
+
+template <class T>
+std::shared_ptr<const Factorization> restored(Factors<T> factors, double backwardError) {
+  return std::make_shared<FactorizationOf<T>>(std::move(factors), backwardError);
+}
+
+template std::shared_ptr<const Factorization> restored(Factors<double>, double);
+template std::shared_ptr<const Factorization> restored(Factors<Complex>, double);
 
 std::shared_ptr<const Factorization> factorizeOnce(const std::shared_ptr<const Matrix>& a,
                                                    std::shared_ptr<const Analysis> analysis,

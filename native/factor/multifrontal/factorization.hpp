@@ -1,12 +1,17 @@
 // Complete factorizations: LU, Cholesky, LDL* and skew LDLᵀ from one multifrontal engine.
 #pragma once
 
+#include <variant>
+
 #include "factor/multifrontal/driver.hpp"
 
 namespace skewsolve::multifrontal {
 
 /// That of the stored factors: double or single. `automatic` is only ever asked for.
 enum class Precision { full, single, automatic };
+
+using StoredFactors = std::variant<const Factors<double>*, const Factors<Complex>*,
+                                   const Factors<float>*, const Factors<SingleComplex>*>;
 
 /// As a map it is A⁻¹. For a singular A it leaves out the zero pivots.
 class Factorization : public LinearMap, public HasEntryPositions {
@@ -17,6 +22,13 @@ class Factorization : public LinearMap, public HasEntryPositions {
 
   virtual const std::shared_ptr<const Analysis>& analysis() const = 0;
   virtual Precision precision() const = 0;
+  virtual StoredFactors stored() const = 0;
+  /// Itself, or else a factorization in double precision that it makes once and keeps.
+  virtual const Factorization& inDouble() const { return *this; }
+  template <class T>
+  const Factors<T>& factorsInDouble() const {
+    return *std::get<const Factors<T>*>(inDouble().stored());
+  }
   virtual const Summary& summary() const = 0;
   /// Another balance that is worth a try, if the scaling may have done harm. A must be the matrix
   /// that was factored.
@@ -48,6 +60,10 @@ class Factorization : public LinearMap, public HasEntryPositions {
 std::shared_ptr<const Factorization> factorizeOnce(const std::shared_ptr<const Matrix>& a,
                                                    std::shared_ptr<const Analysis> analysis,
                                                    const PivotSettings& pivoting);
+
+/// From factors that were checked when they were made, and then had this backward error.
+template <class T>
+std::shared_ptr<const Factorization> restored(Factors<T> factors, double backwardError);
 
 /// The inverse of L·|D|·L*, as a map of its own.
 std::shared_ptr<const LinearMap> absoluteForm(std::shared_ptr<const Factorization> factorization);

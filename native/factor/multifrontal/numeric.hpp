@@ -25,6 +25,8 @@ class Arena {
     taken_ += count;
     return chunks_.back().data() + std::exchange(used_, used_ + count);
   }
+  /// Takes over a piece that was filled elsewhere.
+  T* adopt(RawArray<T> piece) { return large_.emplace_back(std::move(piece)).data(); }
 
   /// Takes back the end of the latest piece, which may move the rest.
   void giveBack(T*& piece, Size count) {

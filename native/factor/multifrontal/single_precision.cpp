@@ -64,6 +64,7 @@ class SingleFactorization final : public Factorization {
     return rough_.factors.analysis;
   }
   Precision precision() const override { return Precision::single; }
+  StoredFactors stored() const override { return &rough_.factors; }
   const Summary& summary() const override { return summary_; }
   Size bytes() const override { return rough_.bytes() + refiner_.bytes(); }
   double backwardError() const override { return 0; }
@@ -89,13 +90,13 @@ class SingleFactorization final : public Factorization {
   }
   void applyAbsolute(const double* b, double* x) const override { inDouble().applyAbsolute(b, x); }
 
- private:
-  const Factorization& inDouble() const {
+  const Factorization& inDouble() const override {
     const std::lock_guard<std::mutex> lock(mutex_);
     if (!inDouble_) inDouble_ = factorize(a_, analysis(), pivoting_).factorization;
     return *inDouble_;
   }
 
+ private:
   std::shared_ptr<const Matrix> a_;
   PivotSettings pivoting_;
   RoughInverse<T> rough_;
@@ -137,6 +138,20 @@ std::shared_ptr<const Factorization> trySingle(Precision precision,
 }
 
 }  // namespace
+
+template <class T>
+std::shared_ptr<const Factorization> restoredInSingle(std::shared_ptr<const Matrix> a,
+                                                      Factors<T> factors,
+                                                      const PivotSettings& pivoting) {
+  return std::make_shared<SingleFactorization<T>>(std::move(a), std::move(factors), pivoting);
+}
+
+template std::shared_ptr<const Factorization> restoredInSingle(std::shared_ptr<const Matrix>,
+                                                               Factors<float>,
+                                                               const PivotSettings&);
+template std::shared_ptr<const Factorization> restoredInSingle(std::shared_ptr<const Matrix>,
+                                                               Factors<SingleComplex>,
+                                                               const PivotSettings&);
 
 CheckedFactorization factorizeIn(Precision precision, const std::shared_ptr<const Matrix>& a,
                                  std::shared_ptr<const Analysis> analysis,

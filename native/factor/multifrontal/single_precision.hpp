@@ -13,4 +13,10 @@ CheckedFactorization factorizeIn(Precision precision, const std::shared_ptr<cons
                                  std::shared_ptr<const Analysis> analysis,
                                  const PivotSettings& pivoting);
 
+/// From factors of A that proved good enough when they were made.
+template <class T>
+std::shared_ptr<const Factorization> restoredInSingle(std::shared_ptr<const Matrix> a,
+                                                      Factors<T> factors,
+                                                      const PivotSettings& pivoting);
+
 }  // namespace skewsolve::multifrontal

@@ -1,6 +1,6 @@
 import { fileURLToPath } from 'node:url';
 import { getSystemErrorMap } from 'node:util';
-import { invalidArgument, SkewsolveError } from '../core/errors.js';
+import { invalidArgument, SkewsolveError } from '../errors.js';
 
 export function isLocation(value: unknown): value is string | URL {
   return typeof value === 'string' || value instanceof URL;

@@ -6,7 +6,7 @@ import { dirname, join } from 'node:path';
 import { Readable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { createGzip } from 'node:zlib';
-import { invalidArgument } from '../core/errors.js';
+import { invalidArgument } from '../errors.js';
 import { accessError, isLocation, pathOf } from './paths.js';
 
 /** A path, a file: URL, or a writable stream, which is left open. */
