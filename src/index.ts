@@ -125,6 +125,10 @@ export type {
   IncompleteFactors,
 } from './preconditioners/incomplete/factorization.js';
 export { ic0, type Ic0Settings } from './preconditioners/incomplete/ic0.js';
+export {
+  approximateCholesky,
+  type ApproximateCholeskySettings,
+} from './preconditioners/incomplete/approximate-cholesky.js';
 export { ictNormal, type IctNormalSettings } from './preconditioners/incomplete/ict-normal.js';
 export { ict, type IctSettings } from './preconditioners/incomplete/ict.js';
 export { ildl, type IldlSettings } from './preconditioners/incomplete/ildl.js';
@@ -140,6 +144,7 @@ export { skewIldl, type SkewIldlSettings } from './preconditioners/incomplete/sk
 export { skewIldl0, type SkewIldl0Settings } from './preconditioners/incomplete/skew-ildl0.js';
 export { ssor, type SsorSettings } from './preconditioners/incomplete/ssor.js';
 export { amg, type AmgSettings, type Multigrid } from './preconditioners/multigrid/amg.js';
+export type { Coordinates } from './preconditioners/multigrid/coordinates.js';
 export type { HermitianPartSettings } from './preconditioners/splitting/hermitian-part.js';
 export type { HssPreconditioner, HssSettings } from './preconditioners/splitting/hss.js';
 export type { SchurPreconditionerSettings } from './preconditioners/splitting/schur-complement.js';

@@ -71,6 +71,13 @@ Napi::Value buildIct(const Arguments& in) {
   return wrap(in.env(), ict(matrixOf(in), settings));
 }
 
+Napi::Value buildApproximateCholesky(const Arguments& in) {
+  const SamplingSettings settings{static_cast<Index>(in[1]["samples"].integer(1, 16)),
+                                  static_cast<std::uint32_t>(in[1]["seed"].integer(0, 0xffffffff)),
+                                  precisionOf(in[1])};
+  return wrap(in.env(), approximateCholesky(matrixOf(in), settings));
+}
+
 Napi::Value buildIldl(const Arguments& in) {
   const IldlSettings settings{ldlSettingsOf(in[1]), amount(in[1], "eigenvalueFloor")};
   return wrap(in.env(), ildl(matrixOf(in), settings));
@@ -132,6 +139,7 @@ const Exports exports{
     {"ic0", buildIc0},
     {"ilut", buildIlut},
     {"ict", buildIct},
+    {"approximateCholesky", buildApproximateCholesky},
     {"ildl", buildIldl},
     {"skewIldl", buildSkewIldl},
     {"incompleteReport", reportOf},

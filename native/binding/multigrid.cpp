@@ -1,4 +1,4 @@
-// Algebraic multigrid.
+// Algebraic multigrid. src/native/multigrid.ts declares these functions.
 #include "factor/multigrid/multigrid.hpp"
 
 #include "binding/arguments.hpp"
@@ -6,38 +6,81 @@
 namespace skewsolve::binding {
 namespace {
 
-/// multigrid(matrix, strengthThreshold, sweeps, coarsestSize, blockSize, nearNullspace)
-Napi::Value buildMultigrid(const Arguments& args) {
-  const auto a = structured(args[0].shared<const Matrix>());
-  if (a->rows() != a->cols()) fail(code::sizeMismatch, "amg needs a square matrix.");
-  multigrid::Settings settings{};
-  settings.strengthThreshold = args[1].number();
-  settings.sweeps = static_cast<int>(args[2].integer(1, 8));
-  settings.coarsestSize = static_cast<Index>(args[3].integer(1, 2000));
-  settings.blockSize = static_cast<Index>(args[4].integer(1, maxIndex));
-  if (a->rows() % settings.blockSize != 0) {
-    fail(code::sizeMismatch, "blockSize is ", settings.blockSize,
-         ", which does not divide the order of the matrix, ", a->rows(), ".");
-  }
-  const std::vector<double*> vectors = args[5].vectors(a->rows() * widthOf(a->field()));
-  settings.nearNullspace.assign(vectors.begin(), vectors.end());
+using multigrid::Multigrid;
 
-  const auto cycle = std::make_shared<const multigrid::Multigrid>(a, settings);
-  Napi::Array levels = Napi::Array::New(args.env());
+Napi::Value describe(Napi::Env env, const std::shared_ptr<const Multigrid>& cycle) {
+  Napi::Array levels = Napi::Array::New(env);
   for (const multigrid::Level& level : cycle->levels()) {
-    Napi::Object summary = Napi::Object::New(args.env());
-    summary.Set("size", level.matrix->rows());
-    summary.Set("nnz", level.matrix->nonzeros());
+    Napi::Object summary = Napi::Object::New(env);
+    summary.Set("size", level.unknowns);
+    summary.Set("nnz", static_cast<double>(level.nonzeros));
     levels.Set(levels.Length(), summary);
   }
-  Napi::Object result = Napi::Object::New(args.env());
-  result.Set("handle", wrap(args.env(), cycle));
+  Napi::Object result = Napi::Object::New(env);
+  result.Set("handle", wrap(env, cycle));
   result.Set("definite", cycle->definite());
+  result.Set("single", cycle->single());
+  result.Set("blockSize", cycle->nodeSize());
   result.Set("levels", levels);
   return result;
 }
 
-const Exports exports{{"multigrid", buildMultigrid}};
+std::shared_ptr<const Matrix> squareMatrix(const Input& handle) {
+  auto a = structured(handle.shared<const Matrix>());
+  if (a->rows() != a->cols()) fail(code::sizeMismatch, "amg needs a square matrix.");
+  return a;
+}
+
+multigrid::Hints hintsOf(const Input& settings, const Input& coordinates, Index unknowns) {
+  multigrid::Hints hints;
+  hints.blockSize = settings["blockSize"].index();
+  hints.dimensions = static_cast<int>(settings["dimensions"].integer(0, 3));
+  if (hints.blockSize > 0 && unknowns % hints.blockSize != 0) {
+    fail(code::sizeMismatch, "blockSize is ", hints.blockSize,
+         ", which does not divide the order of the matrix, ", unknowns, ".");
+  }
+  const View<double> numbers = coordinates.doubles();
+  hints.coordinates = numbers.data;
+  hints.coordinateCount = numbers.size;
+  return hints;
+}
+
+Napi::Value buildMultigrid(const Arguments& args) {
+  const auto a = squareMatrix(args[0]);
+  const Input given = args[1];
+  const multigrid::Settings settings{
+      given["strengthThreshold"].number(), static_cast<int>(given["smoothingSteps"].integer(1, 8)),
+      static_cast<Index>(given["coarsestSize"].integer(1, 2000)),
+      given["precision"].choice<multigrid::Precision>({"double", "single", "auto"})};
+  multigrid::Hints hints = hintsOf(given, args[2], a->rows());
+  const std::vector<double*> vectors = args[3].vectors(a->rows() * widthOf(a->field()));
+  hints.nearNullspace.assign(vectors.begin(), vectors.end());
+  const auto earlier = args[4].missing() ? nullptr : args[4].shared<const Multigrid>();
+  return describe(args.env(),
+                  std::make_shared<const Multigrid>(*a, settings, hints, earlier.get()));
+}
+
+Napi::Value coordinatesOfUnknowns(const Arguments& args) {
+  const auto a = squareMatrix(args[0]);
+  const multigrid::Hints hints = hintsOf(args[1], args[2], a->rows());
+  if (a->rows() == 0 || hints.coordinateCount == 0) {
+    fail(code::sizeMismatch,
+         "coordinates needs a matrix with unknowns, and a point for each node.");
+  }
+  Array<double> points = multigrid::coordinatesOfUnknowns(*a, hints);
+  if (!args[3].missing()) {
+    const Size dimensions = static_cast<Size>(points.size()) / a->rows();
+    const Array<double> all = std::exchange(points, {});
+    for (const Index i : args[3].indices()) {
+      if (i < 0 || i >= a->rows()) fail(code::badIndex, "There is no unknown ", i, ".");
+      points.insert(points.end(), all.begin() + i * dimensions, all.begin() + (i + 1) * dimensions);
+    }
+  }
+  return copyOut(args.env(), points.data(), static_cast<Size>(points.size()));
+}
+
+const Exports exports{{"multigrid", buildMultigrid},
+                      {"coordinatesOfUnknowns", coordinatesOfUnknowns}};
 
 }  // namespace
 }  // namespace skewsolve::binding

@@ -1,31 +1,23 @@
 #include "sparse/components.hpp"
 
-#include <numeric>
+#include "sparse/disjoint_sets.hpp"
 
 namespace skewsolve {
 namespace {
 
-/// The first column of each column's component, by union and find with path halving.
+/// The first column of each column's component.
 template <class T>
 Array<Index> leadersOf(const Csr<T>& a) {
-  Array<Index> leader(a.cols);
-  std::iota(leader.begin(), leader.end(), 0);
-  const auto find = [&](Index j) {
-    while (leader[j] != j) j = leader[j] = leader[leader[j]];
-    return j;
-  };
+  DisjointSets sets(a.cols);
   for (Index i = 0; i < a.rows; ++i) {
     Index joined = -1;
     for (Index at = a.start[i]; at < a.start[i + 1]; ++at) {
       if (a.value[at] == T(0)) continue;
-      const Index root = find(a.column[at]);
-      if (joined < 0) joined = root;
-      leader[std::max(joined, root)] = std::min(joined, root);
-      joined = std::min(joined, root);
+      const Index root = sets.find(a.column[at]);
+      joined = joined < 0 ? root : sets.join(joined, root);
     }
   }
-  for (Index& first : leader) first = leader[first];
-  return leader;
+  return std::move(sets).leaders();
 }
 
 }  // namespace

@@ -27,6 +27,8 @@ class RowSum {
  public:
   explicit RowSum(Index cols) : sum_(cols), sorter_(cols) {}
 
+  void add(Index column, T amount) { sum_.add(column, amount); }
+
   /// Adds `factor` times row k of B, up to the column `last`.
   void add(T factor, const Csr<T>& b, Index k, Index last = maxIndex) {
     for (Index q = b.start[k], end = b.start[k + 1]; q < end && b.column[q] <= last; ++q) {

@@ -42,6 +42,10 @@ interface IncompleteBindings {
       ordering: NativeOrdering;
     },
   ): Handle;
+  approximateCholesky(
+    A: Handle,
+    settings: NativeStorage & { samples: number; seed: number },
+  ): Handle;
   ict(A: Handle, settings: NativeDropping & { shift: number; ordering: NativeOrdering }): Handle;
   ildl(A: Handle, settings: NativeLdl & { eigenvalueFloor: number }): Handle;
   skewIldl(

@@ -8,6 +8,7 @@ import type { MethodDefinition, SolverOptions } from '../core/method.js';
 import type { Operator } from '../core/operator.js';
 import type { Solver } from '../core/solver.js';
 import { absIldl } from '../preconditioners/incomplete/abs-ildl.js';
+import { approximateCholesky } from '../preconditioners/incomplete/approximate-cholesky.js';
 import { ic0 } from '../preconditioners/incomplete/ic0.js';
 import { ictNormal } from '../preconditioners/incomplete/ict-normal.js';
 import { ict } from '../preconditioners/incomplete/ict.js';
@@ -108,6 +109,7 @@ const preconditionerTable = [
   hssPreconditioner,
   ic0,
   ict,
+  approximateCholesky,
   ictNormal,
   igo,
   ildl,

@@ -10,8 +10,9 @@ import { resolvePreconditioner } from '../core/resolve-preconditioner.js';
 import type { Builder, Solver } from '../core/solver.js';
 import { directDefinitions } from '../factorizations/definitions.js';
 import { Renumbering } from '../matrix/renumbering.js';
-import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { RestrictedPreconditioner } from '../preconditioners/composition/restricted.js';
+import { coordinatesOfUnknowns } from '../preconditioners/multigrid/coordinates.js';
 import { RestatedSolver } from '../solvers/restated-solver.js';
 
 export interface RenumberOption {
@@ -64,7 +65,7 @@ export function renumberedSolver(
     if (!order) return enclose(given);
     if (settings) {
       try {
-        return enclose('kind' in settings ? movedSettings(settings, renumbering) : given);
+        return enclose('kind' in settings ? movedSettings(settings, A, renumbering) : given);
       } catch (error) {
         // Set-up in the caller's numbering may succeed, and otherwise fails in the caller's terms.
         if (error instanceof SkewsolveError && !hasCode(error, 'ERR_INTERRUPTED')) return undefined;
@@ -103,7 +104,7 @@ function isFreeOfNumbering(value: unknown): boolean {
 /** The settings of a preconditioner that can be built anew; undefined for any other. */
 function movableSettings(given: unknown): Settings | undefined {
   if (Object(given) !== given) return {};
-  const { nearNullspace, ...rest } = given as Settings;
+  const { nearNullspace, coordinates, ...rest } = given as Settings;
   return typeof rest.kind === 'string' && isFreeOfNumbering(rest) ? (given as Settings) : undefined;
 }
 
@@ -112,8 +113,14 @@ function nodeSizeIn({ blockSize }: Settings, A: LinearOperator): number {
   return size > 1 && size <= A.rows ? size : 0;
 }
 
-function movedSettings(settings: Settings, renumbering: Renumbering): Settings {
-  const { nearNullspace } = settings;
+function movedSettings(given: Settings, A: LinearOperator, renumbering: Renumbering): Settings {
+  const settings = { ...given };
+  const { nearNullspace, coordinates } = given;
+  if (coordinates !== undefined) {
+    const matrix = requireEntries(A, 'coordinates');
+    const blockSize = nodeSizeIn(given, A);
+    settings.coordinates = coordinatesOfUnknowns(matrix, coordinates, renumbering.order, blockSize);
+  }
   if (!Array.isArray(nearNullspace)) return settings;
   const move = (vector: unknown): Float64Array => {
     const { length } = renumbering.matrix.space(renumbering.matrix.field);

@@ -18,11 +18,15 @@ import { commonField, type Field } from '../core/scalar.js';
 import { type Builder, Solver } from '../core/solver.js';
 import { Loan } from '../core/workspace.js';
 import type { PartOptions } from '../matrix/parts.js';
+import { requireEntries } from '../matrix/sparse-matrix.js';
 import { restrictedPreconditioner } from '../preconditioners/composition/restricted.js';
+import { coordinatesOfUnknowns } from '../preconditioners/multigrid/coordinates.js';
 import type { SplitOption } from './blocks.js';
 
 /** Those of the method for the free unknowns, with the ones that speak of the whole system. */
-type Options = SolverOptions & PartOptions & SplitOption & { method?: string };
+type Options = SolverOptions &
+  PartOptions &
+  SplitOption & { method?: string; coordinates?: unknown };
 
 /** Any method, on the unknowns that are not prescribed. Its verdict is that on their equations. */
 export class ReducedSolver extends Solver {
@@ -127,7 +131,11 @@ export class ReducedSolver extends Solver {
       if (part?.rows !== this.A.rows || part.cols !== this.A.cols) continue;
       reduced[name] = this.own(restricted(part, { rows: free, columns: free }));
     }
-    const { split } = options;
+    const { split, coordinates } = options;
+    if (coordinates !== undefined) {
+      const whole = requireEntries(this.A, 'coordinates');
+      reduced.coordinates = coordinatesOfUnknowns(whole, coordinates, free);
+    }
     if (split !== undefined && Number.isInteger(split) && split <= this.A.cols) {
       reduced.split = free.findLastIndex((i) => i < split) + 1;
     }

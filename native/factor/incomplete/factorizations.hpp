@@ -22,13 +22,6 @@ FactorPointer jacobi(const Matrix& a);
 /// M = (D + ωE)·D⁻¹·(D + ωF)/(ω(2 − ω)), where A = E + D + F.
 FactorPointer ssor(const Matrix& a, double omega, Precision precision = Precision::full);
 
-/// ILU that changes only the diagonal (Pommerell 1992), of the block of A in the rows and columns
-/// [begin, end). It starts from `diagonal`, which has no zeros, and raises each pivot as far as is
-/// needed to keep both triangular solves stable, so it never fails. `adjoint` is A*.
-template <class T>
-FactorPointer diagonalIlu(const Csr<T>& a, const Csr<T>& adjoint, const Array<T>& diagonal,
-                          Index begin, Index end);
-
 /// M equals A on the diagonal and wherever A has an entry (Meijerink and van der Vorst 1977).
 FactorPointer ilu0(const Matrix& a, Precision precision = Precision::full);
 
@@ -57,6 +50,17 @@ struct IctSettings {
 
 /// Threshold Cholesky, shifted as ic0 is.
 FactorPointer ict(const Matrix& a, const IctSettings& settings);
+
+struct SamplingSettings {
+  /// Into how many parallel edges each edge is split, to be sampled one by one.
+  Index samples = 1;
+  std::uint32_t seed = 0;
+  Precision precision = Precision::full;
+};
+
+/// Cholesky with its fill sampled at random, for a graph Laplacian plus a diagonal that is not
+/// negative.
+FactorPointer approximateCholesky(const Matrix& a, const SamplingSettings& settings);
 
 struct LdlSettings {
   Dropping dropping;

@@ -58,55 +58,6 @@ FactorPointer ssorOf(const Matrix& matrix, double omega, Precision precision) {
 }  // namespace
 
 /// eᵢ = aᵢᵢ − Σ aᵢⱼ·aⱼᵢ/eⱼ over j < i.
-template <class T>
-FactorPointer diagonalIlu(const Csr<T>& a, const Csr<T>& adjoint, const Array<T>& diagonal,
-                          Index begin, Index end) {
-  const Index n = end - begin;
-  const Index half = (a.start[end] - a.start[begin]) / 2;
-  Ldu<T> ldu;
-  Csr<T>& lower = ldu.lower = Csr<T>(n, n, half);
-  Csr<T>& upper = ldu.upper.emplace(n, n, half);
-  RawArray<T>& inverse = ldu.rightInverse.single;
-  inverse.resize(n);
-  for (Index i = begin; i < end; ++i) {
-    if (i % 4096 == 0) checkInterrupt();
-    T pivot = diagonal[i];
-    double left = 0;
-    double right = 0;
-    Index p = a.start[i];
-    for (Index q = adjoint.start[i]; p < a.start[i + 1] && a.column[p] < i; ++p) {
-      const Index j = a.column[p];
-      left += magnitude(a.value[p]);
-      if (j < begin) continue;
-      const T multiplier = a.value[p] * inverse[j - begin];
-      lower.append(j - begin, multiplier);
-      while (q < adjoint.start[i + 1] && adjoint.column[q] < j) ++q;
-      if (q < adjoint.start[i + 1] && adjoint.column[q] == j) {
-        pivot -= multiplier * conj(adjoint.value[q]);
-      }
-    }
-    if (p < a.start[i + 1] && a.column[p] == i) ++p;
-    for (Index q = p; q < a.start[i + 1]; ++q) right += magnitude(a.value[q]);
-
-    const double least = std::max({left, right, magnitude(diagonal[i]) / 2});
-    const T phase = diagonal[i] / magnitude(diagonal[i]);
-    if (magnitude(pivot) < least || realPart(conj(phase) * pivot) < 0) pivot = least * phase;
-    const T scale = inverse[i - begin] = T{1} / pivot;
-    for (; p < a.start[i + 1] && a.column[p] < end; ++p) {
-      upper.append(a.column[p] - begin, a.value[p] * scale);
-    }
-    lower.endRow();
-    upper.endRow();
-  }
-  ldu.report.fill = Size{lower.entries()} + upper.entries() + n;
-  return makeFactor(std::move(ldu), nullptr);
-}
-
-template FactorPointer diagonalIlu(const Csr<double>&, const Csr<double>&, const Array<double>&,
-                                   Index, Index);
-template FactorPointer diagonalIlu(const Csr<Complex>&, const Csr<Complex>&, const Array<Complex>&,
-                                   Index, Index);
-
 FactorPointer jacobi(const Matrix& a) {
   requireSquare(a, "jacobi");
   return withScalar(a.field(), [&](auto zero) {

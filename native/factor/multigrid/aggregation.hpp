@@ -14,6 +14,13 @@ using Strength = RawArray<std::uint8_t>;
 template <class T>
 Strength strongCouplings(const Csr<T>& a, const Array<T>& diagonal, double threshold);
 
+/// A matrix with one row for each node: the norms of A's blocks, negated off the diagonal. `size`
+/// is that of each slot's diagonal entry. Without `nodeStart`, a node is a row, the pattern is A's,
+/// and the entries are traces, whose signs tell as a scalar problem's do.
+template <class E>
+Csr<double> nodeCouplings(const Csr<E>& a, const Array<double>& size,
+                          const Array<Index>& nodeStart);
+
 struct Aggregates {
   /// −1 for a node left to the smoother.
   Array<Index> ofNode;

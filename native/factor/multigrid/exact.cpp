@@ -16,16 +16,21 @@ struct DenseFactors {
   Array<double> scale;
   Permutation rowOrder;
   Permutation columnOrder;
-  bool positive = true;
+  Pivots pivots;
 
-  DenseFactors(const Csr<T>& a, const Array<double>& size)
-      : n(a.rows), entries(n * n), scale(n), rowOrder(n) {
+  template <class E>
+  DenseFactors(const Csr<E>& a, const Array<double>& size)
+      : n(Size{a.rows} * orderOf<E>), entries(n * n), scale(n), rowOrder(n) {
     std::iota(rowOrder.begin(), rowOrder.end(), 0);
     columnOrder = rowOrder;
-    for (Index i = 0; i < n; ++i) scale[i] = 1 / std::sqrt(size[i]);
+    constexpr int order = orderOf<E>;
+    for (Index i = 0; i < n; ++i) scale[i] = size[i] > 0 ? 1 / std::sqrt(size[i]) : 0;
     for (Index i = 0; i < n; ++i) {
-      for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
-        row(i)[a.column[p]] = a.value[p] * (scale[i] * scale[a.column[p]]);
+      for (Index p = a.start[i / order]; p < a.start[i / order + 1]; ++p) {
+        for (int c = 0; c < order; ++c) {
+          const Index j = a.column[p] * order + c;
+          row(i)[j] = element(a.value[p], i % order, c) * (scale[i] * scale[j]);
+        }
       }
     }
     for (Size k = 0; k < n; ++k) {
@@ -35,7 +40,8 @@ struct DenseFactors {
         for (Size i = k; i < n; ++i) row(i)[i] = 1;
         break;
       }
-      positive = positive && rowOrder[k] == columnOrder[k] && realPart(row(k)[k]) > 0;
+      pivots.include(
+          {rowOrder[k] == columnOrder[k] && realPart(row(k)[k]) > 0, magnitude(row(k)[k])});
       for (Size i = k + 1; i < n; ++i) {
         const T multiplier = row(i)[k] /= row(k)[k];
         if (multiplier == T{}) continue;
@@ -87,24 +93,24 @@ struct DenseFactors {
   }
 };
 
-template <class T>
+template <class E>
 class Exact final : public Smoother {
- public:
-  explicit Exact(DenseFactors<T> lu) : Smoother(1, lu.positive), lu_(std::move(lu)) {}
+  using T = ScalarOf<E>;
 
-  void correct(Operation op, int /*step*/, const double* residual, double* x,
-               bool overwrite) const override {
+ public:
+  explicit Exact(DenseFactors<T> lu) : lu_(std::move(lu)) {}
+
+  void before(Operation op, const LevelVectors& v) const override {
     const bool plain = op == Operation::plain;
     const Permutation& in = plain ? lu_.rowOrder : lu_.columnOrder;
     const Permutation& out = plain ? lu_.columnOrder : lu_.rowOrder;
     Scratch<T> z(lu_.n);
-    for (Size k = 0; k < lu_.n; ++k) z[k] = lu_.scale[in[k]] * scalars<T>(residual)[in[k]];
+    for (Size k = 0; k < lu_.n; ++k) z[k] = lu_.scale[in[k]] * scalars<T>(v.b)[placeOf<E>(in[k])];
     plain ? lu_.solve(z.data()) : lu_.solveAdjoint(z.data());
-    for (Size k = 0; k < lu_.n; ++k) {
-      T& entry = scalars<T>(x)[out[k]];
-      entry = (overwrite ? T{} : entry) + lu_.scale[out[k]] * z[k];
-    }
+    std::fill_n(v.x, lu_.n / orderOf<E> * strideOf<E>, 0.0);
+    for (Size k = 0; k < lu_.n; ++k) scalars<T>(v.x)[placeOf<E>(out[k])] = lu_.scale[out[k]] * z[k];
   }
+  void after(Operation /*op*/, const LevelVectors& /*v*/) const override {}
 
   Size bytes() const override {
     return bytesOf(lu_.entries, lu_.scale, lu_.rowOrder, lu_.columnOrder);
@@ -116,12 +122,19 @@ class Exact final : public Smoother {
 
 }  // namespace
 
-template <class T>
-std::unique_ptr<const Smoother> exactSmoother(const Csr<T>& a, const Array<double>& size) {
-  return std::make_unique<Exact<T>>(DenseFactors<T>(a, size));
+template <class E>
+std::unique_ptr<const Smoother> exactSolver(const Csr<E>& a, const Array<double>& size,
+                                            Pivots& pivots) {
+  DenseFactors<ScalarOf<E>> lu(a, size);
+  pivots.include(lu.pivots);
+  return std::make_unique<Exact<E>>(std::move(lu));
 }
 
-template std::unique_ptr<const Smoother> exactSmoother(const Csr<double>&, const Array<double>&);
-template std::unique_ptr<const Smoother> exactSmoother(const Csr<Complex>&, const Array<double>&);
+// NOLINTBEGIN(bugprone-macro-parentheses): E is a type
+#define SKEWSOLVE_INSTANTIATE(E)                                                            \
+  template std::unique_ptr<const Smoother> exactSolver(const Csr<E>&, const Array<double>&, \
+                                                       Pivots&);
+// NOLINTEND(bugprone-macro-parentheses)
+SKEWSOLVE_FOR_ENTRIES(SKEWSOLVE_INSTANTIATE)
 
 }  // namespace skewsolve::multigrid

@@ -4,10 +4,16 @@
 #include <memory>
 #include <vector>
 
+#include "factor/incomplete/factor.hpp"
+#include "factor/multigrid/aggregation.hpp"
 #include "factor/multigrid/smoother.hpp"
+#include "factor/multigrid/transfer.hpp"
+#include "factor/multigrid/unknowns.hpp"
 #include "sparse/matrix.hpp"
 
 namespace skewsolve::multigrid {
+
+using incomplete::Precision;
 
 struct Settings {
   /// A coupling is strong if it exceeds this share of the largest in its row.
@@ -16,37 +22,62 @@ struct Settings {
   int sweeps;
   /// A level of at most this order is solved exactly.
   Index coarsestSize;
-  /// How many consecutive unknowns belong to one node. It divides the order.
-  Index blockSize;
-  /// Vectors of A's field that A nearly annihilates. None means a constant for each component.
-  std::vector<const double*> nearNullspace;
+  Precision precision;
 };
 
 struct Level {
-  std::shared_ptr<const Matrix> matrix;
+  Index unknowns = 0;
+  Size nonzeros = 0;
+  /// The doubles in one of its vectors.
+  Size length = 0;
   /// On the last level, an exact solve if that is small enough.
   std::unique_ptr<const Smoother> smoother;
-  /// To and from the next level; null on the last.
-  std::shared_ptr<const Matrix> restriction;
-  std::shared_ptr<const Matrix> prolongation;
+  /// R and P*, to the next level. They are one for a Hermitian matrix, and null on the last level.
+  std::shared_ptr<const Transfer> restriction;
+  std::shared_ptr<const Transfer> prolongation;
 };
+
+struct Hierarchy {
+  std::vector<Level> levels;
+  /// What each level but the last was coarsened by.
+  std::vector<Aggregates> aggregates;
+  /// Where each unknown lies in a vector of the first level. Empty if it is in its own place.
+  Array<Index> place;
+  Pivots pivots;
+  bool single = false;
+};
+
+/// Levels for A, on the `earlier` aggregates if there are any. Throws code::factorization if A has
+/// a zero on its diagonal.
+template <class T>
+Hierarchy buildHierarchy(Csr<T> a, bool hermitian, const Unknowns& unknowns,
+                         const Settings& settings, const std::vector<Aggregates>& earlier);
 
 /// One V-cycle from a zero guess. It is Hermitian if A is.
 class Multigrid final : public LinearMap {
  public:
-  /// Throws code::factorization if A has a zero on its diagonal.
-  Multigrid(const std::shared_ptr<const Matrix>& a, const Settings& settings);
+  /// The aggregates of an `earlier` one are kept if its matrix had the same pattern.
+  Multigrid(const Matrix& a, const Settings& settings, const Hints& hints = {},
+            const Multigrid* earlier = nullptr);
 
   void apply(Operation op, const double* b, double* x) const override;
   Size bytes() const override;
 
-  const std::vector<Level>& levels() const { return levels_; }
+  const std::vector<Level>& levels() const { return hierarchy_.levels; }
+  Index nodeSize() const { return nodeSize_; }
+  bool single() const { return hierarchy_.single; }
   /// A is Hermitian, and no level has shown a sign that it is not positive semidefinite.
-  bool definite() const;
+  bool definite() const { return hermitian_ && hierarchy_.pivots.positive; }
 
  private:
+  void cycle(Operation op, std::size_t k, const double* b, double* x, double* work) const;
+  /// The doubles that level k takes from the work space for itself.
+  Size ownWork(std::size_t k) const;
+
   bool hermitian_;
-  std::vector<Level> levels_;
+  Index nodeSize_ = 1;
+  std::uint64_t patternHash_ = 0;
+  Hierarchy hierarchy_;
 };
 
 }  // namespace skewsolve::multigrid

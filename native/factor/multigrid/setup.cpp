@@ -1,201 +1,222 @@
 #include <algorithm>
 
-#include "base/error.hpp"
+#include "factor/multigrid/block_matrix.hpp"
+#include "factor/multigrid/forest.hpp"
+#include "factor/multigrid/galerkin.hpp"
+#include "factor/multigrid/level_matrix.hpp"
 #include "factor/multigrid/multigrid.hpp"
-#include "factor/multigrid/tentative.hpp"
-#include "kernels/dense_block.hpp"
 #include "sparse/algebra.hpp"
-#include "sparse/row_builder.hpp"
 
 namespace skewsolve::multigrid {
 namespace {
 
-/// Coarsening ends where a level would keep more than this share of the unknowns.
+/// Coarsening ends where a level would keep more than this share of the rows.
 constexpr double slowestCoarsening = 0.8;
-/// ω·ρ(D⁻¹A) in the smoothing of the prolongator.
-constexpr double damping = 4.0 / 3;
+/// A prolongator is smoothed only if the next level then has at most this many times the entries.
+constexpr double mostFill = 1.25;
+/// The most that a level's diagonal may span, as a power of two, for single precision to hold it.
+constexpr int widestSingleRange = 160;
 
 template <class T>
-Candidates<T> candidatesFrom(const Settings& settings, Index n) {
-  const auto given = static_cast<Index>(settings.nearNullspace.size());
-  if (given == 0 && settings.blockSize == 1) return {};
-  const Index count = given > 0 ? given : settings.blockSize;
-  Candidates<T> candidates{count, Array<T>(static_cast<Size>(n) * count), {}};
-  for (Size i = 0; i <= n; i += settings.blockSize)
-    candidates.nodeStart.push_back(static_cast<Index>(i));
-  for (Size i = 0; i < n && given == 0; ++i) candidates.value[i * count + i % count] = 1;
-  for (Index c = 0; c < given; ++c) {
-    const T* vector = scalars<T>(settings.nearNullspace[c]);
-    double largest = 0;
-    for (Index i = 0; i < n; ++i) largest = std::max(largest, magnitude(vector[i]));
-    for (Size i = 0; i < n && largest > 0; ++i)
-      candidates.value[i * count + c] = vector[i] / largest;
-  }
-  return candidates;
-}
-
-/// R·A·P, one row of R·A at a time. A Hermitian one is mirrored from its lower triangle, so that it
-/// is Hermitian to the bit.
-template <class T>
-Csr<T> galerkinProduct(const Csr<T>& r, Csr<T> a, const Csr<T>& p, bool hermitian) {
-  a = buildRows<T>(r.rows, p.cols, [&, left = RowSum<T>(a.cols)](Index i, RowSum<T>& sum) mutable {
-    left.addProduct(r, i, a);
-    sum.addProduct(left, p, hermitian ? i : maxIndex);
-  });
-  if (!hermitian) return a;
-  for (Index i = 0; i < a.rows; ++i) {
-    const Index last = a.start[i + 1] - 1;
-    if (a.rowLength(i) > 0 && a.column[last] == i) a.value[last] /= 2;
-  }
-  return add(T{1}, a, T{1}, transpose(a, true));
+bool hasBothSigns(const Array<T>& diagonal) {
+  const auto isNegative = [](T entry) { return realPart(entry) < 0; };
+  return std::any_of(diagonal.begin(), diagonal.end(), isNegative) &&
+         !std::all_of(diagonal.begin(), diagonal.end(), isNegative);
 }
 
 /// Builds the levels from the finest down, holding the one that it is working on.
-template <class T>
+template <class E>
 class Coarsener {
+  using T = ScalarOf<E>;
+  static constexpr int order = orderOf<E>;
+
  public:
-  Coarsener(const std::shared_ptr<const Matrix>& matrix, const Settings& settings, bool hermitian)
-      : settings_(settings),
-        hermitian_(hermitian),
-        matrix_(matrix),
-        a_(matrix->toCsr<T>()),
-        diagonal_(diagonalOf(a_)),
-        size_(a_.rows),
-        candidates_(candidatesFrom<T>(settings, a_.rows)) {
-    for (Index i = 0; i < a_.rows; ++i) {
-      size_[i] = magnitude(diagonal_[i]);
-      if (size_[i] > 0) continue;
-      // An isolated vertex of a Laplacian has no equation, so any diagonal serves.
-      if (largestPart(a_.value.data(), a_.start[i], a_.start[i + 1]) == 0) {
-        diagonal_[i] = size_[i] =
-            matrix->rowSummary().largest > 0 ? matrix->rowSummary().largest : 1;
-        continue;
-      }
-      fail(code::factorization, "amg needs a diagonal without zeros, but row ", i,
-           " has one. Use a preconditioner that pivots, such as 'ilut' or 'ildl'.");
-    }
-  }
+  Coarsener(bool hermitian, const Settings& settings, const std::vector<Aggregates>& earlier)
+      : settings_(settings), earlier_(earlier), hermitian_(hermitian) {}
 
-  /// Finishes the current level, and moves on to the next unless it is the last.
-  Level nextLevel() {
-    Level level{matrix_, nullptr, nullptr, nullptr};
-    if (a_.rows <= settings_.coarsestSize) {
-      level.smoother = exactSmoother(a_, size_);
-      return level;
+  Hierarchy run(Csr<T> a, const Unknowns& unknowns) && {
+    result_.single = settings_.precision != Precision::full;
+    addLevel(a.rows, a.entries());
+    current_ = finestLevel<E>(std::move(a), unknowns, result_.place);
+    while (coarsen(result_.levels.back())) {
+      const Array<double>& size = current_.size;
+      const T* numbers = scalars<T>(doubles(current_.a.value.data()));
+      const Size count = Size{current_.a.entries()} * order * order;
+      addLevel(static_cast<Index>(current_.size.size() - std::count(size.begin(), size.end(), 0.0)),
+               count - std::count(numbers, numbers + count, T{}));
     }
-    Csr<T> adjoint;
-    if (hermitian_) {
-      spectralBound_ = spectralBound(*matrix_, a_, diagonal_);
-      level.smoother = chebyshevSmoother(diagonal_, spectralBound_, settings_.sweeps);
-    } else {
-      adjoint = transpose(a_, true);
-      level.smoother = incompleteSmoother(a_, adjoint, diagonal_, (settings_.sweeps + 1) / 2);
-    }
-
-    const Strength strong = strongEntries(a_, diagonal_);
-    const Csr<T> tentative = tentativeProlongator(aggregateNodes(strong), candidates_);
-    if (tentative.cols == 0 || tentative.cols > slowestCoarsening * a_.rows) return level;
-    Csr<T> p = smoothed(tentative, a_, diagonal_, strong);
-    const bool affordable = staysSparse(p, tentative);
-    if (!affordable) p = tentative;
-    Csr<T> r;
-    if (!hermitian_ && affordable) {
-      for (T& entry : diagonal_) entry = conj(entry);
-      r = smoothed(tentative, adjoint, diagonal_, strongEntries(adjoint, diagonal_));
-    }
-    discard(adjoint.value);
-    r = transpose(r.rows > 0 ? r : p, true);
-
-    descendTo(galerkinProduct(r, std::move(a_), p, hermitian_), tentative);
-    level.prolongation = makeMatrix(std::move(p), LayoutKind::rows);
-    level.restriction = makeMatrix(std::move(r), LayoutKind::rows);
-    return level;
+    return std::move(result_);
   }
 
  private:
-  /// Weak entries can be lumped only where the near null space is the constant.
-  Strength strongEntries(const Csr<T>& a, const Array<T>& diagonal) const {
-    if (candidates_.count > 0) return Strength(a.entries(), 1);
-    return strongCouplings(a, diagonal, settings_.strengthThreshold);
+  void addLevel(Index unknowns, Size nonzeros) {
+    Level& level = result_.levels.emplace_back();
+    level.unknowns = unknowns;
+    level.nonzeros = nonzeros;
   }
 
-  Aggregates aggregateNodes(const Strength& strong) const {
-    if (candidates_.count == 0) return aggregate(a_, strong);
-    const Csr<double> nodes = nodeCouplings(a_, size_, candidates_.nodeStart);
-    return aggregate(nodes, strongCouplings(nodes, diagonalOf(nodes), settings_.strengthThreshold));
+  /// Completes the current level, and moves on to the next unless it is the last.
+  bool coarsen(Level& level) {
+    const Csr<E>& a = current_.a;
+    level.length = a.rows * strideOf<E>;
+    if (level.unknowns <= settings_.coarsestSize) {
+      level.smoother = exactSolver(a, current_.size, result_.pivots);
+      return false;
+    }
+    inverse_ = inverseDiagonal(current_, result_.pivots);
+    isMesh_ = isMesh_ && (current_.candidates.count > 0 || !isNetwork(a));
+    Csr<E> adjoint;
+    Strength strong;
+    std::optional<Aggregates> aggregates = useForest(level);
+    if (!aggregates) {
+      if (!hermitian_) adjoint = adjointOf(a);
+      level.smoother = smootherFor(adjoint);
+      aggregates = aggregateNodes(strong);
+    }
+    const Csr<E> tentative =
+        tentativeProlongator<E>(*aggregates, current_.size, current_.candidates);
+    if (tentative.cols == 0 || tentative.cols > slowestCoarsening * a.rows) return false;
+    result_.aggregates.push_back(std::move(*aggregates));
+    current_.a = coarseMatrix(level, tentative, strong, std::move(adjoint));
+    current_.size = coarseSizes(tentative, current_.size);
+    return true;
   }
 
-  /// (I − ω·D⁻¹·F)·tentative, where F is A with its weak entries moved to the diagonal. Long rows
-  /// are not smoothed, since each would fill a block of the next level.
-  Csr<T> smoothed(const Csr<T>& tentative, const Csr<T>& a, const Array<T>& diagonal,
-                  const Strength& strong) const {
-    const Size longRow = 8 * (static_cast<Size>(a.entries()) / a.rows + 1);
-    return buildRows<T>(a.rows, tentative.cols, [&](Index i, RowSum<T>& sum) {
-      T own = 1;
-      if (a.rowLength(i) <= longRow) {
-        double bound = spectralBound_;
-        if (!hermitian_) {
-          for (Index p = a.start[i]; p < a.start[i + 1]; ++p) bound += magnitude(a.value[p]);
-          bound = std::max(bound / magnitude(diagonal[i]), 1.0);
-        }
-        const T weight = T{-damping / bound} / diagonal[i];
-        for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
-          if (strong[p]) {
-            sum.add(weight * a.value[p], tentative, a.column[p]);
-          } else {
-            own += weight * a.value[p];
-          }
-        }
+  /// Also gives the level its transfers. R is built from A* as P is from A.
+  Csr<E> coarseMatrix(Level& level, const Csr<E>& tentative, const Strength& strong,
+                      Csr<E> adjoint) {
+    const Csr<E>& a = current_.a;
+    Csr<E> p;
+    Csr<E> r;
+    if (isMesh_) {
+      p = smoothedProlongator(tentative, a, inverse_, strong, hermitian_);
+      if (!hermitian_) {
+        for (E& entry : inverse_) entry = conj(entry);
+        r = smoothedProlongator(tentative, adjoint, inverse_, strongEntries(adjoint), false);
+        adjoint = {};
       }
-      sum.add(own, tentative, i);
-    });
+      r = adjointOf(hermitian_ ? p : r);
+      const double width = std::max(static_cast<double>(tentative.entries()) / a.rows, 1.0);
+      isMesh_ = galerkinEntries(r, a, p) <= mostFill * width * width * a.entries();
+    }
+    if (!isMesh_) r = adjointOf(tentative);
+    Csr<E> coarse = galerkinProduct(r, a, isMesh_ ? p : tentative, hermitian_);
+    level.restriction = level.prolongation = makeTransfer(std::move(r), result_.single);
+    if (isMesh_ && !hermitian_) level.prolongation = makeTransfer(adjointOf(p), result_.single);
+    return coarse;
   }
 
-  /// On graphs unlike meshes, neighbours share few aggregates and smoothing fills the next level.
-  bool staysSparse(const Csr<T>& p, const Csr<T>& tentative) const {
-    const double width = std::max(static_cast<double>(tentative.entries()) / a_.rows / 3, 1.0);
-    const auto product = [&](Index i, RowSum<T>& sum) { sum.addProduct(a_, i, p); };
-    return sampleEntries<T>(a_.rows, p.cols, product) <= 3 * width * a_.entries();
-  }
-
-  void descendTo(Csr<T> coarse, const Csr<T>& tentative) {
-    Array<double> size(coarse.rows);
-    for (Index i = 0; i < tentative.rows; ++i) {
-      for (Index p = tentative.start[i]; p < tentative.start[i + 1]; ++p) {
-        size[tentative.column[p]] += size_[i] * squaredMagnitude(tentative.value[p]);
+  /// Gives a network with heavy edges a forest to smooth with. So it does the dense levels below
+  /// one, since a sweep over those would cost more than all the rest.
+  std::optional<Aggregates> useForest([[maybe_unused]] Level& level) {
+    if constexpr (std::is_same_v<E, double>) {
+      const auto& [a, size, candidates] = current_;
+      if (isMesh_ || !hermitian_ || candidates.count > 0) return std::nullopt;
+      const bool dense = 16 * level.nonzeros > result_.levels.front().nonzeros;
+      if (!(belowForest_ && dense) && !hasHeavyEdges(a, inverse_)) return std::nullopt;
+      if (const auto forest = heaviestForest(a, size)) {
+        belowForest_ = true;
+        level.smoother = forestSolver(*forest, reciprocals(inverse_), size);
+        return known() ? *known() : subtreesOf(*forest, a.rows);
       }
     }
-    size_ = std::move(size);
-    a_ = std::move(coarse);
-    matrix_ = makeMatrix(a_);
-    diagonal_ = diagonalOf(a_);
-    for (Index i = 0; i < a_.rows; ++i) {
-      if (magnitude(diagonal_[i]) <= negligible * size_[i]) diagonal_[i] = size_[i];
+    return std::nullopt;
+  }
+
+  std::unique_ptr<const Smoother> smootherFor(const Csr<E>& adjoint) {
+    double least = std::numeric_limits<double>::max();
+    double largest = std::numeric_limits<double>::min();
+    for (const double size : current_.size) {
+      least = size > 0 ? std::min(least, size) : least;
+      largest = std::max(largest, size);
     }
+    const int range = std::ilogb(largest) - std::ilogb(least);
+    const int middle = std::clamp(std::ilogb(least) + range / 2, -1000, 1000);
+    const bool single = result_.single && range <= widestSingleRange;
+    if (result_.levels.size() == 1) result_.single = single;
+    Smoothing smoothing{settings_.sweeps, single, std::ldexp(1.0, middle)};
+    if constexpr (order == 1) {
+      // Gauss–Seidel can grow without bound on a matrix that is plainly indefinite.
+      if (!hermitian_ || hasBothSigns(inverse_)) {
+        smoothing.steps = (smoothing.steps + 1) / 2;
+        return diagonalIlu(current_.a, hermitian_ ? current_.a : adjoint, inverse_, smoothing);
+      }
+    }
+    return gaussSeidel(current_.a, inverse_, smoothing);
+  }
+
+  static Array<T> reciprocals(Array<T> numbers) {
+    for (T& number : numbers) number = T{1} / number;
+    return numbers;
+  }
+
+  /// Weak entries can be lumped only where the near null space is constant.
+  Strength strongEntries(const Csr<E>& a) const {
+    if constexpr (order == 1) {
+      if (current_.candidates.count == 0) {
+        return strongCouplings(a, reciprocals(inverse_), settings_.strengthThreshold);
+      }
+    }
+    return Strength(a.entries(), 1);
+  }
+
+  /// Also finds the entries of A that smooth the prolongator.
+  Aggregates aggregateNodes(Strength& strong) const {
+    const auto& [a, size, candidates] = current_;
+    strong = strongEntries(a);
+    if (known() && (order == 1 || candidates.count > 0)) return *known();
+    if constexpr (order == 1) {
+      if (candidates.count == 0) return aggregate(a, strong);
+    }
+    const Csr<double> couplings = nodeCouplings(a, size, candidates.nodeStart);
+    const Strength between =
+        strongCouplings(couplings, diagonalOf(couplings), settings_.strengthThreshold);
+    if (candidates.count == 0) strong = between;
+    return known() ? *known() : aggregate(couplings, between);
+  }
+
+  /// The earlier hierarchy's aggregates for this level, or null.
+  const Aggregates* known() const {
+    const std::size_t k = result_.aggregates.size();
+    if (k >= earlier_.size()) return nullptr;
+    return static_cast<Index>(earlier_[k].ofNode.size()) == current_.nodeCount() ? &earlier_[k]
+                                                                                 : nullptr;
   }
 
   const Settings& settings_;
+  const std::vector<Aggregates>& earlier_;
   bool hermitian_;
-  std::shared_ptr<const Matrix> matrix_;
-  Csr<T> a_;
-  /// Without zeros: a negligible entry is replaced by its `size_`.
-  Array<T> diagonal_;
-  /// How large each diagonal entry would be without cancellation.
-  Array<double> size_;
-  Candidates<T> candidates_;
-  double spectralBound_ = 0;
+  Hierarchy result_;
+  LevelMatrix<E> current_;
+  Array<E> inverse_;
+  /// False from the first level whose neighbours share so few aggregates that a smoothed
+  /// prolongator would fill the next.
+  bool isMesh_ = true;
+  bool belowForest_ = false;
 };
 
 }  // namespace
 
-Multigrid::Multigrid(const std::shared_ptr<const Matrix>& a, const Settings& settings)
-    : LinearMap(a->rows(), a->cols(), a->field()),
-      hermitian_(a->symmetries().has(Structure::hermitian)) {
-  withScalar(a->field(), [&](auto scalar) {
-    Coarsener<decltype(scalar)> coarsener(a, settings, hermitian_);
-    do levels_.push_back(coarsener.nextLevel());
-    while (levels_.back().prolongation);
-  });
+template <class T>
+Hierarchy buildHierarchy(Csr<T> a, bool hermitian, const Unknowns& unknowns,
+                         const Settings& settings, const std::vector<Aggregates>& earlier) {
+  const auto coarsen = [&](auto entry) {
+    return Coarsener<decltype(entry)>(hermitian, settings, earlier).run(std::move(a), unknowns);
+  };
+  if constexpr (!isComplex<T>) {
+    const Index nodeSize = unknowns.nodes.size;
+    const bool fillsBlocks = unknowns.vectorCount == 0 || unknowns.vectorCount >= nodeSize;
+    if (hermitian && nodeSize > 1 && fillsBlocks && a.rows > settings.coarsestSize &&
+        !hasBothSigns(diagonalOf(a))) {
+      return nodeSize % 2 == 0 && nodeSize % 3 != 0 ? coarsen(Block<2>{}) : coarsen(Block<3>{});
+    }
+  }
+  return coarsen(T{});
 }
+
+template Hierarchy buildHierarchy(Csr<double>, bool, const Unknowns&, const Settings&,
+                                  const std::vector<Aggregates>&);
+template Hierarchy buildHierarchy(Csr<Complex>, bool, const Unknowns&, const Settings&,
+                                  const std::vector<Aggregates>&);
 
 }  // namespace skewsolve::multigrid

@@ -1,9 +1,12 @@
-// What a multigrid cycle does on one level: steps of x ← x + Sₖ·(b − A·x), with commuting Sₖ·A.
+// What a cycle does on one level, before and after the correction from the next.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
-#include "sparse/matrix.hpp"
+#include "base/linear_map.hpp"
+#include "factor/multigrid/block.hpp"
+#include "sparse/csr.hpp"
 
 namespace skewsolve::multigrid {
 
@@ -11,39 +14,61 @@ namespace skewsolve::multigrid {
 /// rounding error: the level is singular there, as pure Neumann conditions make it.
 inline constexpr double negligible = 1e-13;
 
-class Smoother : public Object {
- public:
-  Smoother(int steps, bool positive) : steps_(steps), positive_(positive) {}
+/// What a level's pivots have shown. Negligible ones do not count.
+struct Pivots {
+  bool positive = true;
+  /// The least share that cancellation has left of one. Its reciprocal is a lower bound on the
+  /// condition number of the finest matrix, once that has a unit diagonal.
+  double least = 1;
 
-  int steps() const { return steps_; }
-  /// Whether every pivot that it divides by is positive.
-  bool positive() const { return positive_; }
-  /// x += op(Sₖ)·residual, or with `overwrite`, x = op(Sₖ)·residual.
-  virtual void correct(Operation op, int step, const double* residual, double* x,
-                       bool overwrite) const = 0;
-
- private:
-  int steps_;
-  bool positive_;
+  void include(const Pivots& other) {
+    positive = positive && other.positive;
+    least = std::min(least, other.least);
+  }
 };
 
-/// An estimate from above of the largest eigenvalue of D⁻¹A, for a Hermitian A given in both forms.
-template <class T>
-double spectralBound(const Matrix& matrix, const Csr<T>& a, const Array<T>& diagonal);
+struct LevelVectors {
+  const double* b;
+  double* x;
+  double* residual;
+  /// Only for a matrix that is not Hermitian.
+  double* spare;
+};
 
-/// Jacobi steps whose weights make a Chebyshev polynomial (Adams, Brezina, Hu and Tuminaro 2003).
-template <class T>
-std::unique_ptr<const Smoother> chebyshevSmoother(const Array<T>& diagonal, double spectralBound,
-                                                  int steps);
+class Smoother : public Object {
+ public:
+  /// Sets x, and leaves in the residual what the next level is to correct for, over unit().
+  virtual void before(Operation op, const LevelVectors& v) const = 0;
+  /// Improves x by the adjoint of what before() does for the adjoint of op(A).
+  virtual void after(Operation op, const LevelVectors& v) const = 0;
+  /// The power of two by which the stored entries were divided.
+  virtual double unit() const { return 1; }
+  /// Whether the stored entries are all within the range of their type.
+  virtual bool fits() const { return true; }
+};
 
-/// Solves with incomplete::diagonalIlu(), for matrices that are not Hermitian.
-template <class T>
-std::unique_ptr<const Smoother> incompleteSmoother(const Csr<T>& a, const Csr<T>& adjoint,
-                                                   const Array<T>& diagonal, int steps);
+struct Smoothing {
+  int steps;
+  bool single;
+  double unit;
+};
 
-/// The dense inverse, in one step. `size` says how large each diagonal entry would be without
+/// Gauss–Seidel for a Hermitian matrix: forward sweeps before, and backward ones after. `inverse`
+/// holds the inverses of the diagonal entries.
+template <class E>
+std::unique_ptr<const Smoother> gaussSeidel(const Csr<E>& a, const Array<E>& inverse,
+                                            const Smoothing& smoothing);
+
+/// ILU that changes only the diagonal (Pommerell 1992), for any matrix. It is Hermitian if A is.
+/// Each pivot is raised as far as is needed to keep both triangular solves stable.
+template <class T>
+std::unique_ptr<const Smoother> diagonalIlu(const Csr<T>& a, const Csr<T>& adjoint,
+                                            const Array<T>& inverse, const Smoothing& smoothing);
+
+/// The dense inverse. `size` says how large each slot's diagonal entry would be without
 /// cancellation; a negligible pivot is raised to that, so a singular A gets a regular inverse.
-template <class T>
-std::unique_ptr<const Smoother> exactSmoother(const Csr<T>& a, const Array<double>& size);
+template <class E>
+std::unique_ptr<const Smoother> exactSolver(const Csr<E>& a, const Array<double>& size,
+                                            Pivots& pivots);
 
 }  // namespace skewsolve::multigrid

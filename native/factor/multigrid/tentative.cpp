@@ -1,21 +1,21 @@
 #include "factor/multigrid/tentative.hpp"
 
 #include <algorithm>
-#include <numeric>
 
 #include "base/interrupt.hpp"
+#include "factor/multigrid/block_matrix.hpp"
 #include "sparse/algebra.hpp"
 
 namespace skewsolve::multigrid {
 namespace {
 
-/// One row for each node, with a 1 in the column of its aggregate.
-template <class T>
-Csr<T> membership(const Aggregates& aggregates) {
+/// One row for each node, with the identity in the column of its aggregate.
+template <class E>
+Csr<E> membership(const Aggregates& aggregates) {
   const auto nodes = static_cast<Index>(aggregates.ofNode.size());
-  Csr<T> matrix(nodes, aggregates.count, nodes);
+  Csr<E> matrix(nodes, aggregates.count, nodes);
   for (const Index group : aggregates.ofNode) {
-    if (group >= 0) matrix.append(group, 1);
+    if (group >= 0) matrix.append(group, E(1));
     matrix.endRow();
   }
   return matrix;
@@ -59,72 +59,53 @@ void orthonormalize(const Candidates<T>& candidates, const Array<Index>& unknown
 
 }  // namespace
 
-template <class T>
-Csr<double> nodeCouplings(const Csr<T>& a, const Array<double>& size,
-                          const Array<Index>& nodeStart) {
-  const auto nodes = static_cast<Index>(nodeStart.size()) - 1;
-  Array<Index> nodeOf(a.rows);
-  Array<double> scale(a.rows);
-  for (Index i = 0; i < a.rows; ++i) scale[i] = 1 / std::sqrt(size[i]);
-  for (Index k = 0; k < nodes; ++k) {
-    std::fill(nodeOf.begin() + nodeStart[k], nodeOf.begin() + nodeStart[k + 1], k);
-  }
-  Csr<double> couplings(nodes, nodes);
-  Array<Index> position(nodes, -1);
-  for (Index k = 0; k < nodes; ++k) {
-    if (k % 1024 == 0) checkInterrupt();
-    const Index first = couplings.entries();
-    position[k] = first;
-    couplings.append(k, std::numeric_limits<double>::min());
-    for (Index i = nodeStart[k]; i < nodeStart[k + 1]; ++i) {
-      for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
-        const Index node = nodeOf[a.column[p]];
-        if (position[node] < first) {
-          position[node] = static_cast<Index>(couplings.column.size());
-          couplings.append(node, 0);
-        }
-        couplings.value[position[node]] +=
-            squaredMagnitude(a.value[p] * (scale[i] * scale[a.column[p]]));
+template <class E>
+Csr<E> tentativeProlongator(const Aggregates& aggregates, const Array<double>& size,
+                            Candidates<ScalarOf<E>>& candidates) {
+  using T = ScalarOf<E>;
+  constexpr int order = orderOf<E>;
+  if (candidates.count == 0) {
+    Csr<E> constants = membership<E>(aggregates);
+    for (Index i = 0; i < constants.rows && order > 1; ++i) {
+      for (int r = 0; r < order && constants.rowLength(i) > 0; ++r) {
+        if (size[i * order + r] == 0) element(constants.value[constants.start[i]], r, r) = 0;
       }
     }
-    couplings.endRow();
-    for (Index p = first; p < couplings.entries(); ++p) {
-      couplings.value[p] = (p == first ? 1 : -1) * std::sqrt(couplings.value[p]);
-    }
+    return constants;
   }
-  sortRows(couplings);
-  return couplings;
-}
-
-template <class T>
-Csr<T> tentativeProlongator(const Aggregates& aggregates, Candidates<T>& candidates) {
-  if (candidates.count == 0) return membership<T>(aggregates);
 
   const Csr<double> members = transpose(membership<double>(aggregates));
+  const Array<Index>& nodeStart = candidates.nodeStart;
+  const Index rows = nodeStart.back();
   Candidates<T> coarse{candidates.count, {}, {0}};
-  Csr<T> basis(0, candidates.nodeStart.back());
-  Array<Index> unknowns;
+  Csr<T> basis(0, rows * order, static_cast<Size>(candidates.value.size()));
+  Array<Index> slots;
   for (Index group = 0; group < aggregates.count; ++group) {
     if (group % 256 == 0) checkInterrupt();
-    unknowns.clear();
+    slots.clear();
     for (Index p = members.start[group]; p < members.start[group + 1]; ++p) {
       const Index node = members.column[p];
-      for (Index i = candidates.nodeStart[node]; i < candidates.nodeStart[node + 1]; ++i) {
-        unknowns.push_back(i);
+      for (Index i = nodeStart[node] * order; i < nodeStart[node + 1] * order; ++i) {
+        if (size[i] > 0) slots.push_back(i);
       }
     }
-    orthonormalize(candidates, unknowns, basis, coarse.value);
+    orthonormalize(candidates, slots, basis, coarse.value);
+    while ((basis.start.size() - 1) % order != 0) basis.endRow();
     basis.rows = static_cast<Index>(basis.start.size()) - 1;
-    if (basis.rows > coarse.nodeStart.back()) coarse.nodeStart.push_back(basis.rows);
+    coarse.value.resize(Size{basis.rows} * coarse.count);
+    if (basis.rows / order > coarse.nodeStart.back())
+      coarse.nodeStart.push_back(basis.rows / order);
   }
   candidates = std::move(coarse);
   removeZeros(basis);
-  return transpose(basis, true);
+  return inBlocks<E>(transpose(basis, true), {}, rows, basis.rows / order);
 }
 
-template Csr<double> nodeCouplings(const Csr<double>&, const Array<double>&, const Array<Index>&);
-template Csr<double> nodeCouplings(const Csr<Complex>&, const Array<double>&, const Array<Index>&);
-template Csr<double> tentativeProlongator(const Aggregates&, Candidates<double>&);
-template Csr<Complex> tentativeProlongator(const Aggregates&, Candidates<Complex>&);
+// NOLINTBEGIN(bugprone-macro-parentheses): E is a type
+#define SKEWSOLVE_INSTANTIATE(E)                                                \
+  template Csr<E> tentativeProlongator(const Aggregates&, const Array<double>&, \
+                                       Candidates<ScalarOf<E>>&);
+// NOLINTEND(bugprone-macro-parentheses)
+SKEWSOLVE_FOR_ENTRIES(SKEWSOLVE_INSTANTIATE)
 
 }  // namespace skewsolve::multigrid

@@ -4,6 +4,7 @@ import { definePreconditioner } from '../../core/define-preconditioner.js';
 import { invalidArgument } from '../../core/errors.js';
 import { checkedVector, type VectorInput } from '../../core/input.js';
 import { portable } from '../../core/portable.js';
+import { reuse } from '../../core/precedents.js';
 import { NativePreconditioner } from '../../core/preconditioner.js';
 import { requireEntries, type SparseMatrix } from '../../matrix/sparse-matrix.js';
 import {
@@ -11,9 +12,10 @@ import {
   type MultigridLevel,
   type NativeMultigrid,
 } from '../../native/multigrid.js';
+import { checkedCoordinates, type Coordinates, coordinatesRule } from './coordinates.js';
 
 export interface AmgSettings {
-  /** A coupling is strong if it exceeds this share of the largest in its row. Default: 0.35. */
+  /** A coupling is strong if it exceeds this share of the largest in its row. Default: 0.3. */
   strengthThreshold?: number;
   /** Smoothing steps before and after each coarse correction. Default: 2. */
   smoothingSteps?: number;
@@ -21,13 +23,20 @@ export interface AmgSettings {
   sweeps?: number;
   /** A level of at most this order is solved exactly. Default: 100. */
   coarsestSize?: number;
-  /** How many consecutive unknowns belong to one node of the mesh. Default: 1. */
+  /** How many consecutive unknowns belong to one node of the mesh. Default: found from A. */
   blockSize?: number;
+  /** Where the nodes are, from which the rigid motions of an elastic body follow. */
+  coordinates?: Coordinates;
   /**
    * Vectors that A nearly annihilates, such as the rigid motions of an elastic body. Default: a
    * constant for each component of a node.
    */
   nearNullspace?: readonly VectorInput[];
+  /**
+   * How the levels are stored; the arithmetic is always in double. 'auto' takes single, unless A is
+   * so ill-conditioned that it would cost steps. Default: 'auto'.
+   */
+  precision?: 'double' | 'single' | 'auto';
 }
 
 declare module '../../core/preconditioner.js' {
@@ -44,12 +53,18 @@ export class Multigrid extends NativePreconditioner {
 
   /** From A itself down to the coarsest matrix. */
   readonly levels: readonly MultigridLevel[];
+  /** The unknowns at a node that no support has reduced. */
+  readonly blockSize: number;
+  /** How the levels are stored. */
+  readonly precision: 'double' | 'single';
 
   /** @internal */
-  constructor(A: SparseMatrix, { handle, definite, levels }: NativeMultigrid) {
+  constructor(A: SparseMatrix, { handle, definite, single, blockSize, levels }: NativeMultigrid) {
     const symmetric = A.has('hermitian');
     super(handle, { id: 'amg', size: A.rows, field: A.field, fixed: true, symmetric, definite });
     this.levels = levels;
+    this.blockSize = blockSize;
+    this.precision = single ? 'single' : 'double';
   }
 }
 
@@ -69,7 +84,7 @@ export const amg = definePreconditioner<AmgSettings, Multigrid>(
         type: 'number',
         min: 0,
         max: 0.99,
-        about: "share of a row's largest coupling that counts as strong (0.35)",
+        about: "share of a row's largest coupling that counts as strong (0.3)",
       },
       ...withAlias('sweeps', {
         type: 'integer',
@@ -83,29 +98,47 @@ export const amg = definePreconditioner<AmgSettings, Multigrid>(
         max: 2000,
         about: 'largest level to solve exactly (100)',
       },
-      blockSize: { type: 'integer', min: 1, about: 'consecutive unknowns at each node (1)' },
+      blockSize: {
+        type: 'integer',
+        min: 1,
+        about: 'consecutive unknowns at each node (found from A)',
+      },
+      coordinates: coordinatesRule,
       nearNullspace: { type: 'object', about: 'vectors that A nearly annihilates (constants)' },
+      precision: {
+        type: 'choice',
+        choices: ['double', 'single', 'auto'],
+        about: 'how the levels are stored (auto)',
+      },
     },
   },
   (operator, settings) => {
     const A = requireEntries(operator, "'amg'");
     const {
-      strengthThreshold = 0.35,
+      strengthThreshold = 0.3,
       smoothingSteps = 2,
       coarsestSize = 100,
-      blockSize = 1,
+      blockSize = 0,
+      precision = 'auto',
+      coordinates,
     } = settings;
     const vectors = checkedVectors(settings.nearNullspace ?? [], A);
+    const { numbers, dimensions } =
+      coordinates === undefined
+        ? { numbers: new Float64Array(), dimensions: 0 }
+        : checkedCoordinates(coordinates);
+    const native = {
+      strengthThreshold,
+      smoothingSteps,
+      coarsestSize,
+      blockSize,
+      precision,
+      dimensions,
+    };
+    const earlier = reuse(Multigrid, (M) => (M.rows === A.rows ? M.handle : undefined));
     return new Multigrid(
       A,
-      multigridKernels.multigrid(
-        A.handle,
-        strengthThreshold,
-        smoothingSteps,
-        coarsestSize,
-        blockSize,
-        vectors,
-      ),
+      multigridKernels.multigrid(A.handle, native, numbers, vectors, earlier),
     );
   },
 );

@@ -2,12 +2,14 @@ import {
   amg,
   type AmgSettings,
   gallery,
+  type Multigrid,
   runtimeInfo,
   setThreads,
   solve,
   SparseMatrix,
 } from 'skewsolve';
 import { describe, expect, it, onTestFinished } from 'vitest';
+import { following } from '#internal/core/precedents.js';
 import {
   bordered,
   entriesOf,
@@ -25,6 +27,7 @@ import {
   residual,
   solveDense,
 } from '../../support/reference.js';
+import { truss } from '../../support/trusses.js';
 
 const vectorFor = (A: SparseMatrix, seed = 1) =>
   randomVector(A.rows * (A.field === 'complex' ? 2 : 1), seed);
@@ -64,36 +67,6 @@ const examples = {
   'complex symmetric': complexFrom(square, ([i, j, a]) => [a, i === j ? 0.05 : 0]),
 };
 
-/** A plane truss on a triangulated strip, clamped at one end, and its rigid motions. */
-function truss(length: number, height: number) {
-  const n = 2 * length * height;
-  const entries: Entry[] = [];
-  for (let node = 0; node < n / 2; node++) {
-    const [x, y] = [Math.floor(node / height), node % height];
-    for (const [dx, dy] of [
-      [1, 0],
-      [0, 1],
-      [1, 1],
-      [1, -1],
-    ]) {
-      if (x + dx >= length || y + dy >= height || y + dy < 0) continue;
-      const other = node + dx * height + dy;
-      const bar = [
-        [2 * node, dx],
-        [2 * node + 1, dy],
-        [2 * other, -dx],
-        [2 * other + 1, -dy],
-      ];
-      for (const [i, a] of bar) for (const [j, b] of bar) entries.push([i, j, a * b]);
-    }
-    if (x === 0) entries.push([2 * node, 2 * node, 1], [2 * node + 1, 2 * node + 1, 1]);
-  }
-  const motion = (move: (x: number, y: number) => number[]) =>
-    Array.from({ length: n / 2 }, (_, k) => move(Math.floor(k / height), k % height)).flat();
-  const rigid = [motion(() => [1, 0]), motion(() => [0, 1]), motion((x, y) => [-y, x])];
-  return { A: fromEntries(n, entries), rigid };
-}
-
 describe.each(Object.entries(examples))('amg on a %s matrix', (_, A) => {
   const [u, v] = [vectorFor(A, 2), vectorFor(A, 3)];
 
@@ -112,6 +85,13 @@ describe.each(Object.entries(examples))('amg on a %s matrix', (_, A) => {
       expect(M.symmetric).toBe(A.has('hermitian'));
     },
   );
+
+  it('is stored in single precision, which changes little', () => {
+    const [single, double] = [amg(A), amg(A, { precision: 'double' })];
+    expect([single.precision, double.precision]).toEqual(['single', 'double']);
+    expect(relativeError(single.apply(u), double.apply(u))).toBeLessThan(1e-5);
+    expect(steps(A)).toBe(steps(A, { precision: 'double' }));
+  });
 
   it('changes only its scale when A is scaled by 2^±300', () => {
     for (const factor of [2 ** 300, 2 ** -300]) {
@@ -169,6 +149,23 @@ describe('amg', () => {
     );
   });
 
+  it('stays symmetric, and converges, if the diagonal has both signs', () => {
+    const n = square.rows;
+    const opposed = entriesOf(square).flatMap(([i, j, a]): Entry[] => [
+      [i, j, a],
+      [i + n, j + n, -a],
+    ]);
+    const A = fromEntries(2 * n, opposed);
+    const [M, u, v] = [amg(A), vectorFor(A, 2), vectorFor(A, 3)];
+    expect(relativeError(dot(M.apply(u), v), dot(u, M.apply(v)))).toBeLessThan(1e-10);
+    const { x } = solve(A, multiply(A, u), {
+      method: 'gmres',
+      preconditioner: M,
+      maxIterations: 12,
+    });
+    expect(relativeError(x, u)).toBeLessThan(1e-6);
+  });
+
   it('follows anisotropy and jumps', () => {
     const anisotropic = gridEdges(80, (_, axis) => (axis === 0 ? 1 : 2 ** -10));
     const layered = gridEdges(80, (node) => (Math.floor(node / 800) % 2 === 0 ? 1 : 2 ** 20));
@@ -219,11 +216,11 @@ describe('amg', () => {
   });
 
   it('uses the rigid motions of an elastic body', () => {
-    const { A, rigid } = truss(240, 12);
+    const { A, rigid } = truss([240, 12]);
     const withRotation = steps(A, { blockSize: 2, nearNullspace: rigid });
     expect(withRotation).toBeLessThanOrEqual(15);
     expect(withRotation).toBeLessThan(steps(A, { blockSize: 2 }));
-    expect(steps(A, { blockSize: 2 })).toBeLessThan(steps(A));
+    expect(steps(A, { blockSize: 2 })).toBeLessThan(steps(A, { blockSize: 1 }));
     const redundant = [...rigid, rigid[0], rigid[0].map(() => 0)];
     expect(steps(A, { blockSize: 2, nearNullspace: redundant })).toBeLessThanOrEqual(15);
   });
@@ -250,6 +247,44 @@ describe('amg', () => {
     const gap = dot(M.applyAdjoint(u), v)[0] - dot(u, M.apply(v))[0];
     expect(Math.abs(gap)).toBeLessThan(1e-13 * norm(u) * norm(M.apply(v)));
     expect(steps(flow)).toBeLessThanOrEqual(14);
+  });
+
+  it('keeps double precision where single would cost steps or cannot hold the entries', () => {
+    const floating = laplacian(
+      900,
+      gridEdges(30, (node) => (node < 450 ? 0.1 : 1e9 / 3)),
+    );
+    const A = fromEntries(900, [...entriesOf(floating), [0, 0, 1]]);
+    expect(amg(A).precision).toBe('double');
+    expect(amg(A, { precision: 'single' }).precision).toBe('single');
+    const penalized = (penalty: number) =>
+      fromEntries(1600, [...entriesOf(square), [0, 0, penalty]]);
+    expect(amg(penalized(1e30)).precision).toBe('single');
+    expect(amg(penalized(1e100), { precision: 'single' }).precision).toBe('double');
+    const lopsided = fromEntries(1600, [...entriesOf(square), [0, 9, 1e50]]);
+    expect(amg(lopsided, { precision: 'single' }).precision).toBe('double');
+  });
+
+  it('keeps its aggregates for new values on the same pattern', () => {
+    const withWeights = (m: number, across: number) =>
+      laplacian(
+        m * m,
+        gridEdges(m, (_, axis) => (axis === 0 ? 1 : across)),
+        0.01,
+      );
+    const sizes = ({ levels }: Multigrid) => levels.map(({ size }) => size);
+    const earlier = amg(withWeights(40, 1));
+    const A = withWeights(40, 0.25);
+    const M = following(earlier, () => amg(A));
+    expect(sizes(M)).toEqual(sizes(earlier));
+    expect(sizes(M)).not.toEqual(sizes(amg(A)));
+    const x = vectorFor(A);
+    const result = solve(A, multiply(A, x), { method: 'cg', preconditioner: M });
+    expect(relativeError(result.x, x)).toBeLessThan(1e-6);
+    expect(result.iterations).toBeLessThanOrEqual(20);
+
+    const other = laplacian(1600, gridEdges(40).slice(0, 2000), 0.01);
+    expect(following(earlier, () => amg(other)).apply(x)).toEqual(amg(other).apply(x));
   });
 
   it('refuses what it cannot use', () => {
