@@ -11,7 +11,7 @@ namespace {
 
 constexpr double infinity = std::numeric_limits<double>::infinity();
 /// A row is balanced if its sum is below this share of its diagonal entry.
-constexpr double balancedSum = 0.01;
+constexpr double balancedSum = 0.05;
 constexpr Index sampledRows = 256;
 
 /// A breadth-first search along the rows as they are, which for a pattern that is not symmetric may
