@@ -29,12 +29,30 @@ def eigsh():
     return lambda: linalg.eigsh(A, count, M, sigma=0, tol=tolerance)
 
 
-def lobpcg():
+def gauss_seidel():
+    """A forward and a backward sweep. SuperLU serves only as a fast triangular solver."""
+    lower, diagonal = linalg.splu(sp.tril(A, format="csc"), "NATURAL", 0), sp.diags(A.diagonal())
+    return lambda R: lower.solve(diagonal @ lower.solve(R), "T")
+
+
+def incomplete_lu():
+    return linalg.spilu(A.tocsc(), drop_tol=0.02, permc_spec="NATURAL", diag_pivot_thresh=0).solve
+
+
+preconditioners = {
+    "none": lambda: None,
+    "jacobi": lambda: sp.diags(1 / A.diagonal()),
+    "gauss-seidel": gauss_seidel,
+    "ilu": incomplete_lu,
+}
+
+
+def lobpcg(preconditioner):
     """Its tolerance is on the residual itself, so it gets the largest that we were left with."""
     warnings.simplefilter("ignore")
     start = np.random.default_rng(1).normal(size=(A.shape[0], count))
     return lambda: linalg.lobpcg(
-        A, start, M, sp.diags(1 / A.diagonal()), tol=task["residual"], maxiter=100_000, largest=False
+        A, start, M, preconditioners[preconditioner](), tol=task["residual"], maxiter=100_000, largest=False
     )
 
 
@@ -66,7 +84,8 @@ def slepc():
     return work
 
 
-work = {"eigsh": eigsh, "lobpcg": lobpcg, "slepc": slepc}[task["peer"]]()
+peer, *settings = task["peer"].split(" + ")
+work = {"eigsh": eigsh, "lobpcg": lobpcg, "slepc": slepc}[peer](*settings)
 (folder / "started").write_text(str(1000 * time.time()))
 start = time.perf_counter()
 values, vectors = work()

@@ -10,10 +10,15 @@ import { fastest } from '../support/measure.js';
 import { environment, python } from '../support/peers.js';
 import type { Context, Row, Suite } from '../support/suite.js';
 
+const simplePreconditioners = ['none', 'jacobi', 'gauss-seidel', 'ilu'];
 const cases = [
   { name: 'elastic-linear', count: 10, peers: ['eigsh', 'slepc'] },
   { name: 'heat-2d', count: 20, peers: ['eigsh', 'slepc'] },
-  { name: 'graph-laplacian', count: 4, peers: ['lobpcg'] },
+  {
+    name: 'graph-laplacian',
+    count: 4,
+    peers: simplePreconditioners.map((kind) => `lobpcg + ${kind}`),
+  },
 ];
 const tolerance = 1e-10;
 const peerSeconds = Number(process.env.PEER_SECONDS ?? 600);
