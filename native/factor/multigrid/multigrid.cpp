@@ -59,7 +59,7 @@ Multigrid::Multigrid(const Matrix& a, const Settings& settings, const Hints& hin
 
 Size Multigrid::ownWork(std::size_t k) const {
   const Size forNext = levels()[k].restriction ? 2 * alignedLength(levels()[k + 1]) : 0;
-  return (hermitian_ ? 1 : 2) * alignedLength(levels()[k]) + forNext;
+  return 2 * alignedLength(levels()[k]) + forNext;
 }
 
 void Multigrid::cycle(Operation op, std::size_t k, const double* b, double* x, double* work) const {
