@@ -7,7 +7,7 @@ import { runPeer } from '../support/peers.js';
 import type { Context, Row, Suite } from '../support/suite.js';
 
 /** Products that would take more multiplications are left out. */
-const mostMultiplications = 2e8;
+const mostMultiplications = 6e7;
 
 function randomStream(seed: number): () => number {
   let state = seed;

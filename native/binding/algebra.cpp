@@ -6,20 +6,23 @@
 #include "binding/index_lists.hpp"
 #include "binding/matrix_handles.hpp"
 #include "sparse/composition.hpp"
+#include "sparse/layouts.hpp"
 #include "sparse/selection.hpp"
 #include "sparse/stored_rows.hpp"
 
 namespace skewsolve::binding {
 namespace {
 
-/// The matrix that body(scalar) makes, over this field. Its operands are freed before its layout
-/// is built.
+Napi::Value wrapped(const Arguments& args, std::shared_ptr<const Matrix> matrix) {
+  return wrapAssembly(args.env(), {std::move(matrix), nullptr});
+}
+
+/// The matrix whose rows body(scalar) makes, over this field.
 template <class Body>
 Napi::Value made(const Arguments& args, Field field, Structure expected, const Body& body) {
   return withScalar(field, [&](auto scalar) {
     auto entries = body(scalar);
-    auto matrix = makeMatrix(std::move(entries), LayoutKind::automatic, expected);
-    return wrapAssembly(args.env(), {std::move(matrix), nullptr});
+    return wrapped(args, makeMatrix(std::move(entries), LayoutKind::deferred, expected));
   });
 }
 
@@ -31,15 +34,23 @@ Napi::Value madeFromOne(const Arguments& args, Structure expected, const Body& b
               [&](auto scalar) { return body(*RowsOf<decltype(scalar)>(a)); });
 }
 
-/// The same from the first two, which are both taken as complex if either is.
+/// Calls body with the rows of the first two arguments, which are both complex if either is.
 template <class Body>
-Napi::Value madeFromTwo(const Arguments& args, Field least, const Body& body) {
+Napi::Value withTwo(const Arguments& args, Field least, const Body& body) {
   const auto& a = args[0].object<Matrix>();
   const auto& b = args[1].object<Matrix>();
-  return made(args, std::max({least, a.field(), b.field()}), Structure::general, [&](auto scalar) {
+  return withScalar(std::max({least, a.field(), b.field()}), [&](auto scalar) {
     using Rows = RowsOf<decltype(scalar)>;
     const Rows first(a);
     return &a == &b ? body(*first, *first) : body(*first, *Rows(b));
+  });
+}
+
+/// The matrix that body makes from them.
+template <class Body>
+Napi::Value madeFromTwo(const Arguments& args, Field least, const Body& body) {
+  return withTwo(args, least, [&](const auto& a, const auto& b) {
+    return wrapped(args, makeMatrix(body(a, b), LayoutKind::deferred));
   });
 }
 
@@ -57,8 +68,9 @@ Structure roundedStructure(const Arguments& args, bool isKept) {
 Napi::Value transposeMatrix(const Arguments& args) {
   const auto a = args[0].shared<const Matrix>();
   const bool conjugate = args[1].flag();
-  if (a->symmetries().has(conjugate ? Structure::hermitian : Structure::symmetric)) {
-    return wrapAssembly(args.env(), {a, nullptr});
+  if (!conjugate && a->symmetries().has(Structure::symmetric)) return wrapped(args, a);
+  if (conjugate || a->field() == Field::real) {
+    if (auto shared = sharedAdjoint(a)) return wrapped(args, std::move(shared));
   }
   return madeFromOne(args, roundedStructure(args, true),
                      [&](const auto& rows) { return transpose(rows, conjugate); });
@@ -69,7 +81,15 @@ Napi::Value takeSubmatrix(const Arguments& args) {
   const auto& whole = args[0].object<Matrix>();
   const RawArray<Index> rows = checkedIndices(args[1], "rows", whole.rows());
   const RawArray<Index> columns = checkedIndices(args[2], "columns", whole.cols());
-  return madeFromOne(args, roundedStructure(args, rows == columns),
+  const bool isPrincipal = rows == columns;
+  const auto fromTriangle = withScalar(whole.field(), [&](auto scalar) {
+    const auto half =
+        isPrincipal ? static_cast<const MatrixOf<decltype(scalar)>&>(whole).halfRows() : nullptr;
+    auto part = half ? submatrix(*half, rows) : std::nullopt;
+    return part ? makeMatrix(std::move(*part)) : nullptr;
+  });
+  if (fromTriangle) return wrapped(args, fromTriangle);
+  return madeFromOne(args, roundedStructure(args, isPrincipal),
                      [&](const auto& a) { return submatrix(a, rows, columns); });
 }
 
@@ -107,8 +127,19 @@ Napi::Value addMatrices(const Arguments& args) {
   });
 }
 
+/// Where B is Aᵀ or A*, only one triangle is computed, and the other mirrors it to the bit.
 Napi::Value multiplyMatrices(const Arguments& args) {
-  return madeFromTwo(args, Field::real, [](const auto& a, const auto& b) { return product(a, b); });
+  const auto& given = args[0].object<Matrix>();
+  const bool isSquaring = &given == &args[1].object<Matrix>();
+  return withTwo(args, Field::real, [&](const auto& a, const auto& b) {
+    for (const bool conjugate : {true, false}) {
+      const Structure structure = conjugate ? Structure::hermitian : Structure::symmetric;
+      if (isSquaring ? given.symmetries().has(structure) : isTransposeOf(a, b, conjugate)) {
+        return wrapped(args, makeMatrix(gram(a, b, conjugate)));
+      }
+    }
+    return wrapped(args, makeMatrix(multiply(a, b), LayoutKind::deferred));
+  });
 }
 
 Napi::Value kroneckerProduct(const Arguments& args) {

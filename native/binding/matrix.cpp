@@ -2,7 +2,7 @@
 #include "binding/matrix_handles.hpp"
 #include "binding/record.hpp"
 #include "sparse/algebra.hpp"
-#include "sparse/selection.hpp"
+#include "sparse/lookup.hpp"
 #include "sparse/stored_rows.hpp"
 
 namespace skewsolve::binding {
@@ -37,7 +37,8 @@ Napi::Value diagonal(const Arguments& args) {
     const Size count = std::max<Size>(0, std::min(a.rows - top, a.cols - top - offset));
     T* entries = scalars<T>(args[2].doubles(count * widthOf(fieldOf<T>)));
     for (Size k = 0; k < count; ++k) {
-      entries[k] = entryOf(a, static_cast<Index>(top + k), static_cast<Index>(top + k + offset));
+      entries[k] =
+          skewsolve::entryAt(a, static_cast<Index>(top + k), static_cast<Index>(top + k + offset));
     }
     return args.nothing();
   });
@@ -58,7 +59,7 @@ Napi::Value entryAt(const Arguments& args) {
     const Csr<T>& a = *args[0].object<KeptRows<T>>();
     const auto i = static_cast<Index>(args[2].integer(0, a.rows - 1));
     const auto j = static_cast<Index>(args[3].integer(0, a.cols - 1));
-    *scalars<T>(args[4].doubles(2)) = entryOf(a, i, j);
+    *scalars<T>(args[4].doubles(2)) = skewsolve::entryAt(a, i, j);
     return args.nothing();
   });
 }
@@ -92,21 +93,25 @@ Napi::Value structuredMatrix(const Arguments& args) {
   return wrapAssembly(args.env(), {structured(args[0].shared<const Matrix>()), nullptr});
 }
 
+Napi::Value layoutName(Napi::Env env, const Matrix& a) {
+  constexpr const char* names[] = {"automatic", "rows", "half-rows", "half-tiles", "diagonals"};
+  return Napi::String::New(env, names[static_cast<int>(a.layout())]);
+}
+
+Napi::Value layoutOf(const Arguments& args) {
+  return layoutName(args.env(), args[0].object<Matrix>());
+}
+
 const Exports exports{
-    {"structuredMatrix", structuredMatrix},
-    {"toCsr", toCsr},
-    {"diagonal", diagonal},
-    {"byRows", byRows},
-    {"entryAt", entryAt},
-    {"writeDense", writeDense},
-    {"norms", norms},
+    {"layoutOf", layoutOf},     {"structuredMatrix", structuredMatrix},
+    {"toCsr", toCsr},           {"diagonal", diagonal},
+    {"byRows", byRows},         {"entryAt", entryAt},
+    {"writeDense", writeDense}, {"norms", norms},
 };
 
 }  // namespace
 
 Napi::Value wrapAssembly(Napi::Env env, const Assembly& assembly) {
-  constexpr const char* layoutNames[] = {"automatic", "rows", "half-rows", "half-tiles",
-                                         "diagonals"};
   const Matrix& a = *assembly.matrix;
   const Symmetries& symmetries = structured(assembly.matrix)->symmetries();
   const RowSummary& sizes = a.rowSummary();
@@ -125,7 +130,7 @@ Napi::Value wrapAssembly(Napi::Env env, const Assembly& assembly) {
                       {"isRounded", a.withoutRounding() != nullptr},
                       {"constantDiagonal", symmetries.constantDiagonal.value_or(NAN)},
                       {"rowSummary", rowSummary},
-                      {"layout", layoutNames[static_cast<int>(a.layout())]}});
+                      {"layout", a.isDeferred() ? env.Undefined() : layoutName(env, a)}});
 }
 
 }  // namespace skewsolve::binding

@@ -34,12 +34,23 @@ Csr<T> transpose(const Csr<T>& a, bool conjugate) {
   t.column.resize(a.entries());
   t.value.resize(a.entries());
   Array<Index> next(t.start);
+  // The stores go to more places than the hardware prefetcher can follow.
+  constexpr Index lead = 16;
+  const Index lastLed = a.entries() - lead;
+  const Index* from = a.column.data();
+  Index* column = t.column.data();
+  T* value = t.value.data();
   for (Index i = 0; i < a.rows; ++i) {
     if (i % 4096 == 0) checkInterrupt();
-    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
-      const Index q = next[a.column[p]]++;
-      t.column[q] = i;
-      t.value[q] = conjugate ? conj(a.value[p]) : a.value[p];
+    for (Index p = a.start[i], end = a.start[i + 1]; p < end; ++p) {
+      if (p < lastLed) {
+        const Index later = next[from[p + lead]];
+        prefetch(column + later);
+        prefetch(value + later);
+      }
+      const Index q = next[from[p]]++;
+      column[q] = i;
+      value[q] = conjugate ? conj(a.value[p]) : a.value[p];
     }
   }
   return t;

@@ -3,14 +3,12 @@
 #include <algorithm>
 #include <numeric>
 
-#include "sparse/algebra.hpp"
 #include "sparse/counted_rows.hpp"
 #include "sparse/row_builder.hpp"
 
 namespace skewsolve {
-namespace {
 
-/// Whether B is Aᵀ, or A*. Going down the rows of B meets each row of A in its stored order.
+/// Going down the rows of B meets each row of A in its stored order.
 template <class T>
 bool isTransposeOf(const Csr<T>& a, const Csr<T>& b, bool conjugate) {
   if (a.rows != b.cols || a.cols != b.rows || a.entries() != b.entries()) return false;
@@ -27,49 +25,19 @@ bool isTransposeOf(const Csr<T>& a, const Csr<T>& b, bool conjugate) {
   return true;
 }
 
-/// The symmetric or Hermitian matrix with this lower triangle.
 template <class T>
-Csr<T> mirrored(const Csr<T>& lower, bool conjugate) {
-  const Index n = lower.rows;
-  Array<Index> next(n);
-  for (Index i = 0; i < n; ++i) {
-    for (Index p = lower.start[i]; p < lower.start[i + 1]; ++p) {
-      next[lower.column[p]] += lower.column[p] < i ? 1 : 0;
-    }
-  }
-  Csr<T> a(n, n);
-  for (Index i = 0; i < n; ++i) {
-    const Size end = Size{a.entries()} + lower.rowLength(i) + next[i];
-    a.start.push_back(checkedIndex(end, "stored entries"));
-  }
-  a.column.resize(a.entries());
-  a.value.resize(a.entries());
-  for (Index i = 0; i < n; ++i) {
-    if (i % 1024 == 0) checkInterrupt();
-    next[i] = a.start[i];
-    for (Index p = lower.start[i]; p < lower.start[i + 1]; ++p) {
-      const Index j = lower.column[p];
-      const T entry = lower.value[p];
-      a.column[next[i]] = j;
-      a.value[next[i]++] = j == i && conjugate ? T{realPart(entry)} : entry;
-      if (j == i) continue;
-      a.column[next[j]] = i;
-      a.value[next[j]++] = conjugate ? conj(entry) : entry;
-    }
-  }
-  return a;
-}
-
-}  // namespace
-
-template <class T>
-Csr<T> product(const Csr<T>& a, const Csr<T>& b) {
-  const bool conjugate = isComplex<T> && isTransposeOf(a, b, true);
-  if (!conjugate && !isTransposeOf(a, b, false)) return multiply(a, b);
+HalfRows<T> gram(const Csr<T>& a, const Csr<T>& b, bool conjugate) {
+  Array<T> diagonal(a.rows);
   const auto lowerRow = [&](Index i, RowSum<T>& sum) {
-    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) sum.add(a.value[p], b, a.column[p], i);
+    sum.addProduct(a, i, b, i - 1);
+    T squares{};
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      squares += conjugate ? T{squaredMagnitude(a.value[p])} : a.value[p] * a.value[p];
+    }
+    diagonal[i] = squares;
   };
-  return mirrored(buildRows<T>(a.rows, b.cols, lowerRow), conjugate);
+  Csr<T> lower = buildRows<T>(a.rows, b.cols, lowerRow);
+  return {std::move(lower), std::move(diagonal), Mirror{false, conjugate}};
 }
 
 template <class T>
@@ -136,10 +104,11 @@ Csr<T> joined(Index rows, Index cols, const std::vector<PlacedBlock<T>>& blocks)
   return a;
 }
 
-#define SKEWSOLVE_INSTANTIATE(T)                           \
-  template Csr<T> product(const Csr<T>&, const Csr<T>&);   \
-  template Csr<T> kronecker(const Csr<T>&, const Csr<T>&); \
-  template Csr<T> scaled(Csr<T>, const T*, const T*);      \
+#define SKEWSOLVE_INSTANTIATE(T)                                   \
+  template bool isTransposeOf(const Csr<T>&, const Csr<T>&, bool); \
+  template HalfRows<T> gram(const Csr<T>&, const Csr<T>&, bool);   \
+  template Csr<T> kronecker(const Csr<T>&, const Csr<T>&);         \
+  template Csr<T> scaled(Csr<T>, const T*, const T*);              \
   template Csr<T> joined(Index, Index, const std::vector<PlacedBlock<T>>&);
 SKEWSOLVE_INSTANTIATE(double)
 SKEWSOLVE_INSTANTIATE(Complex)

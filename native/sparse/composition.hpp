@@ -3,13 +3,17 @@
 
 #include <vector>
 
-#include "sparse/csr.hpp"
+#include "sparse/half_rows.hpp"
 
 namespace skewsolve {
 
-/// A·B. Where B is Aᵀ or A*, only one triangle is computed, and the other mirrors it to the bit.
+/// Whether B is Aᵀ, or with `conjugate` A*.
 template <class T>
-Csr<T> product(const Csr<T>& a, const Csr<T>& b);
+bool isTransposeOf(const Csr<T>& a, const Csr<T>& b, bool conjugate);
+
+/// One triangle of A·B, where B is Aᵀ or with `conjugate` A*.
+template <class T>
+HalfRows<T> gram(const Csr<T>& a, const Csr<T>& b, bool conjugate);
 
 /// A ⊗ B, whose block (i, j) is aᵢⱼ·B.
 template <class T>

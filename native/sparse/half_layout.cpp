@@ -13,17 +13,7 @@ class HalfLayout final : public HalfStorage<T> {
   LayoutKind layout() const override { return LayoutKind::halfRows; }
   Size bytes() const override { return lower_.bytes() + bytesOf(this->diagonal_); }
 
-  Csr<T> expand() const override {
-    const Csr<T> lower = lower_.unpack();
-    return this->expandFrom([&](const auto& visit) {
-      for (Index i = 0; i < lower.rows; ++i) {
-        if (i % 4096 == 0) checkInterrupt();
-        for (Index p = lower.start[i], end = lower.start[i + 1]; p < end; ++p) {
-          visit(i, lower.column[p], lower.value[p]);
-        }
-      }
-    });
-  }
+  Csr<T> lowerRows() const override { return lower_.unpack(); }
 
   void run(const EntryPass& pass) const override {
     this->runFrom(pass, [&](const auto& visit) {

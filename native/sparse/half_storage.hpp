@@ -6,6 +6,7 @@
 #include "base/interrupt.hpp"
 #include "sparse/algebra.hpp"
 #include "sparse/entry_pass.hpp"
+#include "sparse/half_rows.hpp"
 #include "sparse/packed_product.hpp"
 #include "sparse/row_parts.hpp"
 
@@ -13,6 +14,15 @@ namespace skewsolve {
 
 template <class T>
 class HalfStorage : public MatrixOf<T> {
+ public:
+  Csr<T> expand() const final { return wholeOf(*halfRows()); }
+
+  std::shared_ptr<const HalfRows<T>> halfRows() const final {
+    Array<T> diagonal = diagonal_.empty() ? Array<T>(this->rows(), T{constant_}) : diagonal_;
+    return std::make_shared<const HalfRows<T>>(
+        HalfRows<T>{lowerRows(), std::move(diagonal), mirror_});
+  }
+
  protected:
   HalfStorage(const Csr<T>& a, const Symmetries& symmetries)
       : MatrixOf<T>(a.rows, a.cols),
@@ -55,35 +65,8 @@ class HalfStorage : public MatrixOf<T> {
     });
   }
 
-  /// The whole matrix. forEachLower(visit) calls visit(i, j, entry) on the strict lower triangle.
-  /// The rows come out sorted if it goes rightwards along each row and downwards along each column.
-  template <class ForEachLower>
-  Csr<T> expandFrom(const ForEachLower& forEachLower) const {
-    const Index n = this->rows();
-    Csr<T> a(n, n);
-    a.start.assign(Size{n} + 1, 0);
-    Array<Index> upper(n);
-    forEachLower([&](Index i, Index j, T /*entry*/) { ++a.start[i + 1], ++upper[j]; });
-    for (Index i = 0; i < n; ++i) a.start[i + 1] += upper[i] + (diagonalAt(i) != T{});
-    std::partial_sum(a.start.begin(), a.start.end(), a.start.begin());
-    a.column.resize(a.entries());
-    a.value.resize(a.entries());
-
-    Array<Index> lower(a.start);
-    const auto put = [&](Index position, Index j, T entry) {
-      a.column[position] = j;
-      a.value[position] = entry;
-    };
-    for (Index i = 0; i < n; ++i) {
-      upper[i] = a.start[i + 1] - upper[i];
-      if (diagonalAt(i) != T{}) put(upper[i] - 1, i, diagonalAt(i));
-    }
-    forEachLower([&](Index i, Index j, T entry) {
-      put(lower[i]++, j, entry);
-      put(upper[j]++, i, mirror_(entry));
-    });
-    return a;
-  }
+  /// The strict lower triangle in sorted rows.
+  virtual Csr<T> lowerRows() const = 0;
 
   template <class ForEachLower>
   void runFrom(const EntryPass& pass, const ForEachLower& forEachLower) const {

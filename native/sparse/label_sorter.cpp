@@ -7,28 +7,13 @@
 namespace skewsolve {
 namespace {
 
-constexpr Index mostRanked = 128;
-
-/// A label's place is the number of smaller ones, which SIMD counts for a block of labels at once.
-void sortByRanks(const Index* labels, Index count, Index* sorted) {
-  withSimd([&](auto lanes) SKEWSOLVE_KERNEL {
-    constexpr Index width = 2 * decltype(lanes)::value;
-    for (Index first = 0; first < count; first += width) {
-      const Index filled = std::min(width, count - first);
-      Index block[width];
-      Index rank[width] = {};
-      for (Index k = 0; k < width; ++k) block[k] = k < filled ? labels[first + k] : 0;
-      for (Index j = 0; j < count; ++j) {
-        const Index other = labels[j];
 #ifdef SKEWSOLVE_VECTOR_TYPES
-#pragma GCC unroll 1  // Unrolled, it would no longer be vectorized.
+template <Index Width>
+struct BlockOf {
+  // NOLINTNEXTLINE(modernize-use-using): an alias would lose the attribute
+  typedef Index Type __attribute__((vector_size(Width * sizeof(Index))));
+};
 #endif
-        for (Index k = 0; k < width; ++k) rank[k] += other < block[k] ? 1 : 0;
-      }
-      for (Index k = 0; k < filled; ++k) sorted[rank[k]] = block[k];
-    }
-  });
-}
 
 /// Calls visit(k) for each set bit k, from the lowest, and clears the word.
 template <class Visit>
@@ -46,11 +31,35 @@ void drainBits(std::uint64_t& word, const Visit& visit) {
 
 }  // namespace
 
+void rankLabels(const Index* labels, Index count, Index* rank) {
+  withSimd([=](auto lanes) SKEWSOLVE_KERNEL {
+#ifdef SKEWSOLVE_VECTOR_TYPES
+    constexpr Index width = 2 * decltype(lanes)::value;
+    using Block = typename BlockOf<width>::Type;
+    for (Index first = 0; first < count; first += width) {
+      Block block;
+      Block below{};
+      std::memcpy(&block, labels + first, sizeof block);
+      // A comparison gives −1 where it holds.
+      for (Index j = 0; j < count; ++j) below -= labels[j] < block;
+      std::memcpy(rank + first, &below, sizeof below);
+    }
+#else
+    for (Index k = 0; k < count; ++k) {
+      const auto isBelow = [&](Index label) { return label < labels[k]; };
+      rank[k] = static_cast<Index>(std::count_if(labels, labels + count, isBelow));
+    }
+#endif
+  });
+}
+
 void LabelSorter::sort(const Index* labels, Index count, Index* sorted) {
   // A scan of the upper level of bits must not cost more than the sort that it spares.
   constexpr Size labelsForAWord = Size{64} * 64;
-  if (count <= mostRanked) {
-    sortByRanks(labels, count, sorted);
+  if (count <= mostRankedLabels) {
+    Index rank[mostRankedLabels];
+    rankLabels(labels, count, rank);
+    for (Index k = 0; k < count; ++k) sorted[rank[k]] = labels[k];
   } else if (n_ / labelsForAWord < 16 * Size{count}) {
     sortByBits(labels, count, sorted);
   } else {

@@ -6,12 +6,21 @@
 
 namespace skewsolve {
 
+/// The most labels that rankLabels() is the fastest way for.
+inline constexpr Index mostRankedLabels = 128;
+
+inline constexpr Index labelBlock = 16;
+
+/// rank[k] becomes the number of labels below labels[k]. Both arrays are taken in whole blocks, so
+/// they must have room for `count` rounded up to a multiple of labelBlock.
+void rankLabels(const Index* labels, Index count, Index* rank);
+
 class LabelSorter {
  public:
   /// For labels from 0 to n − 1.
   explicit LabelSorter(Index n) : n_(n) {}
 
-  /// The labels must be distinct, and must not overlap `sorted`.
+  /// The labels must be distinct, and must not overlap `sorted`. They are read as by rankLabels().
   void sort(const Index* labels, Index count, Index* sorted);
 
  private:

@@ -1,6 +1,7 @@
 // The ways in which a Matrix is held. Only makeMatrix chooses among them.
 #pragma once
 
+#include "base/interrupt.hpp"
 #include "sparse/matrix.hpp"
 
 namespace skewsolve {
@@ -31,5 +32,27 @@ std::shared_ptr<Matrix> makeDiagonalLayout(const Csr<T>& a, const Symmetries& sy
 template <class T>
 std::shared_ptr<Matrix> makeRoundedLayout(std::shared_ptr<const Matrix> structured,
                                           Csr<T> rounding);
+
+/// A smaller matrix gets its layout at once.
+inline constexpr Index fewestDeferredEntries = 4096;
+
+/// These rows, until the first product gives them one of the layouts above.
+template <class T>
+std::shared_ptr<Matrix> makeDeferredLayout(Csr<T> a);
+
+/// A* without a copy of the entries. Null where its products would be slower for that.
+std::shared_ptr<const Matrix> sharedAdjoint(const std::shared_ptr<const Matrix>& a);
+
+/// For a layout that is built by a product, whose caller does not expect it to be interrupted.
+class Uninterrupted {
+ public:
+  Uninterrupted() : before_(std::exchange(currentInterrupt(), {})) {}
+  ~Uninterrupted() { currentInterrupt() = before_; }
+  Uninterrupted(const Uninterrupted&) = delete;
+  Uninterrupted& operator=(const Uninterrupted&) = delete;
+
+ private:
+  Interrupt before_;
+};
 
 }  // namespace skewsolve

@@ -26,7 +26,6 @@ void requireFinite(const Csr<T>& a) {
 /// The same pass finds out whether all entries are finite and none is zero, as is usual.
 template <class T>
 RowSummary summarizeRows(const Csr<T>& a, bool& isClean) {
-  constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
   RowSummary summary;
   bool hasZero = false;
   double total = 0;
@@ -39,10 +38,7 @@ RowSummary summarizeRows(const Csr<T>& a, bool& isClean) {
       hasZero |= a.value[p] == T{};
     }
     total += size;
-    if (size > 0) summary.least = std::min(summary.least, size);
-    summary.largest = std::max(summary.largest, size);
-    summary.hasEmpty = summary.hasEmpty || size == 0;
-    summary.sumsVanish = summary.sumsVanish && isFinite(size) && magnitude(sum) <= rounding * size;
+    summary.include(size, magnitude(sum));
   }
   isClean = !hasZero && isFinite(total);
   return summary;
@@ -50,6 +46,7 @@ RowSummary summarizeRows(const Csr<T>& a, bool& isClean) {
 
 template <class T>
 std::shared_ptr<Matrix> chooseLayout(Csr<T> a, const Symmetries& symmetries, LayoutKind layout) {
+  if (layout == LayoutKind::deferred) return makeDeferredLayout(std::move(a));
   const bool automatic = layout == LayoutKind::automatic;
   if (automatic || layout == LayoutKind::diagonals) {
     if (auto diagonals = makeDiagonalLayout(a, symmetries, !automatic)) return diagonals;
@@ -92,28 +89,27 @@ std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout, Structure 
   }
   const Symmetries symmetries = findSymmetries(a);
   const Index nonzeros = a.entries();
-  const bool disordered = isDisordered(a);
+  if (layout == LayoutKind::deferred && nonzeros < fewestDeferredEntries) {
+    layout = LayoutKind::automatic;
+  }
+  const bool disordered = layout != LayoutKind::deferred && isDisordered(a);
   const bool isPlain = symmetries.structures == Symmetries{}.structures;
   const bool mayBeRounded = a.rows == a.cols && (isPlain || !symmetries.has(expected));
   std::optional<Csr<T>> rounding = mayBeRounded ? splitOffRounding(a, expected) : std::nullopt;
   std::shared_ptr<Matrix> matrix =
       rounding ? makeRoundedLayout(makeMatrix(std::move(a), layout), std::move(*rounding))
                : chooseLayout(std::move(a), symmetries, layout);
-  matrix->symmetries_ = symmetries;
-  matrix->rowSummary_ = rowSummary;
-  matrix->nonzeros_ = nonzeros;
+  matrix->describe(symmetries, rowSummary, nonzeros);
   matrix->isDisordered_ = disordered && matrix->layout() != LayoutKind::diagonals;
   return matrix;
 }
 
 template <class T>
 std::shared_ptr<const Matrix> makeRenumbered(const Matrix& a, Csr<T> permuted, const Nodes& nodes) {
-  std::shared_ptr<Matrix> matrix = a.symmetries_.mirror
-                                       ? makeHalfLayout(permuted, a.symmetries_, nodes)
+  std::shared_ptr<Matrix> matrix = a.symmetries().mirror
+                                       ? makeHalfLayout(permuted, a.symmetries(), nodes)
                                        : makeRowLayout(std::move(permuted));
-  matrix->symmetries_ = a.symmetries_;
-  matrix->rowSummary_ = a.rowSummary_;
-  matrix->nonzeros_ = a.nonzeros_;
+  matrix->describe(a.symmetries(), a.rowSummary(), a.nonzeros());
   return matrix;
 }
 

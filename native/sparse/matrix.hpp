@@ -1,6 +1,7 @@
 // The immutable matrix behind SparseMatrix. It stores no zeros.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "base/linear_map.hpp"
@@ -10,7 +11,8 @@
 
 namespace skewsolve {
 
-enum class LayoutKind { automatic, rows, halfRows, halfTiles, diagonals };
+/// `deferred` is `automatic`, but only once a product or a question needs the layout.
+enum class LayoutKind { automatic, rows, halfRows, halfTiles, diagonals, deferred };
 
 /// y = α·(op(A) + shift·I)·x + β·z, where z may be y, or null for β = 0.
 struct Product {
@@ -47,6 +49,15 @@ struct RowSummary {
   bool hasEmpty = false;
   /// Every row adds up to zero, but for rounding: a constant vector is a null vector.
   bool sumsVanish = true;
+
+  /// Takes in one row, with the modulus of the sum of its entries.
+  void include(double size, double sum) {
+    constexpr double rounding = 8 * std::numeric_limits<double>::epsilon();
+    if (size > 0) least = std::min(least, size);
+    largest = std::max(largest, size);
+    hasEmpty = hasEmpty || size == 0;
+    sumsVanish = sumsVanish && isFinite(size) && sum <= rounding * size;
+  }
 };
 
 class Matrix;
@@ -57,6 +68,10 @@ struct Nodes;
 template <class T>
 std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout = LayoutKind::automatic,
                                          Structure expected = Structure::general);
+
+/// The same from one triangle. The layout is deferred.
+template <class T>
+std::shared_ptr<const Matrix> makeMatrix(HalfRows<T> a);
 
 /// P·A·Pᵀ from its sorted rows, which may end at the diagonal if A has a mirror. What is known of A
 /// is taken over.
@@ -82,18 +97,24 @@ class Matrix : public LinearMap {
   /// Counts both triangles.
   Index nonzeros() const { return nonzeros_; }
   /// Whether another numbering of the unknowns would pay. See disorder.hpp.
-  bool isDisordered() const { return isDisordered_; }
+  virtual bool isDisordered() const { return isDisordered_; }
+  /// Whether layout() and isDisordered() would first have to build the layout.
+  virtual bool isDeferred() const { return false; }
 
   /// A copy of the whole matrix. A real matrix can be had as Complex, but not the reverse.
   template <class T>
   Csr<T> toCsr() const;
 
+  /// For whatever makes the matrix, before it is shared.
+  void describe(const Symmetries& symmetries, const RowSummary& rowSummary, Index nonzeros) {
+    symmetries_ = symmetries;
+    rowSummary_ = rowSummary;
+    nonzeros_ = nonzeros;
+  }
+
  private:
   template <class T>
   friend std::shared_ptr<const Matrix> makeMatrix(Csr<T> a, LayoutKind layout, Structure expected);
-  template <class T>
-  friend std::shared_ptr<const Matrix> makeRenumbered(const Matrix& a, Csr<T> permuted,
-                                                      const Nodes& nodes);
 
   Symmetries symmetries_;
   RowSummary rowSummary_;
@@ -118,6 +139,10 @@ class MatrixOf : public Matrix {
  public:
   MatrixOf(Index rows, Index cols) : Matrix(rows, cols, fieldOf<T>) {}
   virtual Csr<T> expand() const = 0;
+  /// Null unless the matrix is held as plain rows.
+  virtual std::shared_ptr<const Csr<T>> storedRows() const { return nullptr; }
+  /// Null unless only one triangle is held, with its indices.
+  virtual std::shared_ptr<const HalfRows<T>> halfRows() const { return nullptr; }
 };
 
 }  // namespace skewsolve

@@ -13,6 +13,8 @@ class RoundedLayout final : public MatrixOf<T> {
         rounding_(makeRowLayout(std::move(rounding))) {}
 
   LayoutKind layout() const override { return structured_->layout(); }
+  bool isDisordered() const override { return structured_->isDisordered(); }
+  bool isDeferred() const override { return structured_->isDeferred(); }
   Size bytes() const override { return structured_->bytes() + rounding_->bytes(); }
   std::shared_ptr<const Matrix> withoutRounding() const override { return structured_; }
 

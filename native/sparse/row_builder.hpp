@@ -25,7 +25,8 @@ void prefetchRow(const Csr<T>& a, Index row) {
 template <class T>
 class RowSum {
  public:
-  explicit RowSum(Index cols) : sum_(cols), sorter_(cols) {}
+  explicit RowSum(Index cols)
+      : sum_(checkedIndex(Size{cols} + labelBlock, "columns")), sorter_(cols) {}
 
   void add(Index column, T amount) { sum_.add(column, amount); }
 
@@ -36,11 +37,11 @@ class RowSum {
     }
   }
 
-  /// Adds row i of A·B.
-  void addProduct(const Csr<T>& a, Index i, const Csr<T>& b) {
+  /// Adds row i of A·B, up to the column `last`.
+  void addProduct(const Csr<T>& a, Index i, const Csr<T>& b, Index last = maxIndex) {
     const Index next = std::min(i + 1, a.rows - 1);
     for (Index p = a.start[next]; p < a.start[next + 1]; ++p) prefetchRow(b, a.column[p]);
-    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) add(a.value[p], b, a.column[p]);
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) add(a.value[p], b, a.column[p], last);
   }
 
   /// Adds row·B up to the column `last`, and empties that row.

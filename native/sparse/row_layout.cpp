@@ -5,22 +5,9 @@
 #include "sparse/layouts.hpp"
 #include "sparse/packed_product.hpp"
 #include "sparse/row_parts.hpp"
-#include "sparse/stored_rows.hpp"
 
 namespace skewsolve {
 namespace {
-
-/// Callers of a product do not expect it to be interrupted.
-class Uninterrupted {
- public:
-  Uninterrupted() : before_(std::exchange(currentInterrupt(), {})) {}
-  ~Uninterrupted() { currentInterrupt() = before_; }
-  Uninterrupted(const Uninterrupted&) = delete;
-  Uninterrupted& operator=(const Uninterrupted&) = delete;
-
- private:
-  Interrupt before_;
-};
 
 /// Many matrices serve only to make others, so the rows stay in CSR until the first pass over them.
 template <class T>
@@ -38,18 +25,18 @@ class RowLayout final : public MatrixOf<T> {
   LayoutKind layout() const override { return LayoutKind::rows; }
 
   /// Null once the rows are packed.
-  std::shared_ptr<const Csr<T>> plain() const {
+  std::shared_ptr<const Csr<T>> storedRows() const override {
     const std::lock_guard lock(mutex_);
     return plain_;
   }
 
   Size bytes() const override {
-    const auto rows = plain();
+    const auto rows = storedRows();
     return rows ? rows->bytes() : packed().bytes();
   }
 
   Csr<T> expand() const override {
-    if (const auto rows = plain()) return *rows;
+    if (const auto rows = storedRows()) return *rows;
     return packed().unpack();
   }
 
@@ -153,15 +140,7 @@ std::shared_ptr<Matrix> makeRowLayout(Csr<T> a) {
   return std::make_shared<RowLayout<T>>(std::move(a));
 }
 
-template <class T>
-std::shared_ptr<const Csr<T>> storedRows(const Matrix& a) {
-  const auto* rows = dynamic_cast<const RowLayout<T>*>(&a);
-  return rows != nullptr ? rows->plain() : nullptr;
-}
-
 template std::shared_ptr<Matrix> makeRowLayout(Csr<double>);
 template std::shared_ptr<Matrix> makeRowLayout(Csr<Complex>);
-template std::shared_ptr<const Csr<double>> storedRows(const Matrix&);
-template std::shared_ptr<const Csr<Complex>> storedRows(const Matrix&);
 
 }  // namespace skewsolve

@@ -7,7 +7,9 @@ namespace skewsolve {
 
 /// Null unless A is held as rows of T that no product has packed yet.
 template <class T>
-std::shared_ptr<const Csr<T>> storedRows(const Matrix& a);
+std::shared_ptr<const Csr<T>> storedRows(const Matrix& a) {
+  return a.field() == fieldOf<T> ? static_cast<const MatrixOf<T>&>(a).storedRows() : nullptr;
+}
 
 /// The rows of a matrix, borrowed or copied.
 template <class T>

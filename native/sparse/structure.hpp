@@ -42,4 +42,10 @@ struct Symmetries {
 template <class T>
 Symmetries findSymmetries(const Csr<T>& a);
 
+template <class T>
+struct HalfRows;
+
+template <class T>
+Symmetries findSymmetries(const HalfRows<T>& a);
+
 }  // namespace skewsolve

@@ -45,8 +45,21 @@ class TileLayout final : public HalfStorage<T> {
   LayoutKind layout() const override { return LayoutKind::halfTiles; }
   Size bytes() const override { return bytesOf(tiles_, place_, value_, this->diagonal_); }
 
-  Csr<T> expand() const override {
-    return this->expandFrom([&](const auto& visit) { forEachLower(visit, true); });
+  /// The tiles go rightwards, so the rows come out sorted.
+  Csr<T> lowerRows() const override {
+    Csr<T> lower(this->rows(), this->cols());
+    lower.start.assign(Size{lower.rows} + 1, 0);
+    forEachLower([&](Index i, Index /*j*/, T /*entry*/) { ++lower.start[i + 1]; }, true);
+    std::partial_sum(lower.start.begin(), lower.start.end(), lower.start.begin());
+    lower.column.resize(lower.entries());
+    lower.value.resize(lower.entries());
+    Array<Index> next(lower.start);
+    const auto place = [&](Index i, Index j, T entry) {
+      lower.column[next[i]] = j;
+      lower.value[next[i]++] = entry;
+    };
+    forEachLower(place, true);
+    return lower;
   }
 
   void run(const EntryPass& pass) const override {

@@ -96,7 +96,6 @@ export class SparseMatrix extends LinearOperator {
   readonly nnz: number;
   /** The native memory that it holds. */
   readonly bytes: number;
-  readonly layout: Layout;
   /** @internal */
   readonly handle: Handle;
   /** @internal Whether its structure holds only to rounding. */
@@ -111,6 +110,7 @@ export class SparseMatrix extends LinearOperator {
   private storedOrder: ValueOrder | undefined;
   /** What `get` looks entries up in, from its first call on. */
   private plainRows: Handle | undefined;
+  private knownLayout: Layout | undefined;
   private leastColumn: number | undefined;
 
   private constructor(native: NativeMatrix, sharedOrder?: ValueOrder) {
@@ -122,7 +122,7 @@ export class SparseMatrix extends LinearOperator {
     super(native.rows, native.cols, native.field, native.structures);
     this.nnz = native.nnz;
     this.bytes = native.bytes;
-    this.layout = native.layout;
+    this.knownLayout = native.layout;
     this.isRounded = native.isRounded;
     this.constantDiagonal = native.constantDiagonal;
     this.rowSummary = native.rowSummary;
@@ -131,6 +131,11 @@ export class SparseMatrix extends LinearOperator {
       ? this.own(new ValueOrder(native.order))
       : sharedOrder && this.hold(sharedOrder);
     this.order = this.givenOrder?.handle;
+  }
+
+  /** How it is stored for products. A result of algebra takes that form when this is first read. */
+  get layout(): Layout {
+    return (this.knownLayout ??= matrixKernels.layoutOf(this.handle));
   }
 
   /** @internal Takes over a matrix that a native call has made. */

@@ -21,7 +21,8 @@ export interface NativeMatrix {
   /** NaN unless the diagonal is one real constant. */
   constantDiagonal: number;
   rowSummary: { least: number; largest: number; hasEmpty: boolean; sumsVanish: boolean };
-  layout: Layout;
+  /** Undefined until the first product, for a result of algebra. */
+  layout: Layout | undefined;
 }
 
 /** See native/sparse/disguise.hpp. */
@@ -88,6 +89,7 @@ interface MatrixBindings {
   writeDense(A: Handle, entries: Float64Array): void;
   fromDiagonal(field: Field, entries: Float64Array, offset: number): NativeMatrix;
   permutationMatrix(order: Float64Array): NativeMatrix;
+  layoutOf(A: Handle): Layout;
   norms(A: Handle): MatrixNorms;
   transposeMatrix(A: Handle, conjugate: boolean): NativeMatrix;
   submatrix(A: Handle, rows: Indices, columns: Indices): NativeMatrix;

@@ -1,4 +1,4 @@
-import { type Field, runtimeInfo, setThreads, SparseMatrix } from 'skewsolve';
+import { type Field, gallery, runtimeInfo, setThreads, solveMany, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { randomMatrix, randomVector } from '../support/matrices.js';
 import { multiply, type Pair, relativeError, toDense } from '../support/reference.js';
@@ -119,6 +119,63 @@ describe.each<[string, SparseMatrix]>([
   });
 });
 
+describe.each([
+  ['real', 'general', 'automatic'],
+  ['real', 'symmetric', 'automatic'],
+  ['real', 'shifted-skew', 'half-tiles'],
+  ['complex', 'hermitian', 'automatic'],
+  ['complex', 'symmetric', 'automatic'],
+  ['complex', 'skew-hermitian', 'automatic'],
+] as const)('a large result from a %s %s matrix', (field, structure, layout) => {
+  const n = 900;
+  const A = randomMatrix(n, { field, structure, layout, diagonal: 2, perRow: 5 });
+  const shuffled = range(n - 50).map((k) => (k * 7) % n);
+  const selector = (list: number[]) =>
+    SparseMatrix.fromCsr({
+      rows: list.length,
+      cols: n,
+      rowPointers: range(list.length + 1),
+      columnIndices: list,
+      values: list.map(() => 1),
+    });
+
+  /** It equals a matrix built from its entries, both before and after its first product. */
+  function expectToActAs(B: SparseMatrix, expected: (x: Float64Array) => Float64Array) {
+    const [x, entries] = [randomVector(B.cols * (field === 'real' ? 1 : 2)), B.toCsr()];
+    const built = SparseMatrix.fromCsr(entries);
+    expectSortedRows(B);
+    expect([B.structures, B.nnz, B.constantDiagonal]).toEqual([
+      built.structures,
+      built.nnz,
+      built.constantDiagonal,
+    ]);
+    expect(B.rowSummary.largest).toBeCloseTo(built.rowSummary.largest, 10);
+    expect(B.rowSummary.least).toBeCloseTo(built.rowSummary.least, 10);
+    expect(relativeError(multiply(entries, x), expected(x))).toBeLessThan(1e-14);
+    expect(relativeError(B.multiply(x), expected(x))).toBeLessThan(1e-14);
+    expect(relativeError(B.multiplyAdjoint(x), multiply(entries, x, true))).toBeLessThan(1e-14);
+    expect(relativeError(B.toCsr().values, entries.values)).toBe(0);
+  }
+
+  it('is a slice in any order, also of a slice', () => {
+    for (const list of [shuffled.toSorted((i, j) => i - j), shuffled, [3, ...shuffled, 3]]) {
+      const P = selector(list);
+      const sliced = (x: Float64Array) => multiply(P, multiply(A, multiply(P, x, true)));
+      const all = range(list.length);
+      expectToActAs(A.submatrix(list, list), sliced);
+      expectToActAs(A.submatrix(list, list).submatrix(all, all), sliced);
+    }
+  });
+
+  it('is an adjoint, a square or a Gram matrix', () => {
+    const adjoint = (x: Float64Array) => multiply(A, x, true);
+    expectToActAs(A.adjoint(), adjoint);
+    expectToActAs(A.adjoint().adjoint(), (x) => multiply(A, x));
+    expectToActAs(A.times(A), (x) => multiply(A, multiply(A, x)));
+    expectToActAs(A.adjoint().times(A), (x) => adjoint(multiply(A, x)));
+  });
+});
+
 describe('the constructors', () => {
   it('make identities, zeros and diagonals', () => {
     expectEntries(SparseMatrix.identity(3), 3, 3, (i, j) => [Number(i === j), 0]);
@@ -173,6 +230,25 @@ describe('matrix algebra', () => {
     });
     setThreads(threads);
     expect(one.map((bytes, k) => bytes.equals(three[k]))).toEqual([true, true, true, true]);
+  });
+
+  it('solves with the transpose of a grid, which shares its entries', () => {
+    const { A } = gallery.convectionDiffusion(12, 2);
+    const [T, x] = [A.transpose(), randomVector(A.rows)];
+    expect(T.layout).toBe('diagonals');
+    for (const method of ['auto', 'gmres', 'lu'] as const) {
+      const [result] = solveMany(T, [multiply(A, x, true), x], { method, tolerance: 1e-12 });
+      expect(relativeError(result.x, x)).toBeLessThan(1e-9);
+    }
+  });
+
+  it('sorts long rows of a shuffled slice, and refuses a large product that overflows', () => {
+    const A = randomMatrix(3, { cols: 400, perRow: 600 });
+    const [a, reversed] = [entriesOf(A), range(400).reverse()];
+    expectEntries(A.submatrix(null, reversed), 3, 400, (i, j) => a(i, 399 - j));
+    const huge = A.times(1e200);
+    expect(() => huge.transpose().times(huge)).toThrow(/overflows/);
+    expect(A.transpose().times(A).layout).toBe('half-rows');
   });
 
   it('keeps a symmetry under equal scales, and scales of any size', () => {
