@@ -65,10 +65,13 @@ export function ladderFor(A: LinearOperator, M?: Preconditioner | 'none'): Ladde
 
 /** Up to this order even a dense factorization takes only a millisecond or two. */
 const tinyOrder = 400;
+/** So few entries are analysed in about the time that surveying them and weighing the rest takes. */
+const tinyEntries = 8000;
 
 /** The factorization of a square matrix so small that nothing else need be weighed. */
 export function rungForTiny(A: LinearOperator): DirectRung | undefined {
-  if (!(A instanceof SparseMatrix) || A.rows !== A.cols || A.rows > tinyOrder) return undefined;
+  if (!(A instanceof SparseMatrix) || A.rows !== A.cols) return undefined;
+  if (A.rows > tinyOrder && Math.max(A.rows, A.nnz) > tinyEntries) return undefined;
   const positive = A.has('hermitian') ? orderingKernels.survey(A.handle).positive : 0;
   const { kind, method, reason } = factorizationFor(A, { positive });
   return { kind, method, reason, flopLimit: negligibleFlops };

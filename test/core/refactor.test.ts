@@ -64,6 +64,17 @@ describe("a solver's refactor", () => {
     expect(runtimeInfo().memoryInUse).toBeLessThan(before + 2 ** 22);
   });
 
+  it('hands the aggregates on where auto has chosen multigrid', { tags: 'long' }, () => {
+    using A = sorted(gallery.poisson(48, 3).A);
+    using first = createSolver(A);
+    const [built, analysed] = [spyOn('multigrid'), spyOn('analyzeFactorization')];
+    const values = changedValues(A);
+    using second = first.refactor(values);
+    expect(expectToSolve(second, A.withValues(values)).preconditioner).toBe('amg');
+    expect(built.mock.calls.map((given: unknown[]) => given.at(-1) !== undefined)).toEqual([true]);
+    expect(analysed).not.toHaveBeenCalled();
+  });
+
   it('analyses again, and chooses again, for another pattern or structure', () => {
     const other = shifted(randomMatrix(poisson.rows), 20);
     const B = SparseMatrix.fromCsr(other.toCsr());

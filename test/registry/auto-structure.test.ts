@@ -111,6 +111,8 @@ describe('symmetry in disguise', () => {
     const [A, other] = [withBoundary(square), withBoundary(withScaledRows(square))];
     const expected = [1, 2, 3].map((seed) => randomVector(A.rows, seed));
     const columns = expected.map((x) => multiply(A, x));
+    // The first call leaves work space with the thread, for the next.
+    solveMany(A, columns);
     const before = runtimeInfo().memoryInUse;
     for (const [k, { x }] of solveMany(A, columns).entries()) {
       expect(relativeError(x, expected[k])).toBeLessThan(1e-12);

@@ -25,10 +25,13 @@ struct Contribution {
 
 /// The entries written between two checks for an interrupt.
 constexpr Size stretch = Size{1} << 18;
+/// So few are written sooner than it is decided whether to share them out.
+constexpr Size fewEntries = 1024;
 
 /// parallelRanges() for the first writes to a front, which are slow since they fault its pages in.
 template <class Body>
 void inStretches(Size size, const Body& body) {
+  if (size <= fewEntries) return body(0, size);
   parallelRanges(size, size, [&](Size begin, Size end) {
     for (Size at = begin; at < end; at += stretch) {
       if (at > begin) checkInterrupt();
@@ -82,7 +85,7 @@ class TaskRunner {
       allocate(f);
       assembleCandidates(f);
       storage_.tally.add(eliminate(fronts_[f], rule_));
-      formContribution(f);
+      if (tree_.parent[f] != none || tree_.firstDescendant[f] < f) formContribution(f);
       passOnDelayed(f);
     }
   }
