@@ -1,6 +1,7 @@
 #include "kernels/dense_panel.hpp"
 
 #include "base/prefetch.hpp"
+#include "kernels/unrolled.hpp"
 
 namespace skewsolve {
 namespace {
@@ -14,21 +15,27 @@ struct Tile {
 
   P entry[across][Packs];
 
+  /// Calls body(j, i) for each pack.
+  template <class Body>
+  static SKEWSOLVE_INLINE void forEach(const Body& body) {
+    unrolled<across>([&](auto j) SKEWSOLVE_KERNEL {
+      unrolled<Packs>([&](auto i) SKEWSOLVE_KERNEL { body(j, i); });
+    });
+  }
+
   /// Columns beyond `count` are zero.
   template <class Column>
   SKEWSOLVE_INLINE void load(Index count, const Column& column) {
-    for (int j = 0; j < across; ++j) {
-      for (int i = 0; i < Packs; ++i) {
-        entry[j][i] = j < count ? P::load(column(j) + Size{i} * step) : P::zero();
-      }
-    }
+    forEach([&](auto j, auto i) SKEWSOLVE_KERNEL {
+      entry[j][i] = j < count ? P::load(column(j) + i * step) : P::zero();
+    });
   }
 
   template <class Column>
   SKEWSOLVE_INLINE void store(Index count, const Column& column) const {
-    for (int j = 0; j < across; ++j) {
-      for (int i = 0; i < Packs && j < count; ++i) entry[j][i].store(column(j) + Size{i} * step);
-    }
+    forEach([&](auto j, auto i) SKEWSOLVE_KERNEL {
+      if (j < count) entry[j][i].store(column(j) + i * step);
+    });
   }
 
   /// Subtracts the first `depth` columns of a. The tile's corner is at (row, first).
@@ -38,35 +45,30 @@ struct Tile {
     const Size rows = panel.a.rows;
     for (Size p = 0; p < depth; ++p, from += rows - p, weight += widestPanel) {
       P left[Packs];
-      for (int i = 0; i < Packs; ++i) {
-        left[i] = P::load(from + Size{i} * step);
+      unrolled<Packs>([&](auto i) SKEWSOLVE_KERNEL {
+        left[i] = P::load(from + i * step);
         // There are too many columns for the processor to follow by itself.
         if (Packs > 1 && W > 2) prefetch(from, (Packs + i + 1) * sizeof(P));
-      }
-      for (int j = 0; j < across; ++j) {
-        for (int i = 0; i < Packs; ++i) entry[j][i] -= weight[j] * left[i];
-      }
+      });
+      forEach([&](auto j, auto i) SKEWSOLVE_KERNEL { entry[j][i] -= weight[j] * left[i]; });
     }
   }
 
   /// Forward substitution among the tile's own columns.
-  template <int... J>
-  SKEWSOLVE_INLINE void solve(const ColumnPanel<T>& panel, Index first,
-                              std::integer_sequence<int, J...> /*columns*/) {
-    (solveColumn<J>(panel, first), ...);
-  }
-
-  template <int J>
-  SKEWSOLVE_INLINE void solveColumn(const ColumnPanel<T>& panel, Index first) {
-    if (first + J >= panel.count) return;
-    if constexpr (J % 2 == 0) {
-      for (int i = 0; i < Packs && panel.paired; ++i) std::swap(entry[J][i], entry[J + 1][i]);
-    }
-    const T* weight = panel.weight[panel.depth + first + J] + first;
-    for (int i = 0; i < Packs; ++i) entry[J][i] = panel.factor[first + J] * entry[J][i];
-    for (int j = J + 1; j < across; ++j) {
-      for (int i = 0; i < Packs; ++i) entry[j][i] -= weight[j] * entry[J][i];
-    }
+  SKEWSOLVE_INLINE void solve(const ColumnPanel<T>& panel, Index first) {
+    unrolled<across>([&](auto column) SKEWSOLVE_KERNEL {
+      constexpr int k = decltype(column)::value;
+      if (first + k >= panel.count) return;
+      const T* weight = panel.weight[panel.depth + first + k] + first;
+      unrolled<Packs>([&](auto i) SKEWSOLVE_KERNEL {
+        const P own = entry[k][i];
+        if (k % 2 == 0 && panel.paired) entry[k][i] = entry[k ^ 1][i], entry[k ^ 1][i] = own;
+        entry[k][i] = panel.factor[first + k] * entry[k][i];
+      });
+      forEach([&](auto j, auto i) SKEWSOLVE_KERNEL {
+        if constexpr (decltype(j)::value > k) entry[j][i] -= weight[j] * entry[k][i];
+      });
+    });
   }
 };
 
@@ -79,7 +81,7 @@ SKEWSOLVE_INLINE void eliminateStrip(const ColumnPanel<T>& panel, Index row, con
     const Index count = panel.count - first;
     tile.load(count, [&](Size j) SKEWSOLVE_KERNEL { return before + (first + j) * a.rows + row; });
     tile.subtract(panel, panel.depth + first, row, first);
-    tile.solve(panel, first, std::make_integer_sequence<int, Piece::across>{});
+    tile.solve(panel, first);
     tile.store(count,
                [&](Size j) SKEWSOLVE_KERNEL { return a.column(panel.depth + first + j) + row; });
   }

@@ -5,6 +5,7 @@
 #include "base/interrupt.hpp"
 #include "base/memory.hpp"
 #include "base/prefetch.hpp"
+#include "kernels/unrolled.hpp"
 #include "parallel/thread_pool.hpp"
 
 namespace skewsolve {
@@ -21,6 +22,8 @@ constexpr Index columnQuantum = 8;
 /// The depth of one pass in real numbers, and the packed rows of L that stay in the level 2 cache.
 constexpr Index passDepth = 256;
 constexpr Index blockBytes = 196608;
+/// A strip of weights serves at least four tiles, so each fetches a quarter of the next strip.
+constexpr Size bytesAhead = 16;
 /// Below this depth, or this many multiplications, packing costs more than it saves.
 constexpr Index shallowDepth = 4;
 constexpr Size fewProducts = 600;
@@ -44,6 +47,26 @@ struct Pass {
   Index offset() const { return product.left.rows - c.rows; }
   Size realDepth() const { return Size{depth} * width; }
 };
+
+/// to[i] += from[i], or with `overwrite` to[i] = from[i], for i < count. The last pack overlaps the
+/// one before it, and a short run takes narrower packs.
+template <int W, class T>
+SKEWSOLVE_INLINE void addOrCopy(T* to, const T* from, int count, bool overwrite) {
+  using P = PackOf<W, T>;
+  constexpr int step = P::template holds<T>;
+  if (count >= step) {
+    const auto result = [&](int i) SKEWSOLVE_KERNEL {
+      return overwrite ? P::load(from + i) : P::load(to + i) + P::load(from + i);
+    };
+    const P last = result(count - step);
+    for (int i = 0; i < count - step; i += step) result(i).store(to + i);
+    last.store(to + count - step);
+  } else if constexpr (W > 2) {
+    addOrCopy<W / 2>(to, from, count, overwrite);
+  } else {
+    for (int i = 0; i < step - 1 && i < count; ++i) to[i] = overwrite ? from[i] : to[i] + from[i];
+  }
+}
 
 /// Lays out columns [begin, end) of D·Rᵀ in strips a tile wide, each strip row by row.
 template <int W, class T>
@@ -93,7 +116,8 @@ SKEWSOLVE_INLINE void packRows(const Pass<T>& pass, Index begin, Index end, Part
       if (i + down <= length) {
         for (int t = 0; t < down; t += P::lanes) P::load(from + i + t).store(to + t);
       } else {
-        for (int t = 0; t < down; ++t) to[t] = i + t < length ? from[i + t] : 0;
+        for (int t = 0; t < down; t += P::lanes) P::zero().store(to + t);
+        addOrCopy<W>(to, from + i, static_cast<int>(length - i), true);
       }
       if constexpr (isComplex<T>) {
         for (int t = 0; t < down; t += P::lanes) {
@@ -104,54 +128,56 @@ SKEWSOLVE_INLINE void packRows(const Pass<T>& pass, Index begin, Index end, Part
   }
 }
 
-/// Updates the tile of c that is Packs high and has its corner at (row, col).
+/// Updates the tile of c that is Packs high and has its corner at (row, col). At each step it asks
+/// for `bytesAhead` more from `ahead` on.
 template <int W, int Packs, class T>
 SKEWSOLVE_INLINE void updateTile(const Pass<T>& pass, Index row, Index col, const PartOf<T>* rows,
-                                 const PartOf<T>* weights) {
+                                 const PartOf<T>* weights, const PartOf<T>* ahead) {
   using P = PackOf<W, T>;
   constexpr int across = tileCols<W>;
-  constexpr int height = Packs * P::template holds<T>;
+  constexpr int step = P::template holds<T>;
+  constexpr int height = Packs * step;
   const Trapezoid<T> c = pass.c;
-  const bool whole = row >= col + across - 1 && row + height <= c.rows && col + across <= pass.cols;
-  for (int j = 0; whole && j < across; ++j) {
-    prefetch(c.column(col + j) + row);
-    prefetch(c.column(col + j) + row + height - 1);
+  const int cols = std::min(across, pass.cols - col);
+  T* const corner = c.column(col) + row;
+  const Size stride = c.rows - col - 1;
+  T* to = corner;
+  for (int j = 0; j < cols; to += stride - j++) {
+    for (std::size_t bytes = 0; bytes < sizeof(P) * Packs + 64; bytes += 64) prefetch(to, bytes);
   }
 
   P sum[across][Packs];
-  for (int j = 0; j < across; ++j) {
-    for (int i = 0; i < Packs; ++i) sum[j][i] = P::zero();
-  }
-  for (Size k = pass.realDepth(); k > 0;
-       --k, rows += Size{tilePacks} * P::lanes, weights += across) {
+  unrolled<across * Packs>([&](auto t) SKEWSOLVE_KERNEL { sum[t / Packs][t % Packs] = P::zero(); });
+  const Size depth = pass.realDepth();
+  for (Size k = 0; k < depth; ++k, rows += Size{tilePacks} * P::lanes, weights += across) {
+    if (W == 8) prefetch(ahead, bytesAhead * k);
     P left[Packs];
-    for (int i = 0; i < Packs; ++i) left[i] = P::load(rows + Size{i} * P::lanes);
-    for (int j = 0; j < across; ++j) {
-      for (int i = 0; i < Packs; ++i) sum[j][i] -= weights[j] * left[i];
-    }
+    unrolled<Packs>([&](auto i) SKEWSOLVE_KERNEL { left[i] = P::load(rows + i * P::lanes); });
+    unrolled<across * Packs>([&](auto t) SKEWSOLVE_KERNEL {
+      sum[t / Packs][t % Packs] -= weights[t / Packs] * left[t % Packs];
+    });
   }
 
   const bool overwrite = pass.overwrite;
+  const bool whole = row >= col + across - 1 && row + height <= c.rows && cols == across;
+  to = corner;
   if (whole) {
-    for (int j = 0; j < across; ++j) {
-      PartOf<T>* to = partsOf(c.column(col + j) + row);
-      for (int i = 0; i < Packs; ++i, to += P::lanes) {
-        (overwrite ? sum[j][i] : P::load(to) + sum[j][i]).store(to);
-      }
-    }
+    unrolled<across>([&](auto j) SKEWSOLVE_KERNEL {
+      unrolled<Packs>([&](auto i) SKEWSOLVE_KERNEL {
+        (overwrite ? sum[j][i] : P::load(to + i * step) + sum[j][i]).store(to + i * step);
+      });
+      to += stride - j;
+    });
     return;
   }
   T tile[across][height];
-  for (int j = 0; j < across; ++j) {
-    for (int i = 0; i < Packs; ++i) sum[j][i].store(partsOf(tile[j]) + Size{i} * P::lanes);
-  }
-  for (int j = 0; j < std::min(across, pass.cols - col); ++j) {
-    T* to = c.column(col + j) + row;
-    const int begin = col + j - row;
-    const int end = c.rows - row;
-    for (int i = 0; i < height; ++i) {
-      if (i >= begin && i < end) to[i] = overwrite ? tile[j][i] : to[i] + tile[j][i];
-    }
+  unrolled<across * Packs>([&](auto t) SKEWSOLVE_KERNEL {
+    sum[t / Packs][t % Packs].store(tile[t / Packs] + t % Packs * step);
+  });
+  const int end = std::min(c.rows - row, height);
+  for (int j = 0; j < cols; to += stride - j++) {
+    const int begin = std::max(col + j - row, 0);
+    addOrCopy<W>(to + begin, tile[j] + begin, end - begin, overwrite);
   }
 }
 
@@ -170,12 +196,14 @@ SKEWSOLVE_INLINE void updateRows(const Pass<T> pass, Index begin, Index end, con
       const Index row = top + skipped * step;
       const PartOf<T>* left =
           rows + (top - begin) * depth * pass.width + Size{skipped} * PackOf<W, T>::lanes;
+      const PartOf<T>* ahead = strip + depth * tileCols<W> +
+                               (top - begin) / height * depth * bytesAhead / sizeof(*strip);
       if (packs == 3) {
-        updateTile<W, 3>(pass, row, col, left, strip);
+        updateTile<W, 3>(pass, row, col, left, strip, ahead);
       } else if (packs == 2) {
-        updateTile<W, 2>(pass, row, col, left, strip);
+        updateTile<W, 2>(pass, row, col, left, strip, ahead);
       } else {
-        updateTile<W, 1>(pass, row, col, left, strip);
+        updateTile<W, 1>(pass, row, col, left, strip, ahead);
       }
     }
   }

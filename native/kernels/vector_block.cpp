@@ -2,6 +2,7 @@
 
 #include "base/memory.hpp"
 #include "kernels/pack_loop.hpp"
+#include "kernels/unrolled.hpp"
 #include "parallel/thread_pool.hpp"
 
 namespace skewsolve {
@@ -10,14 +11,6 @@ namespace {
 /// Vectors are cut into chunks, so that W's share stays in the cache while V streams past.
 Size chunkLength(Index keptVectors) {
   return std::clamp<Size>(Size{16384} / std::max(keptVectors, 1) / 16 * 16, 256, 4096);
-}
-
-template <int Count, class Body>
-SKEWSOLVE_INLINE void unrolled(const Body& body) {
-  if constexpr (Count > 0) {
-    unrolled<Count - 1>(body);
-    body(Count - 1);
-  }
 }
 
 /// Adds the products of Rows vectors of V from `row` and Cols of W from `col`. A tile that
