@@ -283,7 +283,7 @@ export class Factorization extends NativePreconditioner {
     return halfSolveInquiry('halfSolveAdjoint', this, z, options).answerAsync();
   }
 
-  /** The diagonal of A⁻¹, for the work of about two factorizations. */
+  /** The diagonal of A⁻¹, for twice the arithmetic of the factorization. */
   inverseDiagonal(options: BuildOptions = {}): AnyFloat64Array {
     return entriesInquiry<Float64Array>('inverseDiagonal', this, this.A, options).answer();
   }

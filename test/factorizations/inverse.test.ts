@@ -67,12 +67,16 @@ describe('entries of the inverse', () => {
     ['general', 70, 2],
     ['skew', 70, 2],
     ['symmetric', 300, 4],
-  ] as const)('come through delayed pivots of a %s matrix', (structure, order, seed) => {
-    const A = randomMatrix(order, { structure, perRow: 2, diagonal: 0.01, seed });
-    const F = factorize(A, { pivotThreshold: 1 });
-    expect(F.delays).toBeGreaterThan(0);
-    expectInverseEntries(A, F);
-  });
+  ] as const)(
+    'come through delayed pivots of a %s matrix',
+    { tags: 'long' },
+    (structure, order, seed) => {
+      const A = randomMatrix(order, { structure, perRow: 2, diagonal: 0.01, seed });
+      const F = factorize(A, { pivotThreshold: 1 });
+      expect(F.delays).toBeGreaterThan(0);
+      expectInverseEntries(A, F);
+    },
+  );
 
   it.each(['real', 'complex'] as const)(
     'are right in large %s fronts at every SIMD level, and the same on any number of threads',
