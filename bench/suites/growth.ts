@@ -1,6 +1,7 @@
 // How construction, orderings and set-up grow at ten times the size, beside their output.
 import * as skewsolve from 'skewsolve';
 import { orderingKernels } from '#internal/native/ordering.js';
+import { awkwardMatrix, awkwardPatterns } from '../support/awkward-patterns.js';
 import { fastest } from '../support/measure.js';
 import type { Row, Suite } from '../support/suite.js';
 
@@ -93,6 +94,42 @@ function growth(kind: Kind, work: Work, grids: number[], bordered: boolean): Row
   };
 }
 
+/** At ten times the size, with ten times the fill. */
+const mostTimeGrowth = 20;
+
+const factoring =
+  (method: 'cholesky' | 'ldl' | 'lu' | 'skew-ldl') =>
+  (A: Matrix): Disposable =>
+    skewsolve.factorize(A, { method });
+
+const setUps: [name: string, kind: Kind, make: (A: Matrix) => Disposable][] = [
+  ['cholesky', 'definite', factoring('cholesky')],
+  ['ldl', 'definite', factoring('ldl')],
+  ['lu', 'general', factoring('lu')],
+  ['skew-ldl', 'skew', factoring('skew-ldl')],
+  ['ilut', 'general', skewsolve.ilut],
+  ['ildl', 'definite', skewsolve.ildl],
+];
+
+/** Each cell is how much longer the larger size takes. */
+function awkwardRow(pattern: string, sizes: number[], wants: (name: string) => boolean): Row {
+  const row: Row = { Pattern: pattern };
+  let worst = 0;
+  for (const [name, kind, make] of setUps) {
+    const isTriangular = pattern === 'random triangular';
+    if ((isTriangular && kind !== 'general') || !wants(`awkward ${pattern} ${name}`)) continue;
+    const [small, large] = sizes.map((n) => {
+      using A = awkwardMatrix(awkwardPatterns[pattern](n), n, isTriangular ? 'triangular' : kind);
+      return fastest(2, () => {
+        make(A)[Symbol.dispose]();
+      }).seconds;
+    });
+    row[name] = large / small;
+    worst = Math.max(worst, large / small);
+  }
+  return worst > 0 ? { ...row, Met: worst <= mostTimeGrowth } : row;
+}
+
 export const run: Suite = (context) => {
   const grids = context.quick ? [20, 64] : [150, 474];
   const wanted = cases.filter(([name]) => context.wants(name));
@@ -103,4 +140,11 @@ export const run: Suite = (context) => {
       wanted.map(([name, kind, work]) => ({ Work: name, ...growth(kind, work, grids, bordered) })),
     );
   }
+  const sizes = context.quick ? [400, 4000] : [20_000, 200_000];
+  context.table(
+    `Growth of time on awkward patterns, from n = ${sizes[0]} to ${sizes[1]}`,
+    Object.keys(awkwardPatterns)
+      .map((pattern) => awkwardRow(pattern, sizes, (name) => context.wants(name)))
+      .filter((row) => 'Met' in row),
+  );
 };

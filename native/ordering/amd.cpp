@@ -32,12 +32,17 @@ struct Vertex {
   Index previous = none;
 };
 
+/// Bringing a hub's list up to date for each of its neighbours would take the square of its length.
+/// So a hub only notes the new elements, until they amount to this share of its list.
+constexpr Index backlogShare = 4;
+
 class QuotientGraph {
  public:
   QuotientGraph(const Pattern& graph, Index interior)
       : size_(graph.rows),
         interior_(interior),
         remaining_(size_),
+        hubLength_(32 + 4 * (Size{graph.entries()} / std::max(size_, 1))),
         vertex_(size_),
         pool_(static_cast<Size>(graph.entries()) * 5 / 4 + 2 * static_cast<Size>(size_)),
         poolEnd_(graph.entries()),
@@ -69,21 +74,32 @@ class QuotientGraph {
     return result;
   }
 
-  Permutation eliminateAll() {
+  Permutation eliminateAll(double limit = std::numeric_limits<double>::infinity()) {
     Permutation order;
     order.reserve(interior_);
+    double spent = 0;
+    bool hopeless = false;
     for (Size work = 0; static_cast<Index>(order.size()) < interior_;) {
       while (firstOfDegree_[leastDegree_] == none) ++leastDegree_;
       const Index pivot = firstOfDegree_[leastDegree_];
       delist(pivot);
+      if (hopeless) {
+        appendMembers(pivot, order);
+        continue;
+      }
+      const Index before = remaining_;
       formElement(pivot);
+      setHubsAside(pivot);
       measureElements(pivot);
       updateVariables(pivot);
       mergeTwins(pivot);
       finishElement(pivot);
-      Index member = pivot;
-      do order.push_back(member);
-      while ((member = nextMember_[member]) != pivot);
+      appendMembers(pivot, order);
+      // No variable has a much lower degree than the pivot's d, so at best the rest are cliques of
+      // d vertices, which take d²/6 multiplications for each.
+      const double square = static_cast<double>(vertex_[pivot].degree) * vertex_[pivot].degree;
+      spent += (before - remaining_) * square / 2;
+      hopeless = spent + remaining_ * square / 6 > limit;
       if ((work += 1 + vertex_[pivot].length) > 4096) {
         checkInterrupt();
         work = 0;
@@ -103,6 +119,12 @@ class QuotientGraph {
     return {pool_.data() + v.list + from, pool_.data() + v.list + to};
   }
   List listOf(const Vertex& v) { return listOf(v, 0, v.length); }
+
+  void appendMembers(Index i, Permutation& order) const {
+    Index member = i;
+    do order.push_back(member);
+    while ((member = nextMember_[member]) != i);
+  }
 
   void enlist(Index i) {
     if (i >= interior_) return;
@@ -150,17 +172,20 @@ class QuotientGraph {
   /// Lₚ = (Aₚ ∪ ⋃ Lₑ) \ p, over the elements e of the pivot, which it absorbs.
   void formElement(Index pivot) {
     Vertex& p = vertex_[pivot];
+    catchUp(pivot);
     remaining_ -= std::exchange(p.weight, 0);
     const bool inPlace = p.elements == 0;
     if (!inPlace && poolEnd_ + remaining_ > static_cast<Size>(pool_.size())) compact();
     const Size begin = inPlace ? p.list : poolEnd_;
     Size end = begin;
     Index weight = 0;
+    Index longest = 0;
     const auto gather = [&](List variables) {
       for (const Index i : variables) {
         Vertex& v = vertex_[i];
         if (v.weight <= 0) continue;
         weight += v.weight;
+        longest = std::max(longest, v.length);
         v.weight = -v.weight;
         pool_[end++] = i;
         delist(i);
@@ -175,12 +200,54 @@ class QuotientGraph {
     p.list = begin;
     p.length = static_cast<Index>(end - begin);
     p.degree = weight;
+    updated_ = p.length;
+    meetsHub_ = longest > hubLength_;
   }
+
+  /// Moves to the end of Lₚ the hubs whose lists are to stay as they are.
+  void setHubsAside(Index pivot) {
+    if (!meetsHub_) return;
+    backlog_.resize(size_);
+    const List members = listOf(vertex_[pivot]);
+    for (Index k = updated_ - 1; k >= 0; --k) {
+      const Index i = members.first[k];
+      const Index length = vertex_[i].length;
+      if (length > hubLength_ + vertex_[pivot].length &&
+          static_cast<Index>(backlog_[i].size()) < length / backlogShare) {
+        backlog_[i].push_back(pivot);
+        std::swap(members.first[k], members.first[--updated_]);
+      } else {
+        catchUp(i);
+      }
+    }
+  }
+
+  /// Enters a hub's backlog in its list. Each new element has replaced an entry, so there is room.
+  void catchUp(Index i) {
+    if (backlog_.empty() || backlog_[i].empty()) return;
+    Vertex& v = vertex_[i];
+    Array<Index> list = std::move(backlog_[i]);
+    const List old = listOf(v, 0, v.elements);
+    list.insert(list.end(), old.first, old.last);
+    const auto absorbed = [&](Index e) { return vertex_[e].mark == 0; };
+    list.erase(std::remove_if(list.begin(), list.end(), absorbed), list.end());
+    const auto elements = static_cast<Index>(list.size());
+    for (const Index j : listOf(v, v.elements, v.length)) {
+      if (vertex_[j].weight != 0) list.push_back(j);
+    }
+    v.elements = elements;
+    v.length = static_cast<Index>(list.size());
+    std::copy(list.begin(), list.end(), old.first);
+  }
+
+  /// The variables of Lₚ, but for the hubs that were set aside.
+  List updatedBy(Index pivot) { return listOf(vertex_[pivot], 0, updated_); }
 
   /// Finds |Lₑ \ Lₚ| for every element that shares a variable with the pivot.
   void measureElements(Index pivot) {
     const Size stamp = stamp_ += static_cast<Size>(size_) + 1;
-    for (const Index i : listOf(vertex_[pivot])) {
+    if (updated_ < vertex_[pivot].length) return measureBesideHubs(pivot);
+    for (const Index i : updatedBy(pivot)) {
       const Vertex& v = vertex_[i];
       const Index negatedWeight = v.weight;
       for (const Index e : listOf(v, 0, v.elements)) {
@@ -191,13 +258,32 @@ class QuotientGraph {
     }
   }
 
+  /// The hubs do not report to their elements, so the short ones are counted directly. In a long
+  /// one it matters little that the hubs count as outside.
+  void measureBesideHubs(Index pivot) {
+    constexpr Index longest = 16;
+    for (const Index i : updatedBy(pivot)) {
+      for (const Index e : listOf(vertex_[i], 0, vertex_[i].elements)) {
+        Vertex& element = vertex_[e];
+        if (element.mark == 0) continue;
+        if (element.length > longest) {
+          if (element.mark < stamp_) element.mark = stamp_ + element.degree;
+          element.mark += vertex_[i].weight;
+        } else if (element.mark < stamp_) {
+          element.mark = stamp_;
+          for (const Index j : listOf(element)) element.mark += std::max(vertex_[j].weight, 0);
+        }
+      }
+    }
+  }
+
   /// Prunes the list of each variable in Lₚ, bounds its degree outside Lₚ and hashes it.
   void updateVariables(Index pivot) {
     Vertex& p = vertex_[pivot];
     const Size stamp = stamp_;
     std::uint32_t buckets = 1;
     while (buckets <= static_cast<std::uint32_t>(p.length)) buckets *= 2;
-    for (const Index i : listOf(p)) {
+    for (const Index i : updatedBy(pivot)) {
       Vertex& v = vertex_[i];
       Index* const list = pool_.data() + v.list;
       Index kept = 0;
@@ -243,7 +329,7 @@ class QuotientGraph {
 
   /// Variables with equal lists are indistinguishable, and become one.
   void mergeTwins(Index pivot) {
-    for (const Index member : listOf(vertex_[pivot])) {
+    for (const Index member : updatedBy(pivot)) {
       if (vertex_[member].weight == 0) continue;
       Index i = std::exchange(bucket_[vertex_[member].previous], none);
       for (; i != none; i = vertex_[i].next) {
@@ -300,6 +386,10 @@ class QuotientGraph {
   Index interior_;
   /// The weight of the variables not yet eliminated.
   Index remaining_;
+  /// A variable whose list is longer than this, by the length of Lₚ, is a hub.
+  Size hubLength_;
+  bool meetsHub_ = false;
+  Index updated_ = 0;
   Index leastDegree_ = 0;
   Size stamp_ = 1;
   Array<Vertex> vertex_;
@@ -308,6 +398,8 @@ class QuotientGraph {
   Array<Index> firstOfDegree_;
   Array<Index> bucket_;
   Array<Index> nextMember_;
+  /// The elements that each hub has joined but does not list yet. Empty until a hub is met.
+  Array<Array<Index>> backlog_;
   RawArray<std::uint32_t> hashOf_ = RawArray<std::uint32_t>(size_);
 };
 
@@ -335,8 +427,14 @@ Permutation columnMinimumDegree(const Pattern& a) {
   return QuotientGraph::ofCliques(incidence, a.cols).eliminateAll();
 }
 
+Permutation minimumDegreeWithin(const Pattern& graph, double multiplications) {
+  return withDenseLast(graph, [&](const Pattern& rest) {
+    return QuotientGraph(rest, rest.rows).eliminateAll(multiplications);
+  });
+}
+
 Permutation minimumDegree(const Pattern& graph) {
-  return withDenseLast(graph, [](const Pattern& rest) { return minimumDegree(rest, rest.rows); });
+  return minimumDegreeWithin(graph, std::numeric_limits<double>::infinity());
 }
 
 }  // namespace skewsolve

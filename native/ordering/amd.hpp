@@ -9,6 +9,10 @@ namespace skewsolve {
 /// postorder of the elimination tree.
 Permutation minimumDegree(const Pattern& graph);
 
+/// Gives up once the factorization is bound to take more than so many multiplications, and lists
+/// the remaining vertices by their degrees at that time.
+Permutation minimumDegreeWithin(const Pattern& graph, double multiplications);
+
 /// Orders only the first `interior` vertices. The others are a halo that is eliminated later and
 /// counts towards the degrees (Pellegrini, Roman and Amestoy 2000). Rows need not be sorted.
 Permutation minimumDegree(const Pattern& graph, Index interior);

@@ -5,6 +5,8 @@
 #include <utility>
 
 #include "base/interrupt.hpp"
+#include "parallel/thread_pool.hpp"
+#include "sparse/algebra.hpp"
 
 namespace skewsolve {
 namespace {
@@ -57,6 +59,29 @@ Pattern adjacency(const Pattern& a) {
   return graph;
 }
 
+Pattern withoutDiagonal(const Pattern& a) {
+  Pattern graph = emptyGraph(a.rows, 0);
+  graph.column.resize(a.entries());
+  Index end = 0;
+  for (Index i = 0; i < a.rows; ++i) {
+    if (i % 8192 == 0) checkInterrupt();
+    for (Index p = a.start[i], last = a.start[i + 1]; p < last; ++p) {
+      const Index j = a.column[p];
+      graph.column[end] = j;
+      end += j != i;
+    }
+    graph.start.push_back(end);
+  }
+  graph.column.resize(end);
+  return graph;
+}
+
+Permutation identityOrder(Index n) {
+  Permutation order(n);
+  std::iota(order.begin(), order.end(), 0);
+  return order;
+}
+
 Index denseDegree(Index vertices) { return static_cast<Index>(10 * std::sqrt(vertices)); }
 
 Array<Index> sparseVertices(const Pattern& graph) {
@@ -80,7 +105,7 @@ Pattern subgraph(const Pattern& graph, const Array<Index>& vertices) {
   part.column.resize(entries + 1);
   Index end = 0;
   for (const Index v : vertices) {
-    for (Index p = graph.start[v]; p < graph.start[v + 1]; ++p) {
+    for (Index p = graph.start[v], last = graph.start[v + 1]; p < last; ++p) {
       const Index u = place[graph.column[p]];
       part.column[end] = u;
       end += u >= 0;
@@ -92,24 +117,75 @@ Pattern subgraph(const Pattern& graph, const Array<Index>& vertices) {
   return part;
 }
 
+Pattern renumbered(const Pattern& graph, const Permutation& order) {
+  const Permutation place = inverse(order);
+  Pattern result = emptyGraph(graph.rows, 0);
+  for (const Index v : order) result.start.push_back(result.start.back() + graph.rowLength(v));
+  result.column.resize(graph.entries());
+  parallelRanges(graph.rows, graph.entries(), [&](Size begin, Size end) {
+    for (Size k = begin; k < end; ++k) {
+      if (k % 4096 == 0) checkInterrupt();
+      prefetchRows(graph, order.data(), k, end);
+      const Index* row = graph.column.data() + graph.start[order[k]];
+      std::transform(row, row + graph.rowLength(order[k]), result.column.data() + result.start[k],
+                     [&](Index u) { return place[u]; });
+    }
+  });
+  return result;
+}
+
 Pattern contract(const Pattern& graph, const Array<Index>& group, Index groups) {
   Array<Index> firstMember(groups, -1);
   Array<Index> nextMember(graph.rows);
   for (Index v = 0; v < graph.rows; ++v) nextMember[v] = std::exchange(firstMember[group[v]], v);
 
-  Pattern merged = emptyGraph(groups, graph.entries());
+  Pattern merged = emptyGraph(groups, 0);
+  merged.column.resize(graph.entries());
   Array<Index> lastListedBy(groups, -1);
-  for (Index g = 0; g < groups; ++g) {
+  for (Index g = 0, end = 0; g < groups; ++g) {
+    if (g % 1024 == 0) checkInterrupt();
     lastListedBy[g] = g;
     for (Index v = firstMember[g]; v >= 0; v = nextMember[v]) {
-      for (Index p = graph.start[v]; p < graph.start[v + 1]; ++p) {
-        const Index h = group[graph.column[p]];
-        if (std::exchange(lastListedBy[h], g) != g) merged.column.push_back(h);
+      for (Index p = graph.start[v], last = graph.start[v + 1]; p < last; ++p) {
+        const Index h = merged.column[end] = group[graph.column[p]];
+        end += std::exchange(lastListedBy[h], g) != g;
       }
     }
-    endVertex(merged);
+    merged.start.push_back(end);
   }
   return transposedPattern(merged);  // The same graph, with its rows sorted.
+}
+
+Index growClusters(const Pattern& graph, Index size, Array<Index>& cluster) {
+  cluster.assign(graph.rows, -1);
+  Index count = 0;
+  Array<Index> members;
+  for (Index seed = 0; seed < graph.rows; ++seed) {
+    if (seed % 4096 == 0) checkInterrupt();
+    if (cluster[seed] >= 0) continue;
+    const auto isFull = [&] { return static_cast<Index>(members.size()) >= size; };
+    members.assign(1, seed);
+    cluster[seed] = count;
+    Index neighbour = count;
+    for (std::size_t k = 0; k < members.size() && !isFull(); ++k) {
+      for (Index p = graph.start[members[k]]; p < graph.start[members[k] + 1] && !isFull(); ++p) {
+        Index& owner = cluster[graph.column[p]];
+        if (owner < 0) {
+          owner = count;
+          members.push_back(graph.column[p]);
+        } else if (owner != count) {
+          neighbour = owner;
+        }
+      }
+    }
+    // A fragment that others have hemmed in joins one of them.
+    if (isFull() || neighbour == count) {
+      ++count;
+    } else {
+      for (const Index v : members) cluster[v] = neighbour;
+    }
+  }
+  return count;
 }
 
 LevelSearch::LevelSearch(const Pattern& graph)
@@ -127,6 +203,7 @@ void LevelSearch::searchFrom(Index root, Index enough) {
   for (Index head = 0; head < end && head <= enough;) {
     for (const Index levelEnd = end; head < levelEnd; ++head) {
       if (head % 8192 == 8191) checkInterrupt();
+      prefetchRows(graph_, queue, head, end);
       for (Index p = start[queue[head]], last = start[queue[head] + 1]; p < last; ++p) {
         const Index u = column[p];
         queue[end] = u;
@@ -148,7 +225,8 @@ void LevelSearch::searchFromPeriphery(Index root, int restarts) {
   }
 }
 
-Permutation withDenseLast(const Pattern& graph, Permutation (*order)(const Pattern&)) {
+Permutation withDenseLast(const Pattern& graph,
+                          const std::function<Permutation(const Pattern&)>& order) {
   const Array<Index> sparse = sparseVertices(graph);
   if (static_cast<Index>(sparse.size()) == graph.rows) return order(graph);
 

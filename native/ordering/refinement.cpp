@@ -13,7 +13,7 @@ constexpr std::uint8_t separator = Separation::separator;
 constexpr int mostSweeps = 12;
 /// A sweep ends after this many moves without a new best, or when the cost has risen by this
 /// factor.
-constexpr std::size_t mostFruitlessMoves = 600;
+constexpr std::size_t mostFruitlessMoves = 400;
 constexpr double steepestClimb = 1.3;
 
 }  // namespace
@@ -95,7 +95,7 @@ bool SeparatorRefiner::sweep(const WeightedGraph& graph, Separation& separation,
   };
 
   const std::size_t patience =
-      std::min<std::size_t>(3 * separation.boundary.size(), mostFruitlessMoves);
+      std::min<std::size_t>(8 + separation.boundary.size(), mostFruitlessMoves);
   double bestCost = separation.cost();
   std::array<Index, 3> bestWeight = separation.weight;
   std::size_t bestChanges = 0;

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "ordering/graph.hpp"
+#include "parallel/thread_pool.hpp"
 
 namespace skewsolve {
 namespace {
@@ -11,11 +12,19 @@ namespace {
 using Sides = RawArray<std::uint8_t>;
 
 constexpr Index coarsestSize = 60;
-/// On smaller graphs a refined level of a search is about as good as a multilevel cut.
-constexpr Index worthCoarsening = 500;
+/// A way of cutting that loses by this factor is not tried again on the sides.
+constexpr double clearLoss = 1.1;
+
+/// Calls body(k) for k < count, in parallel if the graph is large enough to repay that.
+template <class Body>
+void forEachOn(const WeightedGraph& graph, int count, const Body& body) {
+  if (partsFor(4 * Size{graph.entries()}) > 1) return parallelFor(count, body);
+  for (int k = 0; k < count; ++k) body(k);
+}
 
 /// Shares out whole components. One that outweighs all the others gets a side to itself.
-Separation separateComponents(const WeightedGraph& graph, LevelSearch& search) {
+Separation separateComponents(const WeightedGraph& graph) {
+  LevelSearch search(graph);
   Sides side(graph.rows, Separation::separator);
   Index firstSide = 0;
   for (Index root = 0; root < graph.rows; ++root) {
@@ -71,8 +80,7 @@ void keepBest(std::vector<Separation>& rivals, std::size_t count) {
 
 /// Cuts the coarsest graph in several ways, and refines the cuts level by level. Rivals drop out
 /// as the levels grow costly.
-Separation cutByCoarsening(const WeightedGraph& graph, SeparatorRefiner& refiner,
-                           RandomIndices& random) {
+Separation cutByCoarsening(const WeightedGraph& graph, RandomIndices random) {
   const Index heaviest = std::max(graph.totalWeight / coarsestSize * 2, 2);
   std::vector<Coarsening> levels;
   const auto coarsest = [&]() -> const WeightedGraph& {
@@ -88,38 +96,48 @@ Separation cutByCoarsening(const WeightedGraph& graph, SeparatorRefiner& refiner
   LevelSearch search(coarsest());
   for (Separation& rival : rivals) {
     search.searchFrom(random.below(coarsest().rows));
+    if (search.reached() < coarsest().rows) return separateComponents(graph);
     rival = cutAtLevel(coarsest(), search);
-    refiner.refine(coarsest(), rival);
   }
-  while (!levels.empty()) {
-    const RawArray<Index> parent = std::move(levels.back().parent);
+  for (RawArray<Index> parent;;) {
+    forEachOn(graph, static_cast<int>(rivals.size()), [&](int k) {
+      if (!parent.empty()) rivals[k] = project(rivals[k], parent, coarsest());
+      SeparatorRefiner(coarsest().rows).refine(coarsest(), rivals[k]);
+    });
+    if (levels.empty()) break;
+    parent = std::move(levels.back().parent);
     levels.pop_back();
     keepBest(rivals, std::max<std::size_t>(graph.rows / coarsest().rows / 4, 1));
-    for (Separation& rival : rivals) {
-      rival = project(rival, parent, coarsest());
-      refiner.refine(coarsest(), rival);
-    }
   }
   keepBest(rivals, 1);
   return std::move(rivals[0]);
 }
 
+Separation cutByLevels(const WeightedGraph& graph, bool swept) {
+  LevelSearch search(graph);
+  search.searchFromPeriphery(graph.rows - 1, swept ? 0 : 1);
+  if (search.reached() < graph.rows) return separateComponents(graph);
+  Separation level = cutAtLevel(graph, search);
+  SeparatorRefiner(graph.rows).refine(graph, level);
+  return level;
+}
+
 }  // namespace
 
-Separation findSeparator(const WeightedGraph& graph, std::uint64_t seed) {
-  LevelSearch search(graph);
-  search.searchFromPeriphery(0, 1);
-  if (search.reached() < graph.rows) return separateComponents(graph, search);
+Cut findSeparator(const WeightedGraph& graph, Cutting cutting, bool swept, std::uint64_t seed) {
+  const RandomIndices random(seed);
+  if (cutting == Cutting::levels) {
+    return {cutByLevels(graph, swept), cutting};
+  }
+  if (cutting == Cutting::coarsening) return {cutByCoarsening(graph, random), cutting};
 
-  // On regular grids the diagonal levels of a search are smaller than any cut that coarsening
-  // finds.
-  SeparatorRefiner refiner(graph.rows);
-  Separation level = cutAtLevel(graph, search);
-  refiner.refine(graph, level);
-  if (graph.rows < worthCoarsening) return level;
-  RandomIndices random(seed);
-  Separation multilevel = cutByCoarsening(graph, refiner, random);
-  return std::move(level.cost() < multilevel.cost() ? level : multilevel);
+  std::array<Separation, 2> found;
+  forEachOn(graph, 2, [&](int k) {
+    found[k] = k == 0 ? cutByCoarsening(graph, random) : cutByLevels(graph, swept);
+  });
+  auto& [multilevel, level] = found;
+  if (level.cost() > clearLoss * multilevel.cost()) cutting = Cutting::coarsening;
+  return {std::move(level.cost() < multilevel.cost() ? level : multilevel), cutting};
 }
 
 }  // namespace skewsolve

@@ -13,6 +13,9 @@ struct WeightedGraph : Pattern {
   Index totalWeight = 0;
 };
 
+/// subgraph() with the weights of the vertices. Every edge must weigh 1.
+WeightedGraph subgraph(const WeightedGraph& graph, const Array<Index>& vertices);
+
 /// The same numbers on every platform (Knuth's MMIX generator), unlike those of <random>.
 class RandomIndices {
  public:

@@ -76,6 +76,24 @@ describe('minimum degree', () => {
     expect(fill(shuffled(laplacian(2000, edges)), 'amd')).toBe(1999);
   });
 
+  it('adds no fill to a tree of hubs, and joins only the hubs where nodes lie between two', () => {
+    const edges = range(9999).map((i): Entry => [i + 1, Math.floor(i / 300), 1]);
+    expect(fill(shuffled(laplacian(10_000, edges)), 'amd')).toBe(9999);
+    const between = range(5000).flatMap((i): Entry[] => [
+      [20 + i, i % 20, 1],
+      [20 + i, (i + 1 + (i % 19)) % 20, 1],
+    ]);
+    expect(fill(shuffled(laplacian(5020, between)), 'amd')).toBe(2 * 5000 + (20 * 19) / 2);
+  });
+
+  it('gives a permutation where hubs of all sizes share long elements', () => {
+    for (const seed of [1, 2, 3]) {
+      const random = randomStream(seed);
+      const edges = range(9000).map((k): Entry => [k % 3000, Math.floor(3000 * random() ** 6), 1]);
+      order(laplacian(3000, edges), 'amd');
+    }
+  });
+
   it('comes within 10% of exact minimum degree on random graphs', () => {
     for (const seed of [1, 2, 3]) {
       const A = randomMatrix(300, { structure: 'symmetric', seed });

@@ -133,7 +133,7 @@ Plan makePlan(const Pattern& a, const Permutation& order) {
   multifrontal::EliminationTree nodes = multifrontal::eliminationTree(graph, single, order);
   Plan plan;
   plan.tree = groupIntoFronts(nodes);
-  listBorders(plan.tree, graph, single, nodes.vertex);
+  listBorders(plan.tree, nodes);
   plan.columnOrder = std::move(nodes.vertex);
   assignRows(plan, a);
   predict(plan);

@@ -4,43 +4,96 @@
 
 #include "base/error.hpp"
 #include "factor/multifrontal/schedule.hpp"
-#include "ordering/amd.hpp"
-#include "ordering/dissection.hpp"
 #include "ordering/graph.hpp"
-#include "ordering/pairing.hpp"
 #include "sparse/algebra.hpp"
+#include "sparse/nodes.hpp"
 #include "sparse/scatter_map.hpp"
 
 namespace skewsolve::multifrontal {
 namespace {
 
-/// Nested dissection takes about as long as this many flops for each entry of the graph.
-constexpr double dissectionFlopsPerEntry = 20000;
-/// It seldom does better than minimum degree by more than this factor.
-constexpr double dissectionBestGain = 8;
 /// So few null pivots cost little in the root, where pivoting chooses them better than a matching.
 constexpr Index harmlessSurplus = 64;
 
-Permutation identity(Index n) {
-  Permutation order(n);
-  std::iota(order.begin(), order.end(), 0);
-  return order;
+/// Nodes are ordered as one only if filling the holes in their blocks adds no more than this.
+constexpr double mostPadding = 1.5;
+
+/// A vertex for each planned pivot, or for each node of a mesh.
+struct PivotGraph {
+  Pattern graph;
+  /// The rows of vertex v are member[first[v]] … member[first[v + 1] − 1].
+  Array<Index> first;
+  Array<Index> member;
+  /// The column of each row's pivot, in the general form.
+  Permutation pivotColumn;
+  Blocks blocks;
+  /// The fill that the elimination tree does not count: within vertices, and between blocks.
+  double others = 0;
+
+  Array<Index> columns() const {
+    Array<Index> count(graph.rows);
+    for (Index v = 0; v < graph.rows; ++v) count[v] = first[v + 1] - first[v];
+    return count;
+  }
+
+  Permutation rowsOf(const Permutation& vertices) const {
+    Permutation rows;
+    rows.reserve(member.size());
+    for (const Index v : vertices) {
+      for (Index k = first[v]; k < first[v + 1]; ++k) rows.push_back(member[k]);
+    }
+    return rows;
+  }
+};
+
+/// Makes a vertex of each node, if there are nodes. The pattern has the pivots on its diagonal.
+bool joinNodes(const Pattern& a, bool symmetric, PivotGraph& pivots) {
+  Nodes nodes = findNodes(a);
+  if (!nodes.found()) return false;
+  const Array<Index> node = nodeOfUnknowns(nodes);
+  const Array<Index>& block = pivots.blocks.ofRow;
+  for (Index i = 1; i < static_cast<Index>(block.size()); ++i) {
+    if (node[i] == node[i - 1] && block[i] != block[i - 1]) return false;
+  }
+  Pattern graph = contract(a, node, nodes.count());
+  const auto size = [&](Index v) { return nodes.start[v + 1] - nodes.start[v]; };
+  double padded = 0;
+  double within = 0;
+  for (Index v = 0; v < graph.rows; ++v) {
+    within += size(v) * (size(v) - 1);
+    for (Index p = graph.start[v]; p < graph.start[v + 1]; ++p) {
+      padded += size(v) * size(graph.column[p]);
+    }
+  }
+  if (padded + within > mostPadding * a.entries()) return false;
+  pivots.graph = symmetric ? std::move(graph) : adjacency(graph);
+  pivots.first = std::move(nodes.start);
+  pivots.others += symmetric ? within / 2 : within;
+  return true;
 }
 
-/// A vertex for each planned pivot.
-struct PivotGraph {
-  MergedGraph merged;
-  Array<Index> columns;
-  Blocks blocks;
-  /// The entries outside the diagonal blocks.
-  Size uncoupled = 0;
-};
+void connectSingles(const Pattern& a, bool symmetric, PivotGraph& pivots) {
+  pivots.member = identityOrder(a.rows);
+  if (joinNodes(a, symmetric, pivots)) return;
+  pivots.graph = symmetric ? withoutDiagonal(a) : adjacency(a);
+  pivots.first = identityOrder(a.rows + 1);
+}
 
 PivotGraph generalGraph(const Pattern& a, const PivotPlan& plan, bool split) {
   PivotGraph result;
-  const Permutation rowOfColumn = inverse(plan.mate);
+  Permutation rowOfColumn = inverse(plan.mate);
   if (split && plan.structuralRank == a.rows) result.blocks = triangularBlocks(a, rowOfColumn);
   const Array<Index>& block = result.blocks.ofRow;
+  // A front can exchange two rows only if they are in one block.
+  bool loose = plan.loose;
+  for (Index i = 0; loose && result.blocks.count > 1 && i < a.rows; ++i) {
+    loose = block[i] == block[plan.mate[i]];
+  }
+  if (loose) rowOfColumn = identityOrder(a.rows);
+  result.pivotColumn = loose ? rowOfColumn : plan.mate;
+  const bool inPlace = std::is_sorted(rowOfColumn.begin(), rowOfColumn.end());
+  if (inPlace && result.blocks.count <= 1) return connectSingles(a, false, result), result;
+
   Csr<double> kept(a.rows, a.rows);
   kept.column.reserve(a.entries());
   for (Index i = 0; i < a.rows; ++i) {
@@ -48,54 +101,36 @@ PivotGraph generalGraph(const Pattern& a, const PivotPlan& plan, bool split) {
       const Index j = rowOfColumn[a.column[at]];
       if (block.empty() || block[i] == block[j]) kept.column.push_back(j);
     }
-    std::sort(kept.column.begin() + kept.start.back(), kept.column.end());
+    if (!inPlace) std::sort(kept.column.begin() + kept.start.back(), kept.column.end());
     kept.endRow();
   }
-  result.uncoupled = a.entries() - kept.entries();
-  result.merged.graph = adjacency(kept);
-  result.columns.assign(a.rows, 1);
+  result.others = a.entries() - kept.entries();
+  connectSingles(kept, false, result);
   return result;
 }
 
-PivotGraph symmetricGraph(const Pattern& a, const Permutation& partner) {
+PivotGraph symmetricGraph(const Pattern& a, const PivotPlan& plan) {
   PivotGraph result;
-  if (std::is_sorted(partner.begin(), partner.end())) {
-    result.merged = {adjacency(a), partner};
-  } else {
-    result.merged = mergePairs(adjacency(a), partner);
+  const Permutation& partner = plan.mate;
+  if (plan.loose || std::is_sorted(partner.begin(), partner.end())) {
+    return connectSingles(a, true, result), result;
   }
-  for (const Index leader : result.merged.leader) {
-    result.columns.push_back(partner[leader] == leader ? 1 : 2);
+  Array<Index> vertex(a.rows);
+  result.first.push_back(0);
+  for (Index i = 0; i < a.rows; ++i) {
+    if (partner[i] < i) continue;
+    vertex[i] = vertex[partner[i]] = static_cast<Index>(result.first.size()) - 1;
+    result.member.push_back(i);
+    if (partner[i] > i) result.member.push_back(partner[i]);
+    result.first.push_back(static_cast<Index>(result.member.size()));
   }
+  result.graph = contract(a, vertex, static_cast<Index>(result.first.size()) - 1);
+  result.others = 2.0 * (a.rows - result.graph.rows);
   return result;
 }
 
 double flopsPerMultiplication(const Analysis& analysis) {
   return (analysis.form == Form::general ? 4 : 2) * (analysis.field == Field::complex ? 4 : 1);
-}
-
-EliminationTree chooseOrdering(Analysis& analysis, const PivotGraph& pivots) {
-  const Pattern& graph = pivots.merged.graph;
-  const auto treeFor = [&](Ordering ordering) {
-    return eliminationTree(graph, pivots.columns,
-                           ordering == Ordering::natural      ? identity(graph.rows)
-                           : ordering == Ordering::dissection ? nestedDissection(graph)
-                                                              : minimumDegree(graph));
-  };
-  analysis.chosenOrdering = analysis.settings.ordering;
-  if (analysis.chosenOrdering != Ordering::automatic) return treeFor(analysis.chosenOrdering);
-
-  analysis.chosenOrdering = Ordering::minimumDegree;
-  EliminationTree best = treeFor(Ordering::minimumDegree);
-  const double flops = best.multiplications * flopsPerMultiplication(analysis);
-  if (flops <= dissectionFlopsPerEntry * graph.entries() ||
-      flops > dissectionBestGain * analysis.settings.flopLimit) {
-    return best;
-  }
-  EliminationTree dissected = treeFor(Ordering::dissection);
-  if (dissected.multiplications >= best.multiplications) return best;
-  analysis.chosenOrdering = Ordering::dissection;
-  return dissected;
 }
 
 /// `entries` lie below the diagonal of L, and `others` are the rest of the fill off the diagonal.
@@ -116,7 +151,7 @@ void predict(Analysis& analysis, double entries, double multiplications, double 
 void analyzeDense(Analysis& analysis) {
   const Index n = analysis.order;
   if (n > 0) analysis.tree = {{0, n}, {none}, {0}, {0, 0}, {}};
-  analysis.rowOrder = analysis.columnOrder = identity(n);
+  analysis.rowOrder = analysis.columnOrder = identityOrder(n);
   analysis.chosenOrdering = Ordering::dense;
   predict(analysis, n * (n - 1.0) / 2, std::pow(n, 3) / 6, analysis.form == Form::skew ? n / 2 : 0);
   analysis.complete = true;
@@ -133,21 +168,21 @@ void recordBlocks(Analysis& analysis, const Blocks& blocks) {
 
 void analyzeSparse(Analysis& analysis, const Pattern& a) {
   const bool general = analysis.form == Form::general;
-  const Permutation& mate = analysis.plan.mate;
   const PivotGraph pivots =
       general ? generalGraph(a, analysis.plan, analysis.settings.split && !analysis.sides)
-              : symmetricGraph(a, mate);
-  EliminationTree nodes = chooseOrdering(analysis, pivots);
+              : symmetricGraph(a, analysis.plan);
+  auto [ordering, nodes] = chooseOrder(
+      pivots.graph, pivots.columns(),
+      {analysis.settings.ordering, flopsPerMultiplication(analysis), analysis.settings.flopLimit});
+  analysis.chosenOrdering = ordering;
   analysis.tree = groupIntoFronts(nodes);
-  const double inPairs = 2.0 * (a.rows - pivots.merged.graph.rows);
-  predict(analysis, nodes.entries, nodes.multiplications, inPairs + pivots.uncoupled);
+  predict(analysis, nodes.entries, nodes.multiplications, pivots.others);
   if (analysis.prediction.flops > analysis.settings.flopLimit) return;
 
-  listBorders(analysis.tree, pivots.merged.graph, pivots.columns, nodes.vertex);
-  analysis.rowOrder = general ? nodes.vertex : expandPairs(nodes.vertex, pivots.merged, mate);
-  analysis.columnOrder = analysis.rowOrder;
+  listBorders(analysis.tree, nodes);
+  analysis.rowOrder = analysis.columnOrder = pivots.rowsOf(nodes.vertex);
   if (general) {
-    for (Index& index : analysis.columnOrder) index = mate[index];
+    for (Index& index : analysis.columnOrder) index = pivots.pivotColumn[index];
   }
   if (pivots.blocks.count > 1) recordBlocks(analysis, pivots.blocks);
   analysis.complete = true;
@@ -176,6 +211,8 @@ void analyzeEntries(Analysis& analysis, Csr<T> a) {
   if (analysis.sides) {
     a = betweenSides(a, *analysis.sides).value();
     analysis.form = Form::general;
+    // Strong pairs need a symmetric pattern, which B has only by chance.
+    if (!settings.rebalance) analysis.settings.rebalance = Balance::matching;
   }
   // A sparse order needs the matched pivots even if their scaling is not wanted.
   const bool pivotsOnly = !dense && !settings.scale;
@@ -184,9 +221,10 @@ void analyzeEntries(Analysis& analysis, Csr<T> a) {
   if (const Index rank = analysis.plan.structuralRank;
       settings.trim && !dense && a.rows - rank > harmlessSurplus) {
     analysis.surplus = surplusOf(a, analysis.form != Form::general);
+    const bool quick = balance == Balance::quickMatching;
     // With the filler the matching is complete, and so gives a scaling.
     a = withoutSurplus(a, *analysis.surplus, rank > 0 ? largestMagnitude(a) : 1);
-    analysis.plan = planPivots(a, analysis.form, balance);
+    analysis.plan = planPivots(a, analysis.form, quick ? Balance::matching : balance);
     analysis.plan.structuralRank = rank;
   }
   if (pivotsOnly) {

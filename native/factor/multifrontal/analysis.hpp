@@ -4,6 +4,7 @@
 #include <memory>
 
 #include "factor/multifrontal/assembly_tree.hpp"
+#include "factor/multifrontal/fill_order.hpp"
 #include "factor/multifrontal/pivot_plan.hpp"
 #include "factor/multifrontal/splitting.hpp"
 #include "sparse/matrix.hpp"
@@ -11,8 +12,6 @@
 namespace skewsolve::multifrontal {
 
 enum class Method { lu, cholesky, ldl, skewLdl };
-/// `dense` is one front in the given order, which makes a dense factorization on half storage.
-enum class Ordering { automatic, minimumDegree, dissection, natural, dense };
 
 struct AnalysisSettings {
   Method method = Method::lu;
@@ -32,7 +31,7 @@ struct AnalysisSettings {
   Balance balance() const {
     if (!scale) return Balance::uniform;
     if (rebalance) return *rebalance;
-    return ordering == Ordering::dense ? Balance::maxNorm : Balance::matching;
+    return ordering == Ordering::dense ? Balance::maxNorm : Balance::quickMatching;
   }
 };
 

@@ -79,14 +79,18 @@ AssemblyTree groupIntoFronts(EliminationTree& nodes) {
     }
   }
 
-  Permutation byLabel(n);
-  for (Index j = 0; j < n; ++j) byLabel[nextNode[frontOf[j]]++] = nodes.vertex[j];
-  nodes.vertex = std::move(byLabel);
+  Permutation place(n);
+  for (Index j = 0; j < n; ++j) place[j] = nextNode[frontOf[j]]++;
+  Array<Index> byLabel(n);
+  for (Array<Index>* list : {&nodes.vertex, &nodes.step, &nodes.columns}) {
+    for (Index j = 0; j < n; ++j) byLabel[place[j]] = (*list)[j];
+    list->swap(byLabel);
+  }
   return tree;
 }
 
-void listBorders(AssemblyTree& tree, const Pattern& graph, const Array<Index>& columns,
-                 const Permutation& vertices) {
+void listBorders(AssemblyTree& tree, const EliminationTree& nodes) {
+  const OrderedGraph& graph = nodes.graph;
   tree.borderLabels.resize(tree.borderStart.back());
   Array<Size> next = tree.borderStart;
   Array<Index> latestLabel(tree.fronts(), none);
@@ -94,19 +98,21 @@ void listBorders(AssemblyTree& tree, const Pattern& graph, const Array<Index>& c
   // A label is in the border of each front on the way from an earlier neighbour's to its own.
   Index label = 0;
   Index own = 0;
-  for (const Index vertex : vertices) {
-    if (label % 1024 >= 1022) checkInterrupt();
+  for (Index j = 0; j < graph.rows; ++j) {
+    const Index step = nodes.step[j];
+    const Index columns = nodes.columns[j];
+    if (j % 1024 == 1023) checkInterrupt();
     if (label == tree.firstLabel[own + 1]) ++own;
-    frontOf[vertex] = own;
+    frontOf[step] = own;
     latestLabel[own] = label;
-    for (Index at = graph.start[vertex]; at < graph.start[vertex + 1]; ++at) {
+    for (Index at = graph.start[step]; at < graph.laterStart[step]; ++at) {
       Index f = frontOf[graph.column[at]];
-      for (; f != none && latestLabel[f] != label; f = tree.parent[f]) {
+      for (; latestLabel[f] != label; f = tree.parent[f]) {
         latestLabel[f] = label;
-        for (Index k = 0; k < columns[vertex]; ++k) tree.borderLabels[next[f]++] = label + k;
+        for (Index k = 0; k < columns; ++k) tree.borderLabels[next[f]++] = label + k;
       }
     }
-    label += columns[vertex];
+    label += columns;
   }
 }
 

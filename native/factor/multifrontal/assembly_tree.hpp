@@ -37,12 +37,11 @@ struct AssemblyTree {
   }
 };
 
-/// Groups the nodes into relaxed supernodes, and reorders `nodes.vertex` to match: it then lists
-/// the vertices by label. The borders get their sizes only.
+/// Groups the nodes into relaxed supernodes, and reorders their `vertex`, `step` and `columns`
+/// to match: these then go by label. The borders get their sizes only.
 AssemblyTree groupIntoFronts(EliminationTree& nodes);
 
 /// Lists the borders, which takes as long as they are large.
-void listBorders(AssemblyTree& tree, const Pattern& graph, const Array<Index>& columns,
-                 const Permutation& vertices);
+void listBorders(AssemblyTree& tree, const EliminationTree& nodes);
 
 }  // namespace skewsolve::multifrontal

@@ -150,6 +150,7 @@ std::optional<Factors<T>> computeFactors(const std::shared_ptr<const Matrix>& ma
   const Scaling& scaling = plan.scaling;
   Factors<T> factors;
   factors.dependsOnUnits = plan.dependsOnUnits;
+  factors.loose = plan.loose;
   factors.analysis = analysis;
   factors.rows = labellingOf(analysis->rowOrder, scaling.rowScale, sides ? &sides->rows : nullptr);
   factors.columns =

@@ -7,10 +7,19 @@ namespace skewsolve::multifrontal {
 
 inline constexpr Index none = -1;
 
+/// A graph whose vertices are numbered by their steps in an order. Each row lists its earlier
+/// neighbours, up to position laterStart[i], and then the later ones.
+struct OrderedGraph : Pattern {
+  RawArray<Index> laterStart;
+};
+
 /// Nodes are numbered in postorder. Each stands for a vertex of the graph, and for one column of L
 /// or for the two of a planned 2×2 pivot.
 struct EliminationTree {
   Permutation vertex;
+  OrderedGraph graph;
+  /// Each node's number in that graph.
+  Permutation step;
   Array<Index> parent;
   Array<Index> columns;
   /// The number of rows of L below a node's own.

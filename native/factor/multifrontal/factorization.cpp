@@ -76,6 +76,8 @@ class FactorizationOf final : public Factorization {
   }
 
   std::optional<Balance> betterBalance(const Matrix& a) const override {
+    if (factors_.loose && hasTinyPivot() && matchingScalesWidely(a))
+      return Balance::unitFreeMatching;
     if (!factors_.dependsOnUnits) return std::nullopt;
     if (summary_.rank < analysis()->structuralRank()) return Balance::unitFreeMatching;
     if (suitsGivenUnits(a, factors_.columns.scale)) return std::nullopt;
@@ -108,6 +110,22 @@ class FactorizationOf final : public Factorization {
 
  private:
   static constexpr SignedLog zero{0, -std::numeric_limits<double>::infinity()};
+
+  /// An odd order gives a skew matrix one zero pivot in any scaling.
+  bool hasTinyPivot() const {
+    Index tiny = analysis()->form == Form::skew ? -(rows() % 2) : 0;
+    factors_.forEachPivot([&](const Pivot<T>& pivot, Index /*row*/, Index /*column*/) {
+      const T entry = pivot.mate == 0 ? pivot.diagonal : pivot.coupling;
+      tiny += pivot.negligible || largestPart(entry) < 0x1p-26;
+    });
+    return tiny > 0;
+  }
+
+  /// Strong pairs may each be a little weaker than a neighbour, and along a chain that adds up to a
+  /// bad condition which the scales of the best matching would remove.
+  bool matchingScalesWidely(const Matrix& a) const {
+    return planPivots(a.toCsr<T>(), analysis()->form, Balance::matching).dependsOnUnits;
+  }
 
   bool singular() const { return summary_.rank < rows(); }
   double rateUnder(const Matrix& a, double change) const {

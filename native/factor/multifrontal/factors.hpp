@@ -24,6 +24,7 @@ struct Factors : FactoredFronts<T> {
   Csr<Wide<T>> coupling;
   /// As in the PivotPlan that gave the scales.
   bool dependsOnUnits = false;
+  bool loose = false;
 
   Size bytes() const {
     Size total = analysis->bytes() + coupling.bytes() +

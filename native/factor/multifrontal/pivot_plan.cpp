@@ -4,6 +4,7 @@
 
 #include "ordering/matching.hpp"
 #include "ordering/pairing.hpp"
+#include "ordering/strong_pairs.hpp"
 #include "ordering/unit_free.hpp"
 #include "sparse/algebra.hpp"
 
@@ -15,6 +16,10 @@ namespace {
 constexpr double toleratedOffDiagonal = 10;
 /// Scales within this ratio of each other cannot make a sound pivot look like a rounding error.
 constexpr double harmlessSpread = 0x1p12;
+/// With fewer entries the best matching takes only a millisecond or two.
+constexpr Index worthSavingMatching = 10000;
+/// So many sweeps bring the largest entries of lines that lie a harmless spread apart close to 1.
+constexpr int quickSweeps = 4;
 
 void roundToPowersOfTwo(Array<double>& scales) {
   constexpr std::uint64_t exponentBits = std::uint64_t{0x7FF} << 52;
@@ -65,8 +70,21 @@ bool liesFarApart(const Scaling& scaling) {
 }
 
 template <class T>
-Scaling maxNormScaling(const Csr<T>& a, Form form) {
-  return form == Form::general ? ruizScaling(a) : Scaling{symmetricRuizScaling(a), {}};
+Scaling maxNormScaling(const Csr<T>& a, Form form, int sweeps = 10) {
+  return form == Form::general ? ruizScaling(a, sweeps)
+                               : Scaling{symmetricRuizScaling(a, sweeps), {}};
+}
+
+template <class T>
+bool chooseQuickly(const Csr<T>& a, Form form, PivotPlan& plan) {
+  if (a.entries() < worthSavingMatching) return false;
+  Scaling scaling = maxNormScaling(a, form, quickSweeps);
+  if (liesFarApart(scaling)) return false;
+  std::optional<Array<Index>> partner = strongPairs(a, scaling, form != Form::general);
+  if (!partner) return false;
+  plan.scaling = std::move(scaling);
+  plan.mate = std::move(*partner);
+  return plan.loose = true;
 }
 
 /// Leaves the column scales empty if they are those of the rows.
@@ -78,6 +96,7 @@ void choose(const Csr<T>& a, Form form, Balance balance, PivotPlan& plan) {
     const bool full = scaleByDiagonal(a, scale);
     if (form == Form::definite || (full && isTolerable(a, scale))) return;
   }
+  if (balance == Balance::quickMatching && chooseQuickly(a, form, plan)) return;
   if (balance == Balance::maxNorm) {
     plan.scaling = maxNormScaling(a, form);
     // Where the scales lie far apart, each line may owe its 1 to the same few lines.

@@ -16,6 +16,10 @@ struct PivotPlan {
   Index structuralRank = 0;
   /// The scales lie far apart, and other units for A would have given another scaled matrix.
   bool dependsOnUnits = false;
+  /// The mates are strong pairs, not a best matching. They show that the fronts can find their own
+  /// pivots: no more wait for a later front than the border has rows, which is what ordering the
+  /// pairs as one would add to it in any case.
+  bool loose = false;
 };
 
 enum class Balance {
@@ -23,7 +27,9 @@ enum class Balance {
   uniform,
   /// The largest entry of each row and column near 1, by a matching only if A is badly scaled.
   maxNorm,
-  /// Also the planned pivots near 1.
+  /// The same, where strong pairs show that it leaves enough large entries. Otherwise `matching`.
+  quickMatching,
+  /// Also the planned pivots at 1.
   matching,
   /// The same, from a start that does not depend on the units of A. It takes longer.
   unitFreeMatching,
