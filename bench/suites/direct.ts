@@ -1,5 +1,7 @@
-// Complete factorizations against UMFPACK, CHOLMOD and SuperLU, with analysis and one solve included.
-import { type DirectMethod, gallery, type Problem, solve, type SolveResult } from 'skewsolve';
+// Complete factorizations against UMFPACK, CHOLMOD and SuperLU, with analysis and one solve included;
+// and what threads and single precision bring them.
+import { runtime } from '#internal/native/runtime.js';
+import { type DirectMethod, factorize, gallery, type Problem, solve, type SolveResult } from 'skewsolve';
 import {
   fastest,
   inFreshProcess,
@@ -69,7 +71,62 @@ export function measure({ method, problem }: Case, size: number): Ours {
   return { seconds, twoThreadSeconds: timed(2).seconds, fill: value.fill, residual, addedBytes };
 }
 
-export const run: Suite = (context) => {
+interface Mesh {
+  method: 'cholesky' | 'lu' | 'skew-ldl';
+  problem: Case['problem'];
+  size: number;
+  dimensions: 2 | 3;
+}
+
+const meshes: Mesh[] = [
+  { method: 'cholesky', problem: 'poisson', size: 56, dimensions: 3 },
+  { method: 'lu', problem: 'convectionDiffusion', size: 48, dimensions: 3 },
+  { method: 'skew-ldl', problem: 'iso', size: 56, dimensions: 3 },
+  { method: 'cholesky', problem: 'poisson', size: 700, dimensions: 2 },
+  { method: 'lu', problem: 'convectionDiffusion', size: 600, dimensions: 2 },
+];
+
+/** The work is cut up for this many threads when its critical path is measured. */
+const manyThreads = 16;
+
+function scalingOf({ method, problem, dimensions }: Mesh, size: number): Row {
+  using A = (problem === 'iso' ? gallery.iso(size) : gallery[problem](size, dimensions)).A;
+  const factor = (precision: 'double' | 'single'): number => {
+    using F = factorize(A, { method, precision });
+    return F.bytes;
+  };
+  const timed = (threads: number, precision: 'double' | 'single'): Timed<number> =>
+    withThreads(threads, () => fastest(2, () => factor(precision)));
+  const criticalPath = (work: () => void): number =>
+    100 * withThreads(manyThreads, () => runtime.criticalPathShare(work));
+  const [plain, shared, single] = [timed(1, 'double'), timed(2, 'double'), timed(1, 'single')];
+  const whole = criticalPath(() => factor('double'));
+  using kept = factorize(A, { method });
+  return {
+    'One thread, s': plain.seconds,
+    'Two threads': plain.seconds / shared.seconds,
+    Target: dimensions === 3 ? 1.7 : 1.5,
+    'Critical path, %': whole,
+    'Of refactor, %': criticalPath(() => kept.refactor(A).dispose()),
+    'Single, speed': plain.seconds / single.seconds,
+    'Single, memory': single.value / plain.value,
+  };
+}
+
+const scaling: Suite = (context) => {
+  const rows: Row[] = [];
+  for (const mesh of meshes) {
+    const size = context.quick ? 8 : mesh.size;
+    const name = `scaling of ${mesh.method}, ${mesh.dimensions}-D ${mesh.problem}(${size})`;
+    if (context.wants(name)) rows.push({ Work: name, ...scalingOf(mesh, size) });
+  }
+  context.table('Threads and single precision, analysis included', rows);
+  context.note(
+    `The critical path is the share of the time that no number of cores removes, with the work cut up for ${manyThreads}.`,
+  );
+};
+
+const againstPeers: Suite = (context) => {
   const rows: Row[] = [];
   for (const entry of cases) {
     for (const size of context.quick ? [8] : entry.sizes) {
@@ -103,3 +160,9 @@ export const run: Suite = (context) => {
   context.table('Complete factorizations, one thread', rows);
   context.note('Memory is the rise of the peak resident size over that with only A and b loaded.');
 };
+
+export const run: Suite = async (context) => {
+  await againstPeers(context);
+  await scaling(context);
+};
+

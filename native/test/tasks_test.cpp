@@ -5,6 +5,7 @@
 
 #include "base/interrupt.hpp"
 #include "base/subnormals.hpp"
+#include "parallel/span.hpp"
 #include "parallel/thread_pool.hpp"
 #include "test/harness.hpp"
 
@@ -83,6 +84,20 @@ const Test forking("a recursion forks within a team", [] {
     expect(leavesBelow(9) == 512, "every leaf once");
     parallelFor(2, [](int half) { meet(half == 0 ? 1 : 3, [] {}); });
   });
+});
+
+const Test measuring("a span counts only the longest of the tasks that could run at once", [] {
+  const auto nap = [] { std::this_thread::sleep_for(std::chrono::milliseconds(1)); };
+  TaskGraph star;
+  for (Index k = 0; k < 9; ++k) {
+    star.add(1);
+    if (k > 0) star.order(0, k);
+  }
+  const WorkAndSpan times = measureSpan([&] {
+    withTeam([&] { star.run(3, [&](Index, int) { parallelFor(4, [&](int) { nap(); }); }); });
+  });
+  expect(times.workSeconds >= 0.036 && times.spanSeconds >= 0.002, "36 naps, 2 of them in turn");
+  expect(times.workSeconds - times.spanSeconds >= 0.033, "the other 34 overlap");
 });
 
 const Test ending("an exception or an interrupt ends a graph", [] {
