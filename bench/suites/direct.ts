@@ -1,7 +1,14 @@
 // Complete factorizations against UMFPACK, CHOLMOD and SuperLU, with analysis and one solve included;
 // and what threads and single precision bring them.
 import { runtime } from '#internal/native/runtime.js';
-import { type DirectMethod, factorize, gallery, type Problem, solve, type SolveResult } from 'skewsolve';
+import {
+  type DirectMethod,
+  factorize,
+  gallery,
+  type Problem,
+  solve,
+  type SolveResult,
+} from 'skewsolve';
 import {
   fastest,
   inFreshProcess,
@@ -165,4 +172,3 @@ export const run: Suite = async (context) => {
   await againstPeers(context);
   await scaling(context);
 };
-

@@ -99,6 +99,18 @@ describe('factors in single precision', () => {
     ).toBeLessThan(1e-13);
   });
 
+  it('drop fill that decays out of their range, and leave the arithmetic as it was', () => {
+    const A = laplacian(900, gridEdges(30), 1e4);
+    const x = solutionFor(A);
+    onEveryKernelPath((path) => {
+      using F = factorize(A, { precision });
+      expect(F.precision).toBe('single');
+      expect(F.fill, path).toBeLessThan(factorize(A).fill);
+      expect(relativeError(F.apply(multiply(A, x)), x), path).toBeLessThan(1e-15);
+      expect(F.apply(x.map(() => 1e-310))[0], path).toBeGreaterThan(0);
+    });
+  });
+
   it('turn to GMRES where plain refinement fails, unless the choice was left open', () => {
     const A = nearlySingular(1e-8);
     const x = solutionFor(A);

@@ -58,7 +58,7 @@ Tally eliminateInOrder(Front<T>& front, const PivotRule& rule) {
   Index cols[smallOrder];
   for (Index k = 0; k < candidates; front.eliminated = ++k) {
     T* column = front.lower.column(k);
-    const T pivot = conjugate ? T(realPart(column[k])) : column[k];
+    const Wide<T> pivot = conjugate ? Wide<T>(realPart(column[k])) : Wide<T>(column[k]);
     const double size = rule.form == Form::definite ? realPart(pivot) : largestPart(pivot);
     const Index height = listNonzeros(column, k + 1, order, rows);
     double largest = 0;
@@ -70,12 +70,12 @@ Tally eliminateInOrder(Front<T>& front, const PivotRule& rule) {
     if (!(size > least && size >= share * largest && isFinite(total))) break;
 
     front.pivots[k] = {pivot, 0, 0, false};
-    const T inverse = T(1) / pivot;
+    const T inverse(Wide<T>(1) / pivot);
     double inRow = largest;
     if (general) {
       T* row = front.upper.column(k);
       const Index width = listNonzeros(row, k + 1, order, cols);
-      for (Index p = 0; p < height; ++p) column[rows[p]] *= inverse;
+      for (Index p = 0; p < height; ++p) column[rows[p]] = column[rows[p]] * inverse;
       inRow = 0;
       for (Index q = 0, split = 0; q < width; ++q) {
         const Index j = cols[q];
@@ -94,7 +94,7 @@ Tally eliminateInOrder(Front<T>& front, const PivotRule& rule) {
       for (Index q = height - 1; q >= 0; --q) {
         const Index j = rows[q];
         const T entry = conjugate ? conj(column[j]) : column[j];
-        column[j] *= inverse;
+        column[j] = column[j] * inverse;
         for (Index p = q; p < height && j < candidates; ++p) {
           front.lower.column(j)[rows[p]] -= column[rows[p]] * entry;
         }
@@ -347,11 +347,9 @@ class PivotSearch {
 template <class T>
 Tally eliminate(Front<T>& front, const PivotRule& rule) {
   Tally tally;
-  if constexpr (!isSingle<T>) {
-    if (front.order() <= smallOrder && rule.form != Form::skew && rule.search != Search::rook) {
-      tally = eliminateInOrder(front, rule);
-      if (front.eliminated == front.candidates) return tally;
-    }
+  if (front.order() <= smallOrder && rule.form != Form::skew && rule.search != Search::rook) {
+    tally = eliminateInOrder(front, rule);
+    if (front.eliminated == front.candidates) return tally;
   }
   tally.add(PivotSearch<T>(front, rule).run());
   return tally;
