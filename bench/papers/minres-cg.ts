@@ -37,6 +37,10 @@ export const laplacianRows = [
 export const forms = [{ corrected: false }, { corrected: true }, { scheme: 'single' }] as const;
 
 /** The steps to 1e-5, as outer / inner for the nested scheme. */
+/** The threshold factors of the paper, which drop by one rule. */
+const ildl = { kind: 'ildl', strategy: 'fixed' } as const;
+const absIldl = { kind: 'abs-ildl', strategy: 'fixed' } as const;
+
 function steps(A: SparseMatrix, options: SolveOptions): Cell {
   const b = gallery.shiftedLaplacian(Math.ceil(Math.sqrt(A.rows))).b.subarray(0, A.rows);
   const maxIterations = options.method === 'gmres' ? 2000 : 10_000;
@@ -53,10 +57,10 @@ function paperTable(A: SparseMatrix, eigenpairs: Eigenpairs): Row[] {
     ['minres-cg, ilu0', '4 / 2602 or 2642', { ...nested, preconditioner: 'ilu0' }],
     ['gmres(20), ilu0', 'stagnates', { ...gmres, preconditioner: 'ilu0' }],
     ['bicgstab, ilu0', '443.5', { method: 'bicgstab', preconditioner: 'ilu0' }],
-    ['minres-cg, ildl', '4 / 42', { ...nested, preconditioner: 'ildl' }],
-    ['gmres(20), ildl', 10, { ...gmres, preconditioner: 'ildl' }],
-    ['bicgstab, ildl', '8.5', { method: 'bicgstab', preconditioner: 'ildl' }],
-    ['minres, abs-ildl', 37, { method: 'minres', preconditioner: 'abs-ildl' }],
+    ['minres-cg, ildl', '4 / 42', { ...nested, preconditioner: ildl }],
+    ['gmres(20), ildl', 10, { ...gmres, preconditioner: ildl }],
+    ['bicgstab, ildl', '8.5', { method: 'bicgstab', preconditioner: ildl }],
+    ['minres, abs-ildl', 37, { method: 'minres', preconditioner: absIldl }],
   ];
   return [
     { Figure: 'negative eigenvalues', Paper: 54, Ours: eigenpairs.values.length },
@@ -66,7 +70,7 @@ function paperTable(A: SparseMatrix, eigenpairs: Eigenpairs): Row[] {
 
 function whenItPays(name: string, A: SparseMatrix): Row[] {
   const { products, ...eigenpairs } = negativeEigenpairs(A);
-  return (['ilu0', 'ildl'] as const).map((preconditioner) => {
+  return ([{ kind: 'ilu0' }, ildl] as const).map((preconditioner) => {
     const [plain, corrected, single] = forms.map((form) =>
       steps(A, { method: 'minres-cg', eigenpairs, preconditioner, ...form }),
     );
@@ -74,7 +78,7 @@ function whenItPays(name: string, A: SparseMatrix): Row[] {
       Problem: name,
       k: eigenpairs.values.length,
       'Products for the pairs': products,
-      Factor: preconditioner,
+      Factor: preconditioner.kind,
       "Paper's form": plain,
       Corrected: corrected,
       Single: single,
@@ -82,7 +86,7 @@ function whenItPays(name: string, A: SparseMatrix): Row[] {
       'gmres(100)': steps(A, { method: 'gmres', restart: 100, preconditioner }),
       minres: steps(A, {
         method: 'minres',
-        preconditioner: preconditioner === 'ildl' ? 'abs-ildl' : 'none',
+        preconditioner: preconditioner === ildl ? absIldl : 'none',
       }),
     };
   });

@@ -153,11 +153,11 @@ function anisotropic(context: Context): void {
         [48, 4_400_000, 25],
       ];
   context.table(
-    'GMRES(30) with the default skew-ildl',
+    'GMRES(30) with the fixed strategy of skew-ildl',
     targets.map(([m, mostFill, mostSteps]) => {
       const row = measure(context, gallery.aniso(m), {
         method: 'gmres',
-        preconditioner: 'skew-ildl',
+        preconditioner: { kind: 'skew-ildl', strategy: 'fixed' },
       });
       const met =
         row.status === 'converged' &&

@@ -20,7 +20,8 @@ double amount(const Input& settings, const char* name) {
 }
 
 Dropping droppingOf(const Input& settings) {
-  return {amount(settings, "dropTolerance"), settings["fillCap"].index()};
+  return {amount(settings, "dropTolerance"), settings["fillCap"].index(),
+          !settings["adaptive"].missing() && settings["adaptive"].flag()};
 }
 
 Ordering orderingOf(const Input& settings) {
@@ -84,14 +85,10 @@ Napi::Value buildIldl(const Arguments& in) {
 }
 
 Napi::Value buildSkewIldl(const Arguments& in) {
-  SkewIldlSettings settings{ldlSettingsOf(in[1]),
-                            in[1]["pivoting"].choice<SkewPivoting>({"none", "partial", "rook"}),
-                            amount(in[1], "pivotThreshold"),
-                            in[1]["dropRule"].choice<DropRule>({"entry", "block", "pattern"})};
-  if (!in[1]["allowance"].missing()) {
-    settings.allowance = amount(in[1], "allowance");
-    settings.growth = amount(in[1], "growth");
-  }
+  const SkewIldlSettings settings{
+      ldlSettingsOf(in[1]), in[1]["pivoting"].choice<SkewPivoting>({"none", "partial", "rook"}),
+      amount(in[1], "pivotThreshold"),
+      in[1]["dropRule"].choice<DropRule>({"entry", "block", "pattern"})};
   return wrap(in.env(), skewIldl(matrixOf(in), settings));
 }
 
@@ -107,6 +104,8 @@ Napi::Value reportOf(const Arguments& in) {
   out.Set("substitutedPivots", report.substitutedPivots);
   out.Set("shift", report.shift);
   out.Set("instability", report.instability);
+  out.Set("contraction", report.contraction);
+  if (report.tolerance) out.Set("tolerance", *report.tolerance);
   out.Set("criticalPath", report.criticalPath);
   out.Set("single", report.single);
   out.Set("definite", report.definite);

@@ -10,6 +10,7 @@ interface NativeStorage {
 export interface NativeDropping extends NativeStorage {
   dropTolerance: number;
   fillCap: number;
+  adaptive?: boolean;
 }
 
 interface NativeLdl extends NativeDropping {
@@ -24,6 +25,8 @@ export interface IncompleteReport {
   substitutedPivots: number;
   shift: number;
   instability: number;
+  contraction: number;
+  tolerance?: number;
   criticalPath: number;
   single: boolean;
   definite: boolean;
@@ -54,8 +57,6 @@ interface IncompleteBindings {
       pivoting: 'none' | 'partial' | 'rook';
       pivotThreshold: number;
       dropRule: 'entry' | 'block' | 'pattern';
-      allowance?: number;
-      growth?: number;
     },
   ): Handle;
   incompleteReport(factor: Handle): IncompleteReport;

@@ -48,6 +48,19 @@ struct BlockDiagonal {
     single.insert(single.end(), 2, T{1});
   }
 
+  /// Calls visit(k, block) on each block in turn, with a T or a Block2<T> that begins in row k.
+  template <class Visit>
+  void forEachBlock(const Visit& visit) const {
+    auto pair = pairs.begin();
+    for (Index k = 0; k < static_cast<Index>(single.size()); ++k) {
+      if (pair != pairs.end() && pair->first == k) {
+        visit(k++, (pair++)->block);
+      } else {
+        visit(k, single[k]);
+      }
+    }
+  }
+
   /// diag(scale), cut into the same blocks as `shape`.
   static BlockDiagonal diagonal(const Array<double>& scale, const BlockDiagonal& shape) {
     BlockDiagonal result;

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 
 #include "sparse/entry_positions.hpp"
 #include "sparse/matrix.hpp"
@@ -22,6 +23,11 @@ struct Report {
   /// ‖M⁻¹Ay − y‖/‖y‖ for a fixed random y, in the scaled unknowns; 0 where it is not measured.
   /// For an absolute-value form it is that of the factorization with its signs.
   double instability = 0;
+  /// The factor by which a step of GMRES shrinks the residual of that system, on average over a few
+  /// steps; 0 where it is not measured.
+  double contraction = 0;
+  /// The tolerance at which an adaptive factorization ended.
+  std::optional<double> tolerance;
   /// The longest chain of tasks in the elimination, as a share of its work.
   double criticalPath = 1;
   /// Whether a triangle is stored in single precision.

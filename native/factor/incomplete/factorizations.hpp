@@ -14,6 +14,8 @@ struct Dropping {
   double tolerance = 0;
   /// The most entries kept beside the diagonal in a column of L (for ILUT, in a row of L or of U).
   Index cap = maxIndex;
+  /// The tolerance is only the first that adaptive.hpp tries, and that makes all other choices.
+  bool adaptive = false;
 };
 
 /// M = diag(A).
@@ -89,10 +91,6 @@ struct SkewIldlSettings : LdlSettings {
   /// The next pair stays the pivot if it is at least this share of its columns' largest entry.
   double pivotThreshold = 1;
   DropRule rule = DropRule::entry;
-  /// It gives up once L has more entries than `allowance` plus `growth` times A's share of the
-  /// columns done.
-  double allowance = std::numeric_limits<double>::infinity();
-  double growth = 0;
 };
 
 /// Crout L·D·Lᵀ of a skew-symmetric matrix (Lau 2009, §2.3 and §2.4).

@@ -1,6 +1,7 @@
 // Incomplete L·D·Lᵀ and L·D·L* with rook pivots (Ashcraft, Grimes and Lewis 1998; Greif, He and
 // Liu 2017).
 #include "base/error.hpp"
+#include "factor/incomplete/adaptive.hpp"
 #include "factor/incomplete/crout.hpp"
 #include "factor/incomplete/framing.hpp"
 #include "sparse/algebra.hpp"
@@ -42,26 +43,70 @@ struct Eigenpairs {
   }
 };
 
+/// Shares the inverse of each pivot between the halves of the factorization.
+template <class T>
+struct PivotSplitter {
+  bool hermitian;
+  bool absolute;
+  /// The factors, times 1/`turn`, are those of the caller's matrix.
+  T turn;
+  /// For the eigenvalues of |D|.
+  double floor;
+
+  void invert(const BlockDiagonal<T>& pivots, Ldu<T>& ldu) const {
+    if (absolute) ldu.absoluteRightInverse.emplace();
+    pivots.forEachBlock([&](Index k, const auto& pivot) { invert(k, pivot, ldu); });
+    ldu.report.definite = hermitian && turn == T{1} && ldu.report.negatives.empty();
+  }
+
+ private:
+  void invert(Index k, T pivot, Ldu<T>& ldu) const {
+    if (!hermitian) return ldu.rightInverse.push(T{1} / pivot);
+    const Split root = split(k, realPart(pivot), ldu);
+    ldu.leftInverse.push(T{root.left});
+    ldu.rightInverse.push(root.right);
+    if (absolute) ldu.absoluteRightInverse->push(T{root.left});
+  }
+
+  void invert(Index k, const Block2<T>& pivot, Ldu<T>& ldu) const {
+    if (!hermitian) return ldu.rightInverse.push(pivot.inverse());
+    const Eigenpairs<T> eigen(pivot);
+    const Split one = split(k, eigen.first, ldu);
+    const Split two = split(k + 1, eigen.second, ldu);
+    const Block2<T> left = Block2<T>::diagonal(one.left, two.left) * eigen.v.adjoint();
+    ldu.leftInverse.push(left);
+    ldu.rightInverse.push(eigen.v * Block2<T>::diagonal(one.right, two.right));
+    if (absolute) ldu.absoluteRightInverse->push(left.adjoint());
+  }
+
+  /// 1/λ as the product of |λ|^−½ and the rest.
+  struct Split {
+    double left;
+    T right;
+  };
+
+  Split split(Index k, double eigenvalue, Ldu<T>& ldu) const {
+    const double left = 1 / std::sqrt(std::max(std::fabs(eigenvalue), floor));
+    if (eigenvalue < 0) ldu.report.negatives.push_back(k);
+    return {left, std::copysign(left, eigenvalue) * turn};
+  }
+};
+
 template <class T>
 class RookLdl {
  public:
-  /// The factors of `a`, times 1/`turn`, are those of the caller's matrix.
-  RookLdl(const Csr<T>& a, const IldlSettings& settings, bool hermitian, T turn)
+  RookLdl(const Csr<T>& a, const IldlSettings& settings, const PivotSplitter<T>& splitter)
       : settings_(settings),
-        hermitian_(hermitian),
-        turn_(turn),
-        floor_(settings.eigenvalueFloor * infinityNorm(a)),
-        crout_(a, Mirror{false, hermitian}),
+        splitter_(splitter),
+        crout_(a, Mirror{false, splitter.hermitian}),
         first_(a.rows),
-        second_(a.rows) {
-    if (settings.absolute) ldu_.absoluteRightInverse.emplace();
-  }
+        second_(a.rows) {}
 
   Ldu<T> run(Frame&& frame) {
     while (crout_.remaining() > 0) step();
     ldu_.frame = std::move(frame);
     crout_.finish(ldu_);
-    ldu_.report.definite = hermitian_ && turn_ == T{1} && ldu_.report.negatives.empty();
+    splitter_.invert(pivots_, ldu_);
     return std::move(ldu_);
   }
 
@@ -84,7 +129,7 @@ class RookLdl {
       if (!(second_.largest.size > first_.largest.size * (1 + 1e-12))) break;
     }
     const T below = first_.entries[second_.label];
-    const Block2<T> pivot{first_.diagonal, hermitian_ ? conj(below) : below, below,
+    const Block2<T> pivot{first_.diagonal, splitter_.hermitian ? conj(below) : below, below,
                           second_.diagonal};
     // Only a block with a dense row, which rook's bounds do not cover, can be singular.
     if (magnitude(pivot.determinant()) > vanishedPivot * squaredMagnitude(below)) {
@@ -103,17 +148,13 @@ class RookLdl {
     T pivot = column.diagonal;
     if (!(magnitude(pivot) > vanishedPivot)) {
       // A pivot as large as A's entries keeps M⁻¹ moderate, unless a floor says what to use.
-      pivot = floor_ > 0 ? floor_ : 1;
+      pivot = splitter_.floor > 0 ? splitter_.floor : 1;
       ++ldu_.report.substitutedPivots;
     }
     crout_.divide(column, pivot);
     drop(column);
     crout_.store(column, pivot);
-    if (!hermitian_) return ldu_.rightInverse.push(T{1} / pivot);
-    const Split root = split(realPart(pivot), column.label);
-    ldu_.leftInverse.push(T{root.left});
-    ldu_.rightInverse.push(root.right);
-    if (settings_.absolute) ldu_.absoluteRightInverse->push(T{root.left});
+    pivots_.push(pivot);
   }
 
   void takePair(const Block2<T>& pivot) {
@@ -121,32 +162,12 @@ class RookLdl {
     drop(first_);
     drop(second_);
     crout_.store(first_, second_, pivot);
-    if (!hermitian_) return ldu_.rightInverse.push(pivot.inverse());
-    const Eigenpairs<T> eigen(pivot);
-    const Split one = split(eigen.first, first_.label);
-    const Split two = split(eigen.second, second_.label);
-    const Block2<T> left = Block2<T>::diagonal(one.left, two.left) * eigen.v.adjoint();
-    ldu_.leftInverse.push(left);
-    ldu_.rightInverse.push(eigen.v * Block2<T>::diagonal(one.right, two.right));
-    if (settings_.absolute) ldu_.absoluteRightInverse->push(left.adjoint());
-  }
-
-  /// 1/λ as the product of |λ|^−½ and the rest.
-  struct Split {
-    double left;
-    T right;
-  };
-
-  Split split(double eigenvalue, Index label) {
-    const double left = 1 / std::sqrt(std::max(std::fabs(eigenvalue), floor_));
-    if (eigenvalue < 0) ldu_.report.negatives.push_back(crout_.position(label));
-    return {left, std::copysign(left, eigenvalue) * turn_};
+    pivots_.push(pivot);
   }
 
   const IldlSettings& settings_;
-  bool hermitian_;
-  T turn_;
-  double floor_;
+  PivotSplitter<T> splitter_;
+  BlockDiagonal<T> pivots_;
   Crout<T> crout_;
   SchurColumn<T> first_;
   SchurColumn<T> second_;
@@ -154,7 +175,7 @@ class RookLdl {
 };
 
 template <class T>
-Ldu<T> ildlOf(const Matrix& matrix, const IldlSettings& settings) {
+FactorPointer ildlOf(const Matrix& matrix, const IldlSettings& settings) {
   const Symmetries& symmetries = matrix.symmetries();
   Csr<T> a = matrix.toCsr<T>();
   bool hermitian = symmetries.has(Structure::hermitian);
@@ -174,18 +195,24 @@ Ldu<T> ildlOf(const Matrix& matrix, const IldlSettings& settings) {
     fail(code::structure, "The absolute form of 'ildl' needs a real symmetric or a Hermitian ",
          "matrix, but A is complex symmetric.");
   }
+  PivotSplitter<T> splitter{hermitian, settings.absolute, turn, 0};
+  if (settings.dropping.adaptive) {
+    return adaptiveLdl<T>(
+        matrix, std::move(a), {false, hermitian}, {settings.dropping.tolerance, settings.precision},
+        [&](const BlockDiagonal<T>& pivots, Ldu<T>& ldu) { splitter.invert(pivots, ldu); });
+  }
   Framed<T> framed =
       frameSymmetric(std::move(a), settings.scaling, settings.ordering, Leftovers::single);
-  return RookLdl<T>(framed.matrix, settings, hermitian, turn).run(std::move(framed.frame));
+  splitter.floor = settings.eigenvalueFloor * infinityNorm(framed.matrix);
+  Ldu<T> ldu = RookLdl<T>(framed.matrix, settings, splitter).run(std::move(framed.frame));
+  return makeFactor(std::move(ldu), &matrix, settings.precision);
 }
 
 }  // namespace
 
 FactorPointer ildl(const Matrix& a, const IldlSettings& settings) {
   requireSquare(a, "ildl");
-  return withScalar(a.field(), [&](auto zero) {
-    return makeFactor(ildlOf<decltype(zero)>(a, settings), &a, settings.precision);
-  });
+  return withScalar(a.field(), [&](auto zero) { return ildlOf<decltype(zero)>(a, settings); });
 }
 
 }  // namespace skewsolve::incomplete

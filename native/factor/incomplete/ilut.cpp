@@ -2,6 +2,7 @@
 #include <functional>
 
 #include "base/interrupt.hpp"
+#include "factor/incomplete/adaptive.hpp"
 #include "factor/incomplete/dense_columns.hpp"
 #include "factor/incomplete/framing.hpp"
 #include "factor/incomplete/sparse_vector.hpp"
@@ -139,7 +140,10 @@ Ldu<T> ilutOf(const Matrix& a, const IlutSettings& settings) {
 FactorPointer ilut(const Matrix& a, const IlutSettings& settings) {
   requireSquare(a, "ilut");
   return withScalar(a.field(), [&](auto zero) {
-    return makeFactor(ilutOf<decltype(zero)>(a, settings), &a, settings.precision);
+    using T = decltype(zero);
+    if (!settings.dropping.adaptive)
+      return makeFactor(ilutOf<T>(a, settings), &a, settings.precision);
+    return adaptiveLu<T>(a, {settings.dropping.tolerance, settings.precision});
   });
 }
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
-#include "base/noise.hpp"
 #include "factor/incomplete/solve_chain.hpp"
+#include "factor/incomplete/trial.hpp"
 #include "parallel/thread_pool.hpp"
 #include "sparse/algebra.hpp"
 
@@ -64,84 +64,6 @@ void absorbScales(Ldu<T>& ldu) {
   if (ldu.absoluteRightInverse) ldu.absoluteRightInverse = columns * *ldu.absoluteRightInverse;
 }
 
-/// x ← (I + N)⁻¹·x, straight from the rows of N.
-template <class T>
-void substitute(const Csr<T>& strict, Side side, T* x) {
-  for (Index step = 0; step < strict.rows; ++step) {
-    const Index i = sweptRow(side, strict.rows, step);
-    T sum = x[i];
-    for (Index p = strict.start[i]; p < strict.start[i + 1]; ++p) {
-      sum -= strict.value[p] * x[strict.column[p]];
-    }
-    x[i] = sum;
-  }
-}
-
-/// x ← (I + N)⁻*·x for a lower N.
-template <class T>
-void substituteAdjoint(const Csr<T>& strict, T* x) {
-  for (Index i = strict.rows; i-- > 0;) {
-    const T solved = x[i];
-    for (Index p = strict.start[i]; p < strict.start[i + 1]; ++p) {
-      x[strict.column[p]] -= conj(strict.value[p]) * solved;
-    }
-  }
-}
-
-/// A system A·y = b with a fixed random solution, on which factors are tried. Errors are measured
-/// in the scaled unknowns.
-template <class T>
-class Trial {
- public:
-  Trial(const Matrix& a, const Frame& frame) : frame_(frame), y_(a.rows()), b_(a.rows()) {
-    Noise noise;
-    for (Index k = 0; k < a.rows(); ++k) y_[unknown(k)] = unit(k) * noise();
-    a.apply(Operation::plain, doubles(y_.data()), doubles(b_.data()));
-  }
-
-  RawArray<T> solve(const LinearMap& inverse) const {
-    RawArray<T> x(b_.size());
-    inverse.apply(Operation::plain, doubles(b_.data()), doubles(x.data()));
-    return x;
-  }
-
-  /// With the triangles as they were computed, whose scales have been absorbed.
-  RawArray<T> solve(const Ldu<T>& ldu, const BlockDiagonal<T>& inverse) const {
-    const Index n = ldu.lower.rows;
-    RawArray<T> work(n);
-    for (Index k = 0; k < n; ++k) work[k] = b_[frame_.rowOrder.empty() ? k : frame_.rowOrder[k]];
-    substitute(ldu.lower, Side::lower, work.data());
-    inverse.applyPairs(Operation::plain, work.data(), 1);
-    for (Index k = 0; k < n; ++k) work[k] *= inverse.single[k];
-    ldu.upper ? substitute(*ldu.upper, Side::upper, work.data())
-              : substituteAdjoint(ldu.lower, work.data());
-    RawArray<T> x(n);
-    for (Index k = 0; k < n; ++k) x[unknown(k)] = work[k];
-    return x;
-  }
-
-  /// ‖x − other‖/‖y‖
-  double distance(const RawArray<T>& x, const RawArray<T>& other) const {
-    double error = 0;
-    double size = 0;
-    for (Index k = 0; k < static_cast<Index>(y_.size()); ++k) {
-      error += squaredMagnitude((x[unknown(k)] - other[unknown(k)]) / unit(k));
-      size += squaredMagnitude(y_[unknown(k)] / unit(k));
-    }
-    if (std::isnan(error)) return std::numeric_limits<double>::infinity();
-    return y_.empty() ? 0 : std::sqrt(error / size);
-  }
-  double error(const RawArray<T>& x) const { return distance(x, y_); }
-
- private:
-  Index unknown(Index k) const { return frame_.columnOrder.empty() ? k : frame_.columnOrder[k]; }
-  double unit(Index k) const { return frame_.columnScale.empty() ? 1 : frame_.columnScale[k]; }
-
-  const Frame& frame_;
-  RawArray<T> y_;
-  RawArray<T> b_;
-};
-
 template <class T>
 class LduFactor final : public Factor {
  public:
@@ -156,6 +78,7 @@ class LduFactor final : public Factor {
             std::move(upper)) {}
 
   void setInstability(double instability) { report_.instability = instability; }
+  void setContraction(double contraction) { report_.contraction = contraction; }
   const SolveChain<T>& chain() const { return whole_; }
 
   void apply(Operation op, const double* x, double* y) const override { whole_.apply(op, x, y); }
@@ -247,11 +170,15 @@ std::shared_ptr<LduFactor<T>> layOutAndTry(const Ldu<T>& ldu, const Matrix& a,
   const RawArray<T> x = trial.solve(*factor);
   const double instability = trial.error(x);
   factor->setInstability(instability);
-  if (!rounds || !factor->report().single) return factor;
-  const double rounding = trial.distance(x, trial.solve(ldu, factor->chain().middle()));
-  if (rounding <= harmlessRounding * std::min(instability, 1.0)) return factor;
-  factor.reset();
-  return layOutAndTry(ldu, a, Precision::full);
+  if (rounds && factor->report().single) {
+    const double rounding = trial.distance(x, trial.solve(ldu, factor->chain().middle()));
+    if (rounding > harmlessRounding * std::min(instability, 1.0)) {
+      factor.reset();
+      return layOutAndTry(ldu, a, Precision::full);
+    }
+  }
+  if (ldu.triesSteps) factor->setContraction(trial.contraction(*factor));
+  return factor;
 }
 
 }  // namespace

@@ -36,6 +36,8 @@ struct Ldu {
   /// For an absolute-value form, the D₂⁻¹ that takes over once instability has been measured.
   std::optional<BlockDiagonal<T>> absoluteRightInverse;
   Report report;
+  /// Whether to measure the contraction beside the instability.
+  bool triesSteps = false;
 };
 
 /// Lays the factors out for solving. Given A, it measures their instability too.

@@ -6,12 +6,10 @@
 
 #include "base/error.hpp"
 #include "factor/incomplete/framing.hpp"
+#include "factor/incomplete/sparse_vector.hpp"
 #include "sparse/algebra.hpp"
 
 namespace skewsolve::incomplete {
-
-/// A pivot below this share of its diagonal entry is rounding error.
-inline constexpr double lostPivot = 4 * std::numeric_limits<double>::epsilon();
 
 /// A, refused unless it is Hermitian with a positive diagonal.
 template <class T>

@@ -1,5 +1,6 @@
 // Crout L·D·Lᵀ of a skew-symmetric matrix, each block of D being [0 −d; d 0] (Lau 2009).
 #include "base/error.hpp"
+#include "factor/incomplete/adaptive.hpp"
 #include "factor/incomplete/crout.hpp"
 #include "factor/incomplete/framing.hpp"
 
@@ -8,6 +9,16 @@ namespace {
 
 /// S[i, j] and −S[j, i] are summed separately, so they differ by rounding.
 constexpr double slack = 1 + 1e-12;
+
+/// The left half takes √|d|·I, and the right half the rest.
+template <class T>
+void invertPivot(T d, Ldu<T>& ldu) {
+  const double root = std::sqrt(magnitude(d));
+  const auto left = Block2<T>::diagonal(1 / root, 1 / root);
+  ldu.leftInverse.push(left);
+  ldu.rightInverse.push(Block2<T>{T{}, T{root} / d, T{-root} / d, T{}});
+  if (ldu.absoluteRightInverse) ldu.absoluteRightInverse->push(left);
+}
 
 template <class T>
 class SkewLdl {
@@ -34,8 +45,7 @@ class SkewLdl {
       crout_.divide(first_, second_, pivot);
       drop();
       crout_.store(first_, second_, pivot);
-      storePivot(d);
-      checkGrowth();
+      invertPivot(d, ldu_);
     }
     ldu_.frame = std::move(frame);
     crout_.finish(ldu_);
@@ -43,14 +53,6 @@ class SkewLdl {
   }
 
  private:
-  void checkGrowth() const {
-    const double done = 1 - static_cast<double>(crout_.remaining()) / a_.rows;
-    if (crout_.entries() <= settings_.allowance + settings_.growth * done * a_.entries()) return;
-    fail(code::factorization, "The factors of 'skew-ildl' are growing to more than ",
-         settings_.growth, " times the size of A, as they do where no direction dominates. Use ",
-         "the method 'skew-ldl', or set ordering or fillCap to go on regardless.");
-  }
-
   void build(SchurColumn<T>& column, Index label) {
     crout_.build(column, label);
     crout_.findLargest(column);
@@ -128,15 +130,6 @@ class SkewLdl {
     }
   }
 
-  /// The left half takes √|d|·I, and the right half the rest.
-  void storePivot(T d) {
-    const double root = std::sqrt(magnitude(d));
-    const auto left = Block2<T>::diagonal(1 / root, 1 / root);
-    ldu_.leftInverse.push(left);
-    ldu_.rightInverse.push(Block2<T>{T{}, T{root} / d, T{-root} / d, T{}});
-    if (settings_.absolute) ldu_.absoluteRightInverse->push(left);
-  }
-
   const Csr<T>& a_;
   const SkewIldlSettings& settings_;
   Crout<T> crout_;
@@ -149,10 +142,19 @@ class SkewLdl {
 };
 
 template <class T>
-Ldu<T> skewIldlOf(const Matrix& a, const SkewIldlSettings& settings) {
+FactorPointer skewIldlOf(const Matrix& a, const SkewIldlSettings& settings) {
+  if (settings.dropping.adaptive) {
+    const auto invert = [&](const BlockDiagonal<T>& pivots, Ldu<T>& ldu) {
+      if (settings.absolute) ldu.absoluteRightInverse.emplace();
+      for (const auto& pair : pivots.pairs) invertPivot(pair.block.c, ldu);
+    };
+    return adaptiveLdl<T>(a, a.toCsr<T>(), mirrorOf(Structure::skew),
+                          {settings.dropping.tolerance, settings.precision}, invert);
+  }
   Framed<T> framed =
       frameSymmetric(a.toCsr<T>(), settings.scaling, settings.ordering, Leftovers::paired);
-  return SkewLdl<T>(framed.matrix, settings).run(std::move(framed.frame));
+  Ldu<T> ldu = SkewLdl<T>(framed.matrix, settings).run(std::move(framed.frame));
+  return makeFactor(std::move(ldu), &a, settings.precision);
 }
 
 }  // namespace
@@ -172,9 +174,7 @@ FactorPointer skewIldl(const Matrix& a, const SkewIldlSettings& settings) {
          "so '", name, "' cannot pair its rows. The method 'skew-minres', with no preconditioner, ",
          "finds a least-squares solution.");
   }
-  return withScalar(a.field(), [&](auto zero) {
-    return makeFactor(skewIldlOf<decltype(zero)>(a, settings), &a, settings.precision);
-  });
+  return withScalar(a.field(), [&](auto zero) { return skewIldlOf<decltype(zero)>(a, settings); });
 }
 
 }  // namespace skewsolve::incomplete

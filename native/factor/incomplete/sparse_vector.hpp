@@ -48,5 +48,7 @@ struct PivotOrder {
 
 /// A pivot below this, in a matrix scaled to entries near 1, counts as vanished.
 inline constexpr double vanishedPivot = 1e-14;
+/// A pivot below this share of its diagonal entry is rounding error.
+inline constexpr double lostPivot = 4 * std::numeric_limits<double>::epsilon();
 
 }  // namespace skewsolve::incomplete

@@ -30,11 +30,17 @@ interface Origin {
 /** An `instability` above this draws a warning. A lower one guarantees nothing. */
 export const unstable = 1e4;
 
+/** The adaptive strategy accepts no trial whose residual keeps more than this share in a step. */
+const stalled = 0.75;
+
 function warningOf({ id, remedy }: Origin, report: IncompleteReport): string | undefined {
   const { instability, substitutedPivots } = report;
   if (instability > unstable) {
     const figure = instability.toExponential(1);
     return `The factors of '${id}' are unstable: ‖M⁻¹Ay − y‖/‖y‖ is ${figure}. ${remedy}`;
+  }
+  if (report.contraction > stalled) {
+    return `The factors of '${id}' failed a trial solve, but better ones exceed the memory budget.`;
   }
   if (substitutedPivots === 0) return undefined;
   const pivots = substitutedPivots === 1 ? 'pivot' : 'pivots';
@@ -54,6 +60,8 @@ export class IncompleteFactorization extends NativePreconditioner {
   readonly substitutedPivots: number;
   /** An incomplete Cholesky factor is that of A + shift·diag(A). */
   readonly shift: number;
+  /** The tolerance at which the adaptive strategy ended. With 0 the factors are complete. */
+  readonly dropTolerance: number | undefined;
   /** How the triangular factors are stored. */
   readonly precision: 'double' | 'single';
 
@@ -73,6 +81,7 @@ export class IncompleteFactorization extends NativePreconditioner {
     this.instability = report.instability;
     this.substitutedPivots = report.substitutedPivots;
     this.shift = report.shift;
+    this.dropTolerance = report.tolerance;
     this.precision = report.single ? 'single' : 'double';
   }
 

@@ -7,13 +7,16 @@ import {
   dropLess,
   dropping,
   dropSchema,
-  type DropSettings,
+  firstTolerance,
+  isAdaptive,
   ldlSchema,
   type LdlSettings,
   ldlSettings,
+  strategyRule,
+  type StrategySettings,
 } from './settings.js';
 
-export interface IldlSettings extends DropSettings, LdlSettings {
+export interface IldlSettings extends StrategySettings, LdlSettings {
   /** In the absolute form, raise |D|'s eigenvalues to this times the scaled ‖A‖∞. Default: 0. */
   eigenvalueFloor?: number;
 }
@@ -28,8 +31,9 @@ const defaultTolerance = 1e-3;
 const defaults = { ordering: 'matched', scaling: 'matching', absolute: false } as const;
 
 /**
- * Incomplete L·D·L* with rook pivots of order 1 and 2, for a symmetric or Hermitian matrix that
- * may be indefinite. It drops entries of L below dropTolerance times their column's 1-norm.
+ * Incomplete L·D·L* with pivots of order 1 and 2, for a symmetric or Hermitian matrix that may be
+ * indefinite. By default the growth of L⁻¹ steers it (Bollhöfer and Saad 2006). The fixed strategy
+ * takes rook pivots, and drops entries of L below dropTolerance times their column's 1-norm.
  */
 export const ildl = definePreconditioner<IldlSettings, IncompleteFactorization>(
   {
@@ -37,6 +41,7 @@ export const ildl = definePreconditioner<IldlSettings, IncompleteFactorization>(
     summary: 'incomplete LDL* with 1×1 and 2×2 pivots, for a symmetric or Hermitian A',
     structures: ['hermitian', 'symmetric'],
     options: {
+      strategy: strategyRule,
       ...dropSchema(defaultTolerance),
       ...ldlSchema(defaults),
       eigenvalueFloor: {
@@ -53,9 +58,11 @@ export const ildl = definePreconditioner<IldlSettings, IncompleteFactorization>(
     if (eigenvalueFloor > 0 && settings.absolute !== true) {
       throw invalidArgument('eigenvalueFloor', eigenvalueFloor, '0 unless absolute is true');
     }
+    const adaptive = isAdaptive(settings, ['ordering', 'scaling', 'eigenvalueFloor']);
     const handle = incompleteKernels.ildl(A.handle, {
-      ...dropping(settings, defaultTolerance),
+      ...dropping(settings, adaptive ? firstTolerance : defaultTolerance),
       ...ldlSettings(settings, defaults),
+      adaptive,
       eigenvalueFloor,
     });
     const symmetric = A.has('hermitian');

@@ -6,15 +6,18 @@ import {
   dropLess,
   dropping,
   dropSchema,
-  type DropSettings,
+  firstTolerance,
+  isAdaptive,
   type IncompleteOrdering,
   looseCap,
   looseCapText,
   orderingRule,
   storageSchema,
+  strategyRule,
+  type StrategySettings,
 } from './settings.js';
 
-export interface IlutSettings extends DropSettings {
+export interface IlutSettings extends StrategySettings {
   /** Swap columns if the diagonal is below this share of its row's largest. Default: 0.1. */
   pivotThreshold?: number;
   /** First move large entries to the diagonal, by a weighted matching. Default: true. */
@@ -31,12 +34,16 @@ declare module '../../core/preconditioner.js' {
 
 const defaultTolerance = 1e-3;
 
-/** Threshold incomplete LU with column pivoting (Saad 1994), on a scaled and reordered A. */
+/**
+ * Threshold incomplete LU of a scaled and reordered A. By default the growth of the inverse factors
+ * steers it (Bollhöfer and Saad 2006); the fixed strategy is that of Saad (1994).
+ */
 export const ilut = definePreconditioner<IlutSettings, IncompleteFactorization>(
   {
     id: 'ilut',
     summary: 'threshold incomplete LU with pivoting; for any matrix',
     options: {
+      strategy: strategyRule,
       ...dropSchema(defaultTolerance, looseCapText),
       pivotThreshold: {
         type: 'number',
@@ -52,8 +59,10 @@ export const ilut = definePreconditioner<IlutSettings, IncompleteFactorization>(
   (operator, settings) => {
     const A = requireEntries(operator, "'ilut'");
     const { pivotThreshold = 0.1, matching = true, ordering = 'amd' } = settings;
+    const adaptive = isAdaptive(settings, ['pivotThreshold', 'matching', 'ordering']);
     const handle = incompleteKernels.ilut(A.handle, {
-      ...dropping(settings, defaultTolerance, looseCap(A)),
+      ...dropping(settings, adaptive ? firstTolerance : defaultTolerance, looseCap(A)),
+      adaptive,
       pivotThreshold,
       matching,
       ordering,

@@ -1,4 +1,5 @@
 // The settings that several incomplete factorizations share.
+import { invalidArgument } from '../../core/errors.js';
 import type { OptionRule, OptionSchema } from '../../core/options.js';
 import type { SparseMatrix } from '../../matrix/sparse-matrix.js';
 import type { NativeDropping } from '../../native/incomplete.js';
@@ -16,6 +17,15 @@ export interface DropSettings extends StorageSettings {
   dropTolerance?: number;
   /** The most entries kept in each column of L (for `ilut`, in each row of L and of U). */
   fillCap?: number;
+}
+
+export interface StrategySettings extends DropSettings {
+  /**
+   * 'adaptive' chooses the order, scaling and pivots itself, and lowers dropTolerance until a trial
+   * solve converges. 'fixed' factors once, just as the other settings say. The default is 'fixed'
+   * if any setting but `absolute` and `precision` is given, and otherwise 'adaptive'.
+   */
+  strategy?: 'adaptive' | 'fixed';
 }
 
 export type IncompleteOrdering = 'natural' | 'rcm' | 'amd';
@@ -48,6 +58,12 @@ export const storageSchema: OptionSchema<StorageSettings> = {
     choices: ['double', 'single', 'auto'],
     about: 'how the factors are stored (double)',
   },
+};
+
+export const strategyRule: OptionRule = {
+  type: 'choice',
+  choices: ['adaptive', 'fixed'],
+  about: 'whether to drop less until a trial solve converges (adaptive, unless settings are given)',
 };
 
 export function dropSchema(
@@ -93,6 +109,22 @@ export function ldlSettings(given: LdlSettings, defaults: LdlChoices): LdlChoice
 export function dropping(given: DropSettings, tolerance: number, cap = Infinity): NativeDropping {
   const { dropTolerance = tolerance, fillCap = dropTolerance === 0 ? Infinity : cap } = given;
   return { dropTolerance, fillCap: Math.min(fillCap, 2 ** 31 - 1), precision: given.precision };
+}
+
+/** Where the adaptive `ilut` and `ildl` begin. Growth lowers it, so it lies above the fixed one. */
+export const firstTolerance = 2e-3;
+
+/** Whether the strategy is 'adaptive', which leaves the caller no say in the `choices`. */
+export function isAdaptive<Settings extends StrategySettings>(
+  given: Settings,
+  choices: readonly (keyof Settings & string)[],
+): boolean {
+  const chosen = (['fillCap', ...choices] as const).find((name) => given[name] !== undefined);
+  if (given.strategy === 'adaptive' && chosen !== undefined) {
+    throw invalidArgument(chosen, given[chosen], "left out where strategy is 'adaptive'");
+  }
+  if (given.strategy !== undefined) return given.strategy === 'adaptive';
+  return chosen === undefined && given.dropTolerance === undefined;
 }
 
 /**

@@ -1,7 +1,6 @@
 import fc from 'fast-check';
 import { gallery, skewIldl, skewIldl0, solve, SparseMatrix } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
-import { incompleteKernels } from '#internal/native/incomplete.js';
 import { randomMatrix, randomVector } from '../../support/matrices.js';
 import { dot, norm, residual } from '../../support/reference.js';
 import {
@@ -272,36 +271,5 @@ describe('on 24³ grids', () => {
     expect(result.iterations).toBeLessThanOrEqual(15);
     expect(M.fill).toBeLessThanOrEqual(325_000);
     expect(M.warning).toBeUndefined();
-  });
-});
-
-describe('the fill of skew-ildl where no direction dominates', () => {
-  it('falls back on a banded order, unless the caller chose the order', () => {
-    const { A, b } = gallery.plane(76);
-    const [M, banded, asked] = [undefined, 'rcm' as const, 'amd' as const].map((ordering) =>
-      skewIldl(A, { ordering }),
-    );
-    expect(M.fill).toBe(banded.fill);
-    expect(M.fill).toBeLessThan(asked.fill / 2);
-    expect(residual(A, solve(A, b, { method: 'gmres', preconditioner: M }).x, b)).toBeLessThan(
-      1e-8,
-    );
-  });
-
-  it('is given up past its limit, with advice', () => {
-    const { A } = gallery.iso(8);
-    const settings = {
-      dropTolerance: 0,
-      fillCap: 1000,
-      ordering: 'rcm',
-      scaling: 'none',
-      absolute: false,
-      pivoting: 'rook',
-      pivotThreshold: 1,
-      dropRule: 'entry',
-    } as const;
-    expect(() =>
-      incompleteKernels.skewIldl(A.handle, { ...settings, allowance: 100, growth: 2 }),
-    ).toThrow("Use the method 'skew-ldl'");
   });
 });
