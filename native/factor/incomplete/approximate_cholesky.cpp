@@ -179,7 +179,7 @@ double sampleClique(ShrinkingGraph& graph, Array<Link>& star, Index samples, std
   Scratch<double> upTo(count);
   double total = 0;
   for (Index k = 0; k < count; ++k) upTo[k] = total += star[k].weight;
-  for (Index k = 0; k + 1 < count; ++k) {
+  for (Index k = 0; k + 1 < count && total > 0; ++k) {
     const Index copies = std::min(star[k].copies, samples);
     const double later = total - upTo[k];
     for (Index copy = 0; copy < copies; ++copy) {

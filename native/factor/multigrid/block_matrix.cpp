@@ -148,8 +148,8 @@ Csr<E> mirrored(const Csr<E>& lower) {
   Csr<E> a(lower.rows, lower.rows);
   a.start.resize(Size{a.rows} + 1);
   for (Index i = 0; i < a.rows; ++i) {
-    a.start[i + 1] = lower.rowLength(i);
     for (Index p = lower.start[i]; p < lower.start[i + 1]; ++p) {
+      a.start[i + 1] += lower.column[p] <= i;
       a.start[lower.column[p] + 1] += lower.column[p] < i;
     }
   }
@@ -161,7 +161,7 @@ Csr<E> mirrored(const Csr<E>& lower) {
   };
   for (Index i = 0; i < a.rows; ++i) {
     if (i % 1024 == 0) checkInterrupt();
-    for (Index p = lower.start[i]; p < lower.start[i + 1]; ++p) {
+    for (Index p = lower.start[i]; p < lower.start[i + 1] && lower.column[p] <= i; ++p) {
       const Index j = lower.column[p];
       E entry = lower.value[p];
       if (j < i) {
@@ -178,17 +178,15 @@ Csr<E> mirrored(const Csr<E>& lower) {
 
 template <class E>
 Array<E> diagonalBlocks(const Csr<E>& a) {
-  if constexpr (orderOf<E> == 1) {
-    return diagonalOf(a);
-  } else {
-    Array<E> diagonal(a.rows);
-    for (Index i = 0; i < a.rows; ++i) {
-      const Index* end = a.column.data() + a.start[i + 1];
-      const Index* at = std::lower_bound(a.column.data() + a.start[i], end, i);
-      if (at < end && *at == i) diagonal[i] = a.value[at - a.column.data()];
+  Array<E> diagonal(a.rows);
+  parallelRanges(a.rows, a.entries(), [&](Size begin, Size end) {
+    for (Size i = begin; i < end; ++i) {
+      Index at = a.start[i];
+      while (at < a.start[i + 1] && a.column[at] < i) ++at;
+      if (at < a.start[i + 1] && a.column[at] == i) diagonal[i] = a.value[at];
     }
-    return diagonal;
-  }
+  });
+  return diagonal;
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): E is a type

@@ -14,7 +14,7 @@ Csr<E> inBlocks(Csr<ScalarOf<E>> a, const Array<Index>& slot, Index rows, Index 
 template <class E>
 Csr<E> adjointOf(const Csr<E>& a);
 
-/// The Hermitian matrix that has this lower triangle.
+/// The Hermitian matrix that has this lower triangle. Any entries above it are ignored.
 template <class E>
 Csr<E> mirrored(const Csr<E>& lower);
 

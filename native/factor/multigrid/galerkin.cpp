@@ -1,6 +1,7 @@
 #include "factor/multigrid/galerkin.hpp"
 
 #include "factor/multigrid/block_matrix.hpp"
+#include "kernels/simd.hpp"
 #include "sparse/row_builder.hpp"
 
 namespace skewsolve::multigrid {
@@ -27,8 +28,10 @@ double diagonalSize(const E& a, const E& b) {
 template <class E>
 auto galerkinTerms(const Csr<E>& r, const Csr<E>& a, const Csr<E>& p, bool lowerOnly) {
   return [&r, &a, &p, lowerOnly, left = RowSum<E>(a.cols)](Index i, RowSum<E>& sum) mutable {
-    left.addProduct(r, i, a);
-    sum.addProduct(left, p, lowerOnly ? i : maxIndex);
+    withSimd([&](auto /*lanes*/) SKEWSOLVE_KERNEL {
+      left.addProduct(r, i, a);
+      sum.addProduct(left, p, lowerOnly ? i : maxIndex);
+    });
   };
 }
 
@@ -93,12 +96,11 @@ Csr<E> galerkinProduct(const Csr<E>& r, const Csr<E>& a, const Csr<E>& p, bool h
   } else {
     // P only says to which aggregate each column belongs, so A is read once.
     product = buildRows<E>(r.rows, p.cols, [&](Index i, RowSum<E>& sum) {
-      const Index last = hermitian ? i : p.cols;
       for (Index q = r.start[i], end = r.start[i + 1]; q < end; ++q) {
         prefetchRow(a, r.column[std::min(q + 4, end - 1)]);
         for (Index k = a.start[r.column[q]]; k < a.start[r.column[q] + 1]; ++k) {
           const Index j = group[a.column[k]];
-          if (j <= last) sum.add(j, r.value[q] * a.value[k]);
+          if (j != maxIndex) sum.add(j, r.value[q] * a.value[k]);
         }
       }
     });

@@ -4,14 +4,12 @@
 
 #include "base/error.hpp"
 #include "factor/multigrid/block_matrix.hpp"
-#include "sparse/algebra.hpp"
 
 namespace skewsolve::multigrid {
 namespace {
 
 template <class T>
-Array<double> diagonalSizes(const Csr<T>& a) {
-  const Array<T> diagonal = diagonalOf(a);
+Array<double> diagonalSizes(const Csr<T>& a, const Array<T>& diagonal) {
   Array<double> size(a.rows);
   double largest = 0;
   for (Index i = 0; i < a.rows; ++i) {
@@ -62,11 +60,12 @@ E inverted(E d, const double* size, Pivots& pivots) {
 }  // namespace
 
 template <class E>
-LevelMatrix<E> finestLevel(Csr<ScalarOf<E>> a, const Unknowns& unknowns, Array<Index>& place) {
+LevelMatrix<E> finestLevel(Csr<ScalarOf<E>> a, Array<ScalarOf<E>> diagonal,
+                           const Unknowns& unknowns, Array<Index>& place) {
   using T = ScalarOf<E>;
   constexpr int order = orderOf<E>;
   const auto& [nodes, component, vectorCount, vectors] = unknowns;
-  Array<double> own = diagonalSizes(a);
+  Array<double> own = diagonalSizes(a, diagonal);
   LevelMatrix<E> level;
   const Index n = a.rows;
   const Index rowsOfNode = (nodes.size + order - 1) / order;
@@ -99,6 +98,11 @@ LevelMatrix<E> finestLevel(Csr<ScalarOf<E>> a, const Unknowns& unknowns, Array<I
         order == 1 && nodes.found() ? nodes.start : uniformNodes(rows, rowsOfNode).start;
   }
   level.a = inBlocks<E>(std::move(a), slot, rows, rows);
+  if constexpr (order == 1) {
+    level.diagonal = std::move(diagonal);
+  } else {
+    level.diagonal = diagonalBlocks(level.a);
+  }
   return level;
 }
 
@@ -121,7 +125,7 @@ Array<double> coarseSizes(const Csr<E>& tentative, const Array<double>& size) {
 
 template <class E>
 Array<E> inverseDiagonal(const LevelMatrix<E>& level, Pivots& pivots) {
-  Array<E> inverse = diagonalBlocks(level.a);
+  Array<E> inverse = level.diagonal;
   Pivots seen;
   for (Size i = 0; i < level.a.rows; ++i) {
     inverse[i] = inverted(inverse[i], &level.size[i * orderOf<E>], seen);
@@ -131,9 +135,10 @@ Array<E> inverseDiagonal(const LevelMatrix<E>& level, Pivots& pivots) {
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses): E is a type
-#define SKEWSOLVE_INSTANTIATE(E)                                                         \
-  template LevelMatrix<E> finestLevel(Csr<ScalarOf<E>>, const Unknowns&, Array<Index>&); \
-  template Array<double> coarseSizes(const Csr<E>&, const Array<double>&);               \
+#define SKEWSOLVE_INSTANTIATE(E)                                                             \
+  template LevelMatrix<E> finestLevel(Csr<ScalarOf<E>>, Array<ScalarOf<E>>, const Unknowns&, \
+                                      Array<Index>&);                                        \
+  template Array<double> coarseSizes(const Csr<E>&, const Array<double>&);                   \
   template Array<E> inverseDiagonal(const LevelMatrix<E>&, Pivots&);
 // NOLINTEND(bugprone-macro-parentheses)
 SKEWSOLVE_FOR_ENTRIES(SKEWSOLVE_INSTANTIATE)

@@ -10,6 +10,7 @@ namespace skewsolve::multigrid {
 template <class E>
 struct LevelMatrix {
   Csr<E> a;
+  Array<E> diagonal;
   /// How large each slot's diagonal entry would be without cancellation; 0 for a slot that is
   /// padding or is held by a support.
   Array<double> size;
@@ -24,7 +25,8 @@ struct LevelMatrix {
 /// `place` to where each unknown then lies in a vector, unless none has moved. Throws
 /// code::factorization if A has a zero on its diagonal.
 template <class E>
-LevelMatrix<E> finestLevel(Csr<ScalarOf<E>> a, const Unknowns& unknowns, Array<Index>& place);
+LevelMatrix<E> finestLevel(Csr<ScalarOf<E>> a, Array<ScalarOf<E>> diagonal,
+                           const Unknowns& unknowns, Array<Index>& place);
 
 /// The sizes of the next level's slots.
 template <class E>

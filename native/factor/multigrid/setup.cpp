@@ -34,10 +34,10 @@ class Coarsener {
   Coarsener(bool hermitian, const Settings& settings, const std::vector<Aggregates>& earlier)
       : settings_(settings), earlier_(earlier), hermitian_(hermitian) {}
 
-  Hierarchy run(Csr<T> a, const Unknowns& unknowns) && {
+  Hierarchy run(Csr<T> a, Array<T> diagonal, const Unknowns& unknowns) && {
     result_.single = settings_.precision != Precision::full;
     addLevel(a.rows, a.entries());
-    current_ = finestLevel<E>(std::move(a), unknowns, result_.place);
+    current_ = finestLevel<E>(std::move(a), std::move(diagonal), unknowns, result_.place);
     while (coarsen(result_.levels.back())) {
       const Array<double>& size = current_.size;
       const T* numbers = scalars<T>(doubles(current_.a.value.data()));
@@ -78,6 +78,7 @@ class Coarsener {
     if (tentative.cols == 0 || tentative.cols > slowestCoarsening * a.rows) return false;
     result_.aggregates.push_back(std::move(*aggregates));
     current_.a = coarseMatrix(level, tentative, strong, std::move(adjoint));
+    current_.diagonal = diagonalBlocks(current_.a);
     current_.size = coarseSizes(tentative, current_.size);
     return true;
   }
@@ -110,13 +111,13 @@ class Coarsener {
   /// one, since a sweep over those would cost more than all the rest.
   std::optional<Aggregates> useForest([[maybe_unused]] Level& level) {
     if constexpr (std::is_same_v<E, double>) {
-      const auto& [a, size, candidates] = current_;
+      const auto& [a, diagonal, size, candidates] = current_;
       if (isMesh_ || !hermitian_ || candidates.count > 0) return std::nullopt;
       const bool dense = 16 * level.nonzeros > result_.levels.front().nonzeros;
       if (!(belowForest_ && dense) && !hasHeavyEdges(a, inverse_)) return std::nullopt;
       if (const auto forest = heaviestForest(a, size)) {
         belowForest_ = true;
-        level.smoother = forestSolver(*forest, reciprocals(inverse_), size);
+        level.smoother = forestSolver(*forest, diagonal, size);
         return known() ? *known() : subtreesOf(*forest, a.rows);
       }
     }
@@ -162,7 +163,7 @@ class Coarsener {
 
   /// Also finds the entries of A that smooth the prolongator.
   Aggregates aggregateNodes(Strength& strong) const {
-    const auto& [a, size, candidates] = current_;
+    const auto& [a, diagonal, size, candidates] = current_;
     strong = strongEntries(a);
     if (known() && (order == 1 || candidates.count > 0)) return *known();
     if constexpr (order == 1) {
@@ -200,14 +201,16 @@ class Coarsener {
 template <class T>
 Hierarchy buildHierarchy(Csr<T> a, bool hermitian, const Unknowns& unknowns,
                          const Settings& settings, const std::vector<Aggregates>& earlier) {
+  Array<T> diagonal = diagonalBlocks(a);
   const auto coarsen = [&](auto entry) {
-    return Coarsener<decltype(entry)>(hermitian, settings, earlier).run(std::move(a), unknowns);
+    return Coarsener<decltype(entry)>(hermitian, settings, earlier)
+        .run(std::move(a), std::move(diagonal), unknowns);
   };
   if constexpr (!isComplex<T>) {
     const Index nodeSize = unknowns.nodes.size;
     const bool fillsBlocks = unknowns.vectorCount == 0 || unknowns.vectorCount >= nodeSize;
     if (hermitian && nodeSize > 1 && fillsBlocks && a.rows > settings.coarsestSize &&
-        !hasBothSigns(diagonalOf(a))) {
+        !hasBothSigns(diagonal)) {
       return nodeSize % 2 == 0 && nodeSize % 3 != 0 ? coarsen(Block<2>{}) : coarsen(Block<3>{});
     }
   }

@@ -31,7 +31,7 @@ struct LevelVectors {
   const double* b;
   double* x;
   double* residual;
-  /// Only for a matrix that is not Hermitian.
+  /// Work space, of the same length.
   double* spare;
 };
 

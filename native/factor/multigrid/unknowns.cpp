@@ -128,6 +128,7 @@ Points matchCoordinates(const Hints& hints, Index unknowns, Nodes& nodes) {
     const bool flat = hints.dimensions == 0;
     if (flat ? hints.coordinateCount % dimensions != 0 : hints.dimensions != dimensions) continue;
     const Size count = hints.coordinateCount / dimensions;
+    if (count == 0) continue;
     const Points points{hints.coordinates, dimensions, count == unknowns};
     if (points.forEachUnknown && hints.blockSize == 0) nodes = nodesAt(points, unknowns);
     if (points.forEachUnknown || count == nodes.count()) return points;

@@ -249,6 +249,20 @@ describe('amg', () => {
     expect(steps(flow)).toBeLessThanOrEqual(14);
   });
 
+  it('gives the same bits on any number of threads, also with nodes', () => {
+    const { threads } = runtimeInfo();
+    onTestFinished(() => {
+      setThreads(threads);
+    });
+    for (const A of [truss([500, 8]).A, gallery.convectionDiffusion(150, 2, 0.5).A]) {
+      const [one, three] = [1, 3].map((count) => {
+        setThreads(count);
+        return amg(A).apply(vectorFor(A));
+      });
+      expect(relativeError(three, one)).toBe(0);
+    }
+  });
+
   it('keeps double precision where single would cost steps or cannot hold the entries', () => {
     const floating = laplacian(
       900,
