@@ -3,19 +3,29 @@
 import { widthOf } from '../core/scalar.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
 
-/** A factorization: each flop, and its ordering and data movement for each entry and row of A. */
-const direct = { flop: 0.015, entry: 40, row: 1000 };
-/** A product for each entry of A, and the work on vectors that goes with it for each row. */
-const product = { entry: 0.7, row: 4 };
-/** For each entry of A: building a preconditioner, and applying it once. */
+/** Work for each entry and for each row of A. */
+interface Rate {
+  entry: number;
+  row: number;
+}
+
+const flop = 0.02;
+/** What a factorization spends on its ordering and on moving data. */
+const analysis = { entry: 50, row: 1000 };
+/** A product, and the work on vectors that goes with it. */
+const product = { entry: 0.5, row: 3 };
+/** Building a preconditioner, and applying it once. */
 const preconditioners = {
-  none: { setUp: 0, apply: 0 },
-  jacobi: { setUp: 3, apply: 0.1 },
-  ic0: { setUp: 35, apply: 0.8 },
-  ilu0: { setUp: 35, apply: 0.8 },
-  amg: { setUp: 70, apply: 3 },
+  none: { setUp: { entry: 0, row: 0 }, apply: { entry: 0, row: 0 } },
+  jacobi: { setUp: { entry: 3, row: 5 }, apply: { entry: 0, row: 1 } },
+  ic0: { setUp: { entry: 25, row: 100 }, apply: { entry: 0.45, row: 2 } },
+  ilu0: { setUp: { entry: 25, row: 100 }, apply: { entry: 0.45, row: 2 } },
+  amg: { setUp: { entry: 15, row: 500 }, apply: { entry: 0.8, row: 40 } },
+  /** Multigrid on the leading block of a saddle point, and a diagonal for the other. */
+  blocks: { setUp: { entry: 100, row: 1000 }, apply: { entry: 1, row: 40 } },
+  'approximate-cholesky': { setUp: { entry: 150, row: 500 }, apply: { entry: 3, row: 20 } },
   /** Any threshold factorization. It may fail, so it must promise much. */
-  threshold: { setUp: 3000, apply: 8 },
+  threshold: { setUp: { entry: 3000, row: 0 }, apply: { entry: 8, row: 0 } },
 };
 
 export type PreconditionerKind = keyof typeof preconditioners;
@@ -28,24 +38,23 @@ export interface IterationCost {
   step: number;
 }
 
+const costOf = (A: SparseMatrix, { entry, row }: Rate): number =>
+  (entry * A.nnz + row * A.rows) * widthOf(A.field);
+
 export function iterationCost(
   A: SparseMatrix,
   method: string,
   kind: PreconditionerKind,
 ): IterationCost {
   const { setUp, apply } = preconditioners[kind];
-  const [entries, rows] = [A.nnz, A.rows].map((count) => count * widthOf(A.field));
   const products = method === 'bicgstab' || method === 'lsqr' ? 2 : 1;
-  const step = products * ((product.entry + apply) * entries + product.row * rows);
-  return { setUp: setUp * entries, step };
+  return { setUp: costOf(A, setUp), step: products * (costOf(A, product) + costOf(A, apply)) };
 }
 
 /** The time for a factorization of this many flops. */
 export function directCost(A: SparseMatrix, flops: number): number {
-  return direct.entry * A.nnz + direct.row * A.rows + direct.flop * flops;
+  return costOf(A, analysis) + flop * flops;
 }
 
-/** The flops that a factorization can do in this time. Negative if it cannot even begin. */
-export function flopsWithin(A: SparseMatrix, cost: number): number {
-  return (cost - directCost(A, 0)) / direct.flop;
-}
+/** The flops that a factorization can do in this time, once A has been analysed. */
+export const flopsWithin = (cost: number): number => cost / flop;

@@ -31,10 +31,9 @@ const stepsFor = {
   ic0: (depth: number) => 14 * depth,
   ilu0: (depth: number) => depth,
   /** Multigrid is slower on a system of equations, such as elasticity, than on a diffusion. */
-  multigrid: { diffusion: 18, transport: 20, system: 60, unknown: 300 },
-  /** A network has a small diameter, so Jacobi is held back only by its weights. */
-  network: 150,
-  blocks: 60,
+  multigrid: { diffusion: 11, transport: 8, system: 35, unknown: 300 },
+  sampled: 25,
+  blocks: 45,
   threshold: 50,
 };
 
@@ -42,6 +41,8 @@ const stepsFor = {
 const ratios = {
   /** In every row or column. Above this, dominance promises too little. */
   dominant: 0.995,
+  /** In every row: 1, but for rounding. */
+  laplacian: 1 + 1e-12,
   /** On average. The obtuse angles and higher orders of finite elements raise it from 1. */
   diffusive: 1.6,
   /** On average, in the Hermitian part: a mass matrix of low order stays below this. */
@@ -49,8 +50,8 @@ const ratios = {
   /** On average: the spectrum then lies along the imaginary axis, and squaring it loses little. */
   convective: 10,
 };
-/** Unless one direction has this share of a row, an incomplete skew factor outgrows the complete. */
-const leastConcentration = 1 / 3;
+/** The share of a row, on average, from which one link rules it. */
+const oneStrongLink = 1 / 3;
 
 /** Whether Jacobi's method is sure to do well, so that nothing else about A matters. */
 export const isDominant = (survey: Survey): boolean => survey.dominance <= ratios.dominant;
@@ -105,18 +106,24 @@ class Advisor {
     const saddle = planSaddlePoint(A);
     if (!saddle) return [];
     const rung = iterate(saddle.method, saddle.reason, saddle.options);
-    return [{ rung, steps: stepsFor.blocks, ...iterationCost(A, saddle.method, 'amg') }];
+    return [{ rung, steps: stepsFor.blocks, ...iterationCost(A, saddle.method, 'blocks') }];
   }
 
   private definite(): Candidate[] {
     const { A, survey, large } = this;
-    if (isNetwork(A, survey)) {
-      const network = this.byDiagonal(stepsFor.network, `${large}, with the graph of a network`);
-      return [network, this.multigrid(stepsFor.multigrid.unknown)];
-    }
     const { diffusion, system, unknown } = stepsFor.multigrid;
+    // A network has a small diameter, so only uneven weights can hold Jacobi back.
+    if (isNetwork(A, survey)) {
+      const multigrid = this.multigrid(diffusion);
+      return survey.concentration < oneStrongLink ? [this.probe(), multigrid] : [multigrid];
+    }
     const isDiffusive = survey.meanRatio <= ratios.diffusive;
-    if (isDifferential(A, survey)) return [this.multigrid(isDiffusive ? diffusion : system)];
+    if (isDifferential(A, survey)) {
+      const multigrid = this.multigrid(isDiffusive ? diffusion : system);
+      if (A.field !== 'real' || survey.largestRatio > ratios.laplacian) return [multigrid];
+      const reason = 'A is a Laplacian, whose weights may be too rough for multigrid';
+      return [multigrid, this.candidate('cg', 'approximate-cholesky', stepsFor.sampled, reason)];
+    }
     if (isDiffusive) return [this.probe(), this.multigrid(diffusion)];
     const steps = stepsFor.ic0(survey.depth);
     const ic0 = this.candidate('cg', 'ic0', steps, `${large}, and may be definite`);
@@ -156,7 +163,8 @@ class Advisor {
       steps: stepsFor.threshold,
       ...iterationCost(A, method, 'threshold'),
     });
-    if (A.has('skew') && survey.concentration < leastConcentration) return [];
+    // Without a ruling direction, an incomplete skew factor is hardly smaller than the complete.
+    if (A.has('skew') && survey.concentration < oneStrongLink) return [];
     const isSymmetric = A.has('hermitian') || A.has('symmetric');
     const kind = A.has('skew') ? 'skew-ildl' : isSymmetric ? 'ildl' : 'ilut';
     return [

@@ -172,6 +172,17 @@ export function rungsAfter(rung: Rung, later: readonly Rung[], stalled?: Rung): 
   return [...fresh, resumed, ...lastResorts];
 }
 
+/**
+ * An analysis can take as long as a whole multigrid solve. The less it costs beside the iteration,
+ * the further the guess at the flops is allowed to be wrong.
+ */
+function isWorthAnalysing(A: SparseMatrix, guess: number, iterating: number): boolean {
+  const analysis = directCost(A, 0);
+  if (guess <= negligibleFlops || analysis < Math.max(negligibleCost, iterating / 20)) return true;
+  const doubt = Math.max(1, iterating / (2 * analysis)) ** 2;
+  return directCost(A, guess / doubt) <= closeCall * iterating;
+}
+
 const expectedCost = ({ setUp, step, steps = Infinity }: Candidate): number => setUp + steps * step;
 
 function withEntries(
@@ -181,13 +192,17 @@ function withEntries(
 ): Ladder & Required<Pick<Ladder, 'rival'>> {
   const isAllowed = ({ rung }: Candidate): boolean =>
     !(unpreconditioned && rung.options?.preconditioner);
+  const direct = (limit: number): DirectRung => ({
+    ...factorizationFor(A, survey),
+    flopLimit: limit,
+  });
   const found = iterationsFor(A, survey);
   const light = found.light.filter(({ steps }) => steps !== undefined);
   light.sort((one, other) => expectedCost(one) - expectedCost(other));
   const iterating = Math.min(...[...light, ...found.heavy].map(expectedCost));
-  const guess = guessedFlops(survey) * widthOf(A.field) ** 2;
+  const guess = guessedFlops(survey) * widthOf(A.field) ** 2 * (direct(0).method === 'lu' ? 2 : 1);
   const factoring = directCost(A, guess);
-  const flopLimit = Math.max(negligibleFlops, flopsWithin(A, closeCall * iterating));
+  const flopLimit = Math.max(negligibleFlops, flopsWithin(closeCall * iterating));
 
   // An iteration may go on for about as long as what comes after it would take.
   const { step: product } = iterationCost(A, 'cg', 'none');
@@ -201,19 +216,13 @@ function withEntries(
     candidates
       .filter(isAllowed)
       .map((one, k, all) => turn(one, Math.min(factoring, ...all.slice(k + 1).map(expectedCost))));
-  const direct = (limit: number): DirectRung => ({
-    ...factorizationFor(A, survey),
-    flopLimit: limit,
-  });
 
   // A thin matrix, like that of a chain, is factored about as fast as anything else can be tried.
   const isCostly = factoring > clearWin * negligibleCost && guess > A.nnz;
   const rest = Math.min(factoring, iterating) / clearWin;
   const probes = found.light.filter((one) => isCostly && one.steps === undefined && isAllowed(one));
   const isSure = isCostly && isDominant(survey) && clearWin * iterating < factoring;
-  // An analysis takes about as long as a whole multigrid solve, so a guess may have to do.
-  const mayAnalyse = directCost(A, 0) < Math.max(negligibleCost, iterating / 10);
-  const mayFactor = light.length === 0 || mayAnalyse || guess <= guessMargin * flopLimit;
+  const mayFactor = light.length === 0 || isWorthAnalysing(A, guess, iterating);
   const heavy = turns(found.heavy);
   const modest = failurePremium * flopLimit;
   const rungs = [

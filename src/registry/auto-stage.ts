@@ -13,6 +13,7 @@ import { Renumbering } from '../matrix/renumbering.js';
 import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
 import { runtime } from '../native/runtime.js';
 import { IncompleteFactorization, unstable } from '../preconditioners/incomplete/factorization.js';
+import { coordinatesOfUnknowns } from '../preconditioners/multigrid/coordinates.js';
 import { RestatedSolver } from '../solvers/restated-solver.js';
 import type { DirectRung, IterativeRung, Rung } from './auto-rules.js';
 import { solverClass } from './catalogue.js';
@@ -55,6 +56,7 @@ function unlessRefused<T>(rung: Rung, work: () => T): T | Refusal {
   } catch (error) {
     if (hasCode(error, 'ERR_FACTORIZATION')) return refusal(rung, 'its set-up broke down');
     if (hasCode(error, 'ERR_UNFIT_PRECONDITIONER')) return refusal(rung, 'A is not definite');
+    if (hasCode(error, 'ERR_STRUCTURE')) return refusal(rung, 'A is not of its kind');
     if (!hasCode(error, 'ERR_MEMORY_BUDGET') && !hasCode(error, 'ERR_SIZE_LIMIT')) throw error;
     return refusal(rung, 'it does not fit in the memory budget');
   }
@@ -91,6 +93,8 @@ export interface Site {
   renumber: boolean | 'auto';
   /** Factors in single precision are made sooner, but each solve with them takes longer. */
   factorPrecision: 'double' | 'auto';
+  /** A point for each unknown. */
+  coordinates: Float64Array | undefined;
 }
 
 export function build(site: Site, A: LinearOperator, rung: Rung): Built | Refusal {
@@ -103,11 +107,11 @@ export function build(site: Site, A: LinearOperator, rung: Rung): Built | Refusa
 
 function iterate(site: Site, A: LinearOperator, rung: IterativeRung): Built | Refusal {
   const given = rung.options?.preconditioner;
-  const setUp = (B: LinearOperator): Built | Refusal => {
+  const setUp = (B: LinearOperator, order?: Int32Array): Built | Refusal => {
     using D = rung.diagonal && SparseMatrix.fromDiagonal(rung.diagonal);
     using M =
       typeof given === 'string'
-        ? resolvePreconditioner(site.builder, settingsFor(given), D ?? B)
+        ? resolvePreconditioner(site.builder, settingsFor(site, given, A, order), D ?? B)
         : undefined;
     if (M instanceof IncompleteFactorization && M.instability > unstable)
       return refusal(rung, 'the factors are unstable');
@@ -121,13 +125,24 @@ function iterate(site: Site, A: LinearOperator, rung: IterativeRung): Built | Re
     const mayMove = rung.options?.split === undefined && (rung.isLong ?? site.renumber === true);
     using renumbering =
       rung.kind === 'iterative' ? Renumbering.of(A, mayMove && site.renumber) : undefined;
-    const built = setUp(renumbering?.matrix ?? A);
+    const built = setUp(renumbering?.matrix ?? A, renumbering?.order);
     if (!renumbering || 'why' in built) return built;
     return { ...built, solver: new RestatedSolver(A, renumbering, built.solver) };
   });
 }
 
-function settingsFor(kind: string): object {
+function settingsFor(
+  { coordinates }: Site,
+  kind: string,
+  A: LinearOperator,
+  order?: Int32Array,
+): object {
+  if (kind === 'amg' && coordinates) {
+    return {
+      kind,
+      coordinates: coordinatesOfUnknowns(requireEntries(A, kind), coordinates, order),
+    };
+  }
   return ['ic0', 'ilu0'].includes(kind) ? { kind, precision: 'auto' } : { kind };
 }
 

@@ -11,7 +11,12 @@ import { interruptedOutcome } from '../core/progress.js';
 import type { Request } from '../core/request.js';
 import type { SolveResult } from '../core/result.js';
 import { Solver } from '../core/solver.js';
-import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import { requireEntries, SparseMatrix } from '../matrix/sparse-matrix.js';
+import {
+  type Coordinates,
+  coordinatesOfUnknowns,
+  coordinatesRule,
+} from '../preconditioners/multigrid/coordinates.js';
 import { solveWithProjectedGuesses } from '../solvers/many/projected-guesses.js';
 import { Attempts } from './auto-attempts.js';
 import { blamesForm, Findings, hasLostEntries, lostEntries, settles } from './auto-findings.js';
@@ -36,6 +41,8 @@ export interface AutoOptions extends SolverOptions {
    * may be. `solve` and `solveMany` fill it in.
    */
   expectedSolves?: number;
+  /** Where the nodes of an elastic body are. Multigrid then takes far fewer steps. */
+  coordinates?: Coordinates;
 }
 
 /** Each solve with factors in single precision takes several passes, so only so few repay them. */
@@ -67,6 +74,7 @@ export class Auto extends Solver {
     preconditioner: 'any',
     options: {
       expectedSolves: { type: 'integer', min: 0, about: 'how many right-hand sides will come' },
+      coordinates: coordinatesRule,
     },
   } as const satisfies MethodDefinition<AutoOptions>;
 
@@ -83,9 +91,16 @@ export class Auto extends Solver {
 
   constructor(A: Operator, options: AutoOptions = {}, { renumber = 'auto' }: RenumberOption = {}) {
     super(Auto.definition, A, options);
-    const { preconditioner, expectedSolves } = options;
+    const { preconditioner, expectedSolves, coordinates } = options;
     const isBrief = expectedSolves !== undefined && expectedSolves <= mostSolvesInSingle;
-    this.site = { builder: this.builder, renumber, factorPrecision: isBrief ? 'auto' : 'double' };
+    this.site = {
+      builder: this.builder,
+      renumber,
+      factorPrecision: isBrief ? 'auto' : 'double',
+      coordinates:
+        coordinates &&
+        this.setUp(() => coordinatesOfUnknowns(requireEntries(this.A, 'coordinates'), coordinates)),
+    };
     this.expectedSolves = expectedSolves ?? 1;
     this.M = this.setUp(() => this.keepPreconditioner(preconditioner, this.A));
     const given = preconditioner === undefined ? undefined : (this.M ?? 'none');
