@@ -78,7 +78,18 @@ function fewRightSides(context: Context): Row[] {
 }
 
 /** What the garbage collector may add to the heap in the second half of a loop. */
-const toleratedMiB = 16;
+const toleratedMiB = 8;
+
+/** V8 doubles its young generation now and then, up to a bound. A low one keeps that out of sight. */
+function levelsOf(module: string, ...args: unknown[]): number[] {
+  const before = process.env.NODE_OPTIONS ?? '';
+  process.env.NODE_OPTIONS = `${before} --max-semi-space-size=1`;
+  try {
+    return inFreshProcess<number[]>(module, 'residentOverLoop', ...args).value;
+  } finally {
+    process.env.NODE_OPTIONS = before;
+  }
+}
 
 const soakOn =
   (side: number) =>
@@ -86,7 +97,7 @@ const soakOn =
     loopNames.map((name) => {
       const module = new URL('../support/loop-problems.js', import.meta.url).href;
       const steps = context.quick ? 100 : 100_000;
-      const { value } = inFreshProcess<number[]>(module, 'residentOverLoop', name, side, steps);
+      const value = levelsOf(module, name, side, steps);
       const growth = Math.max(...value.slice(5)) - Math.max(...value.slice(0, 5));
       if (growth > toleratedMiB) context.fail(`The loop '${name}' grew by ${growth} MiB.`);
       const [first, middle, last] = [0, 4, 9].map((tenth) => value[tenth]);
