@@ -4,6 +4,7 @@
 #include <cstdio>
 #include <cstdlib>
 #include <exception>
+#include <string>
 
 #include "kernels/entrywise.hpp"
 #include "kernels/simd.hpp"
@@ -18,7 +19,7 @@ const char* separator = "{";
 
 /// The fastest of several batches, each of which moves about a gigabyte.
 template <class Kernel>
-void report(const char* name, Size bytes, const Kernel& kernel) {
+void report(const char* name, Size bytes, const Kernel& kernel, Index entries = 0) {
   const Size calls = std::clamp<Size>((Size{1} << 30) / bytes, 1, 200000);
   double fastest = INFINITY;
   for (int batch = 0; batch < 7; ++batch) {
@@ -27,8 +28,9 @@ void report(const char* name, Size bytes, const Kernel& kernel) {
     const std::chrono::duration<double> taken = std::chrono::steady_clock::now() - start;
     fastest = std::min(fastest, taken.count() / calls);
   }
-  std::printf("%s\"%s\": {\"seconds\": %g, \"bytes\": %lld}", std::exchange(separator, ",\n "),
-              name, fastest, static_cast<long long>(bytes));
+  std::printf("%s\"%s\": {\"seconds\": %g, \"bytes\": %lld, \"entries\": %d}",
+              std::exchange(separator, ",\n "), name, fastest, static_cast<long long>(bytes),
+              entries);
 }
 
 /// Central differences on an m³ grid, as in gallery.iso.
@@ -42,6 +44,27 @@ Csr<double> skewStencil(Index m) {
     }
     for (int axis = 0; axis < 3; ++axis) {
       if (i / stride[axis] % m < m - 1) a.append(i + stride[axis], 0.48 + 0.02 * axis);
+    }
+    a.endRow();
+  }
+  return a;
+}
+
+/// A symmetric matrix on m³ nodes of `size` unknowns. As in a mesh of tetrahedra, a node has about
+/// 14 neighbours, which differ from node to node.
+Csr<double> irregularMesh(Index m, Index size) {
+  const Index nodes = m * m * m;
+  const auto areJoined = [](Size u, Size v) {
+    const auto key = static_cast<std::uint64_t>(std::min(u, v) * 2654435761 + std::max(u, v));
+    const std::uint64_t mixed = key * 0x9e3779b97f4a7c15;
+    return u == v || ((mixed ^ mixed >> 29) * 0x9e3779b97f4a7c15 >> 40) % 26 < 14;
+  };
+  Csr<double> a(nodes * size, nodes * size, Size{16} * nodes * size * size);
+  for (Index i = 0; i < a.rows; ++i) {
+    for (Index k = 0; k < 27; ++k) {
+      const Index v = i / size + ((k / 9 - 1) * m + k / 3 % 3 - 1) * m + k % 3 - 1;
+      if (v < 0 || v >= nodes || !areJoined(i / size, v)) continue;
+      for (Index j = v * size; j < (v + 1) * size; ++j) a.append(j, i == j ? 50.0 + i % 7 : -1.0);
     }
     a.endRow();
   }
@@ -72,10 +95,20 @@ void timeKernels(Index m) {
   const std::pair<const char*, LayoutKind> layouts[] = {{"diagonals", LayoutKind::diagonals},
                                                         {"half-rows", LayoutKind::halfRows},
                                                         {"rows", LayoutKind::rows}};
+  const auto timeProduct = [&](const std::string& name, Csr<double> rows, LayoutKind layout) {
+    const auto a = makeMatrix(std::move(rows), layout);
+    const auto multiply = [&] { a->apply(Operation::plain, x.data(), y.data()); };
+    multiply();
+    // x and y take 16 bytes a row. The indexed layouts hold 4 that a product does not read.
+    report(name.c_str(), a->bytes() + (layout == LayoutKind::diagonals ? 16 : 12) * Size{a->rows()},
+           multiply, a->nonzeros());
+  };
   for (const auto& [name, layout] : layouts) {
-    const auto a = makeMatrix(skewStencil(m), layout);
-    a->apply(Operation::plain, x.data(), y.data());
-    report(name, a->bytes() + 16 * n, [&] { a->apply(Operation::plain, x.data(), y.data()); });
+    timeProduct(name, skewStencil(m), layout);
+    if (layout == LayoutKind::diagonals || m < 10) continue;
+    // These have about as many entries as the stencil.
+    timeProduct(name + std::string(", mesh"), irregularMesh(m * 3 / 4, 1), layout);
+    timeProduct(name + std::string(", mesh of 3×3 blocks"), irregularMesh(m * 3 / 8, 3), layout);
   }
   std::puts("}");
 }

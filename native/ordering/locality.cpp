@@ -5,12 +5,12 @@
 
 #include "base/interrupt.hpp"
 #include "base/prefetch.hpp"
-#include "kernels/simd.hpp"
 #include "ordering/graph.hpp"
 #include "parallel/thread_pool.hpp"
 #include "sparse/algebra.hpp"
 #include "sparse/disorder.hpp"
-#include "sparse/nodes.hpp"
+#include "sparse/half_storage.hpp"
+#include "sparse/label_sorter.hpp"
 #include "sparse/stored_rows.hpp"
 
 namespace skewsolve {
@@ -32,6 +32,31 @@ Pattern graphOfNodes(const Pattern& a, const Nodes& nodes) {
       if (std::exchange(last, node) != node) graph.column.push_back(node);
     }
     graph.start.push_back(static_cast<Index>(graph.column.size()));
+  }
+  return graph;
+}
+
+/// The edges in both directions, in rows that are not sorted.
+Pattern undirected(const Pattern& lower) {
+  Pattern graph;
+  graph.rows = graph.cols = lower.rows;
+  graph.start.resize(Size{lower.rows} + 1);
+  Array<Index> next(lower.rows);
+  for (const Index u : lower.column) ++next[u];
+  for (Index v = 0; v < lower.rows; ++v) {
+    const Index upper = graph.start[v] + lower.rowLength(v);
+    graph.start[v + 1] = upper + std::exchange(next[v], upper);
+  }
+  graph.column.resize(graph.entries());
+  Index* column = graph.column.data();
+  for (Index v = 0; v < lower.rows; ++v) {
+    if (v % 8192 == 0) checkInterrupt();
+    Index own = graph.start[v];
+    for (Index p = lower.start[v], end = lower.start[v + 1]; p < end; ++p) {
+      const Index u = lower.column[p];
+      column[own++] = u;
+      column[next[u]++] = v;
+    }
   }
   return graph;
 }
@@ -94,134 +119,111 @@ Permutation reorder(Nodes& nodes, const Permutation& nodeOrder) {
   return order;
 }
 
-/// P·A·Pᵀ, or only its lower triangle and diagonal.
+/// The new order of the unknowns, to which `nodes` is brought too.
+Permutation localOrder(const Pattern& a, bool isTriangle, Nodes& nodes) {
+  const auto orderOf = [&](const Pattern& graph) {
+    return isTriangle ? levelOrder(undirected(graph)) : levelOrder(graph);
+  };
+  return nodes.found() ? reorder(nodes, orderOf(graphOfNodes(a, nodes))) : orderOf(a);
+}
+
+/// P·A·Pᵀ, on all threads.
 template <class T>
-class Permuter {
- public:
-  Permuter(const Csr<T>& a, const Permutation& order, const Permutation& position, bool lowerOnly)
-      : a_(a), order_(order), position_(position), lowerOnly_(lowerOnly), b_(a.rows, a.cols) {}
-
-  Csr<T> run() && {
-    b_.start.resize(Size{a_.rows} + 1);
-    inParallel([&](Index begin, Index end) {
-      for (Index i = begin; i < end; ++i) b_.start[position_[i] + 1] = keptInRow(i);
-    });
-    std::partial_sum(b_.start.begin(), b_.start.end(), b_.start.begin());
-    b_.column.resize(b_.entries());
-    b_.value.resize(b_.entries());
-    inParallel([&](Index begin, Index end) { fillRows(begin, end); });
-    if (hasLongRow()) sortRows(b_);
-    return std::move(b_);
-  }
-
- private:
-  /// Up to this length, an entry finds its place by counting those before it, which takes no
-  /// branch.
-  static constexpr Index shortRow = 512;
-  static constexpr Index lanes = 16;
-
-  template <class Body>
-  void inParallel(const Body& body) const {
-    parallelRanges(a_.rows, a_.entries(), [&](Size begin, Size end) {
-      constexpr Size stretch = 8192;
-      for (Size i = begin; i < end; i += stretch) {
-        checkInterrupt();
-        body(static_cast<Index>(i), static_cast<Index>(std::min(end, i + stretch)));
+Csr<T> permuteRows(const Csr<T>& a, const Permutation& order, const Permutation& position) {
+  Csr<T> b(a.rows, a.cols);
+  for (const Index i : order) b.start.push_back(b.start.back() + a.rowLength(i));
+  b.column.resize(b.entries());
+  b.value.resize(b.entries());
+  parallelRanges(a.rows, a.entries(), [&](Size begin, Size end) {
+    LabelSorter sorter(a.cols);
+    RawArray<Index> moved(a.cols);
+    RawArray<T> inColumn(a.cols);
+    for (Size k = begin; k < end; ++k) {
+      if (k % 4096 == 0) checkInterrupt();
+      if (k + 16 < end) {
+        prefetch(a.start.data() + order[k + 16]);
+        const Index ahead = a.start[order[k + 8]];
+        for (const int bytes : {0, 64}) prefetch(a.column.data() + ahead, bytes);
+        for (const int bytes : {0, 64, 128}) prefetch(a.value.data() + ahead, bytes);
       }
-    });
-  }
-
-  bool hasLongRow() const {
-    const auto isLong = [](Index start, Index next) { return next - start > shortRow; };
-    return std::adjacent_find(b_.start.begin(), b_.start.end(), isLong) != b_.start.end();
-  }
-
-  Index keptInRow(Index i) const {
-    if (!lowerOnly_) return a_.rowLength(i);
-    Index kept = 0;
-    for (Index p = a_.start[i]; p < a_.start[i + 1]; ++p) {
-      kept += position_[a_.column[p]] <= position_[i];
+      const Index first = a.start[order[k]];
+      const Index length = a.rowLength(order[k]);
+      for (Index q = 0; q < length; ++q) moved[q] = position[a.column[first + q]];
+      for (Index q = 0; q < length; ++q) inColumn[moved[q]] = a.value[first + q];
+      Index* column = b.column.data() + b.start[k];
+      T* value = b.value.data() + b.start[k];
+      sorter.sort(moved.data(), length, column);
+      for (Index q = 0; q < length; ++q) value[q] = inColumn[column[q]];
     }
-    return kept;
-  }
+  });
+  return b;
+}
 
-  void prefetchRow(Index i) const {
-    const Index end = a_.start[i] + std::min(a_.rowLength(i), 128);
-    for (Size p = a_.start[i]; p < Size{end} + 7; p += 8) {
-      prefetch(a_.column.data(), p * sizeof(Index));
-      prefetch(a_.value.data(), p * sizeof(T));
+/// The lower triangle and the diagonal of P·A·Pᵀ, by columns that are not sorted.
+template <class T>
+Csr<T> permuteTriangle(const HalfRows<T>& a, const Permutation& position) {
+  const auto& [lower, diagonal, mirror] = a;
+  const Index n = lower.rows;
+  Csr<T> b(n, n);
+  b.start.resize(Size{n} + 1);
+  RawArray<Index> moved(lower.entries());
+  for (Index p = 0; p < lower.entries(); ++p) moved[p] = position[lower.column[p]];
+  for (Index i = 0; i < n; ++i) {
+    const Index k = position[i];
+    Index own = diagonal[i] != T{};
+    for (Index p = lower.start[i], end = lower.start[i + 1]; p < end; ++p) {
+      const Index isBelow = moved[p] < k;
+      b.start[moved[p] + 1] += isBelow;
+      own += 1 - isBelow;
+    }
+    b.start[k + 1] += own;
+  }
+  std::partial_sum(b.start.begin(), b.start.end(), b.start.begin());
+  b.column.resize(b.entries());
+  b.value.resize(b.entries());
+  Array<Index> next(b.start);
+  const auto put = [&](Index row, Index column, T entry) {
+    const Index place = next[column]++;
+    b.column[place] = row;
+    b.value[place] = entry;
+  };
+  for (Index i = 0; i < n; ++i) {
+    if (i % 4096 == 0) checkInterrupt();
+    const Index k = position[i];
+    if (diagonal[i] != T{}) put(k, k, diagonal[i]);
+    for (Index p = lower.start[i], end = lower.start[i + 1]; p < end; ++p) {
+      const Index j = moved[p];
+      const T forms[] = {lower.value[p], mirror(lower.value[p])};
+      put(std::max(k, j), std::min(k, j), forms[j > k]);
     }
   }
-
-  void fillRows(Index begin, Index end) {
-    RawArray<Index> columns;
-    RawArray<Index> sources;
-    withSimd([&](auto /*lanes*/) SKEWSOLVE_KERNEL {
-      const Index* position = position_.data();
-      const Index* given = a_.column.data();
-      for (Index k = begin; k < end; ++k) {
-        if (end - k > 12) {
-          prefetch(a_.start.data() + order_[k + 12]);
-          prefetchRow(order_[k + 6]);
-        }
-        const Size length = b_.rowLength(k);
-        if (static_cast<Size>(columns.size()) < length + lanes) {
-          columns.resize(2 * length + lanes);
-          sources.resize(2 * length + lanes);
-        }
-        Index* moved = columns.data();
-        Index* source = sources.data();
-        const Index last = lowerOnly_ ? k : maxIndex;
-        for (Index p = a_.start[order_[k]], stop = a_.start[order_[k] + 1], q = 0; p < stop; ++p) {
-          moved[q] = position[given[p]];
-          source[q] = p;
-          q += moved[q] <= last;
-        }
-        Index* column = b_.column.data() + b_.start[k];
-        T* value = b_.value.data() + b_.start[k];
-        for (Size first = 0; first < length; first += lanes) {
-          Index place[lanes];
-          if (length <= shortRow) {
-            std::fill_n(moved + length, lanes, 0);
-            std::fill_n(place, lanes, 0);
-            for (Size q = 0; q < length; ++q) {
-              for (Size lane = 0; lane < lanes; ++lane)
-                place[lane] += moved[q] < moved[first + lane];
-            }
-          } else {
-            std::iota(place, place + lanes, static_cast<Index>(first));
-          }
-          for (Size q = first; q < std::min(length, first + lanes); ++q) {
-            column[place[q - first]] = moved[q];
-            value[place[q - first]] = a_.value[source[q]];
-          }
-        }
-      }
-    });
-  }
-
-  const Csr<T>& a_;
-  const Permutation& order_;
-  const Permutation& position_;
-  bool lowerOnly_;
-  Csr<T> b_;
-};
+  return b;
+}
 
 template <class T>
 Renumbering renumber(const Matrix& matrix, bool forced, Index nodeSize) {
-  constexpr double leastGain = 2;
   Renumbering result;
-  Nodes nodes;
+  Permutation position;
+  Nodes nodes = nodeSize > 0 ? uniformNodes(matrix.rows(), nodeSize) : Nodes{};
+  const auto findOrder = [&](const Pattern& a, bool isTriangle) {
+    constexpr double leastGain = 2;
+    result.order = localOrder(a, isTriangle, nodes);
+    position = inverse(result.order);
+    return forced || leastGain * meanDistance(a, position.data()) <= meanDistance(a);
+  };
   Csr<T> permuted;
-  {
+  if (const auto* half = dynamic_cast<const HalfStorage<T>*>(&matrix)) {
+    auto rows = half->halfRows();
+    if (nodeSize == 0) nodes = half->nodes();
+    if (!findOrder(rows->lower, true)) return {};
+    permuted = permuteTriangle(*rows, position);
+    rows.reset();
+    permuted = transpose(permuted);
+  } else {
     const RowsOf<T> rows(matrix);
-    const Csr<T>& a = *rows;
-    nodes = nodeSize > 0 ? uniformNodes(a.rows, nodeSize) : findNodes(a);
-    result.order =
-        nodes.found() ? reorder(nodes, levelOrder(graphOfNodes(a, nodes))) : levelOrder(a);
-    const Permutation position = inverse(result.order);
-    if (!forced && leastGain * meanDistance(a, position.data()) > meanDistance(a)) return {};
-    permuted = Permuter<T>(a, result.order, position, matrix.symmetries().mirror.has_value()).run();
+    if (nodeSize == 0) nodes = findNodes(*rows);
+    if (!findOrder(*rows, false)) return {};
+    permuted = permuteRows(*rows, result.order, position);
   }
   result.matrix = makeRenumbered(matrix, std::move(permuted), nodes);
   return result;

@@ -8,10 +8,13 @@ template <class T>
 class HalfLayout final : public HalfStorage<T> {
  public:
   HalfLayout(const Csr<T>& a, const Symmetries& symmetries, const Nodes& nodes)
-      : HalfStorage<T>(a, symmetries), lower_(a, PackedRows<T>::Part::strictlyLower, nodes) {}
+      : HalfStorage<T>(a, symmetries, nodes),
+        lower_(a, PackedRows<T>::Part::strictlyLower, nodes) {}
 
   LayoutKind layout() const override { return LayoutKind::halfRows; }
-  Size bytes() const override { return lower_.bytes() + bytesOf(this->diagonal_); }
+  Size bytes() const override {
+    return lower_.bytes() + bytesOf(this->diagonal_, this->nodes_.start);
+  }
 
   Csr<T> lowerRows() const override { return lower_.unpack(); }
 

@@ -23,11 +23,15 @@ class HalfStorage : public MatrixOf<T> {
         HalfRows<T>{lowerRows(), std::move(diagonal), mirror_});
   }
 
+  /// As found when it was built.
+  const Nodes& nodes() const { return nodes_; }
+
  protected:
-  HalfStorage(const Csr<T>& a, const Symmetries& symmetries)
+  HalfStorage(const Csr<T>& a, const Symmetries& symmetries, Nodes nodes = {})
       : MatrixOf<T>(a.rows, a.cols),
         mirror_(symmetries.mirror.value_or(Mirror{})),
-        constant_(symmetries.constantDiagonal.value_or(0)) {
+        constant_(symmetries.constantDiagonal.value_or(0)),
+        nodes_(std::move(nodes)) {
     if (!symmetries.constantDiagonal) diagonal_ = diagonalOf(a);
   }
 
@@ -59,9 +63,9 @@ class HalfStorage : public MatrixOf<T> {
       T* y = scalars<T>(product.y) + begin;
       const T* x = scalars<T>(product.x) + begin;
       const T* diagonal = diagonal_.data() + begin;
-      isComplex<T>&& product.op == Operation::adjoint
-          ? addEntrywise<Use::conjugated, w>(y, product.alpha, diagonal, x, end - begin)
-          : addEntrywise<Use::plain, w>(y, product.alpha, diagonal, x, end - begin);
+      const bool conjugate = product.op == Operation::adjoint && isComplex<T>;
+      conjugate ? addEntrywise<Use::conjugated, w>(y, product.alpha, diagonal, x, end - begin)
+                : addEntrywise<Use::plain, w>(y, product.alpha, diagonal, x, end - begin);
     });
   }
 
@@ -85,6 +89,7 @@ class HalfStorage : public MatrixOf<T> {
   /// The diagonal is constant_·I if diagonal_ is empty.
   double constant_;
   Array<T> diagonal_;
+  Nodes nodes_;
 };
 
 }  // namespace skewsolve

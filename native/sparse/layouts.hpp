@@ -19,7 +19,8 @@ std::shared_ptr<Matrix> makeHalfLayout(const Csr<T>& a, const Symmetries& symmet
 template <class T>
 std::shared_ptr<Matrix> makeTileLayout(const Csr<T>& a, const Symmetries& symmetries);
 
-/// Whether most entries below the diagonal lie far from the next in their row, so that tiles pay.
+/// Whether tiles pay: x and y outgrow the cache, and most entries below the diagonal lie far from
+/// the next in their row.
 bool isScattered(const Pattern& a);
 
 /// Whole diagonals without indices; only the lower ones if A has a mirror. Null if A is not square,

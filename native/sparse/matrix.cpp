@@ -55,7 +55,7 @@ std::shared_ptr<Matrix> chooseLayout(Csr<T> a, const Symmetries& symmetries, Lay
     return makeTileLayout(a, symmetries);
   }
   if ((automatic || layout == LayoutKind::halfRows) && symmetries.mirror) {
-    return makeHalfLayout(a, symmetries, nodesForBlocks(a));
+    return makeHalfLayout(a, symmetries, nodesIfLarge(a));
   }
   if (automatic || layout == LayoutKind::rows) return makeRowLayout(std::move(a));
   fail(code::structure, "This matrix cannot be held in the requested layout.");

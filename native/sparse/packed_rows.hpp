@@ -12,11 +12,10 @@
 
 namespace skewsolve {
 
-/// A's nodes, if it is real and large enough for blocks to repay the search.
-template <class T>
-Nodes nodesForBlocks(const Csr<T>& a) {
+/// A's nodes, if it is large enough to repay the search.
+inline Nodes nodesIfLarge(const Pattern& a) {
   constexpr Index fewestEntries = 20000;
-  return isComplex<T> || a.entries() < fewestEntries ? Nodes{} : findNodes(a);
+  return a.entries() < fewestEntries ? Nodes{} : findNodes(a);
 }
 
 template <class T>

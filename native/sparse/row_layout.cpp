@@ -80,7 +80,7 @@ class RowLayout final : public MatrixOf<T> {
     if (!plain_) return;
     const Uninterrupted scope;
     packed_ = std::make_unique<PackedRows<T>>(*plain_, PackedRows<T>::Part::whole,
-                                              nodesForBlocks(*plain_));
+                                              isComplex<T> ? Nodes{} : nodesIfLarge(*plain_));
     plain_.reset();
     isPacked_.store(true, std::memory_order_release);
   }

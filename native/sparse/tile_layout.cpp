@@ -169,6 +169,7 @@ class TileLayout final : public HalfStorage<T> {
 }  // namespace
 
 bool isScattered(const Pattern& a) {
+  if (a.rows <= 2 * tileHeight) return false;
   Size entries = 0;
   Size neighbours = 0;
   forLowerEntries(a, 0, a.rows, [&](Index i, Index p) {
