@@ -1,5 +1,6 @@
 // cg and mrs on one and two ranks against PETSc on two, and the cost model of docs/mpi.md.
 import { spawnSync } from 'node:child_process';
+import { availableParallelism } from 'node:os';
 import { fileURLToPath } from 'node:url';
 import { comparison, petscSolve } from '../support/contests.js';
 import { environment, runPeer } from '../support/peers.js';
@@ -32,8 +33,14 @@ const cases: Case[] = [
 ];
 
 function launch(context: Context, ranks: number, task: RankTask): RankReport | undefined {
-  const program = fileURLToPath(new URL('../support/rank.js', import.meta.url));
+  return output(context, ranks, 'rank', task) as RankReport | undefined;
+}
+
+/** What a program of bench/support prints when it runs on these ranks. */
+function output(context: Context, ranks: number, name: string, task: unknown): unknown {
+  const program = fileURLToPath(new URL(`../support/${name}.js`, import.meta.url));
   const args = [
+    ...(ranks > availableParallelism() ? ['--oversubscribe', '--bind-to', 'none'] : []),
     '-n',
     String(ranks),
     process.execPath,
@@ -43,10 +50,10 @@ function launch(context: Context, ranks: number, task: RankTask): RankReport | u
   ];
   const options = { env: environment, encoding: 'utf8', timeout: 600_000 } as const;
   const { status, stdout, stderr, error } = spawnSync('mpirun', args, options);
-  if (status === 0) return JSON.parse(stdout) as RankReport;
+  if (status === 0) return JSON.parse(stdout);
   const isMissing = error !== undefined || stderr.includes('build:mpi');
   if (isMissing) context.note('The MPI suite needs mpirun and `npm run build:mpi`.');
-  else context.fail(`${task.method} on ${ranks} ranks: ${stderr}`);
+  else context.fail(`${JSON.stringify(task)} on ${ranks} ranks: ${stderr}`);
   return undefined;
 }
 
@@ -85,7 +92,22 @@ function stepSeconds(model: Model, { reductions }: Case, m: number, ranks: numbe
   return (model.gamma * m ** 3) / ranks + halo + reductions * model.rho * Math.log2(ranks);
 }
 
+/** Steps are counted, not timed, so there may be more ranks than cores. */
+function stepsAgainstRanks(context: Context): void {
+  const m = context.quick ? 16 : 64;
+  const rows = [1, 2, 4, 8].map((ranks) => ({
+    Ranks: ranks,
+    ...(output(context, ranks, 'rank-steps', m) as { auto?: number } | undefined),
+  }));
+  const growth = ({ auto = NaN }): number => auto / (rows[0].auto ?? NaN);
+  context.table(
+    `Steps on Poisson's equation with ${m}³ unknowns`,
+    rows.map((row) => ({ ...row, 'Growth of auto': growth(row), Met: growth(row) <= 1.5 })),
+  );
+}
+
 export const run: Suite = (context) => {
+  if (context.wants('steps')) stepsAgainstRanks(context);
   const m = context.quick ? 20 : 100;
   const [scaling, rivals, fits, projections]: Row[][] = [[], [], [], []];
   for (const example of cases.filter(({ method }) => context.wants(method))) {

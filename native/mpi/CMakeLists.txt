@@ -10,7 +10,8 @@ set(MPI_CXX_SKIP_MPICXX ON)
 find_package(MPI REQUIRED COMPONENTS CXX)
 
 add_library(
-  skewsolve_mpi SHARED addon.cpp partition.cpp partition_binding.cpp world.cpp
+  skewsolve_mpi SHARED addon.cpp coarsening.cpp partition.cpp partition_binding.cpp structure.cpp
+                       world.cpp
                        ../base/memory.cpp ../base/pages.cpp ../binding/arguments.cpp)
 set_target_properties(skewsolve_mpi PROPERTIES PREFIX "" SUFFIX ".node")
 target_include_directories(skewsolve_mpi PRIVATE ..)

@@ -1,38 +1,47 @@
 #include "mpi/partition.hpp"
 
-#include <algorithm>
-#include <tuple>
-
-#include "sparse/structure.hpp"
+#include <numeric>
 
 namespace skewsolve::mpi {
 namespace {
-
-/// Cuts a list that rises in `indexOf` into one message for each owner.
-template <class T, class IndexOf>
-Messages byOwner(const Array<T>& items, const Offsets& offsets, const IndexOf& indexOf) {
-  Messages messages;
-  Index owner = 0;
-  for (const T& item : items) {
-    while (indexOf(item) >= offsets[owner + 1]) ++owner;
-    if (messages.empty() || messages.back().rank != owner) messages.push_back({owner, 0});
-    ++messages.back().count;
-  }
-  return messages;
-}
-
-void sortByPosition(Entries& entries) {
-  std::sort(entries.begin(), entries.end(), [](const Entry& a, const Entry& b) {
-    return std::tie(a.row, a.column) < std::tie(b.row, b.column);
-  });
-}
 
 void sortAndThin(Array<Index>& list) {
   std::sort(list.begin(), list.end());
   list.erase(std::unique(list.begin(), list.end()), list.end());
 }
 
-/// The entries of other ranks' rows. Each rank serves from the first `ownCount` of its entries.
+}  // namespace
+
+Array<Index> distinct(const Entries& entries, Index Entry::*index) {
+  Array<Index> list;
+  list.reserve(entries.size());
+  for (const Entry& entry : entries) list.push_back(entry.*index);
+  sortAndThin(list);
+  return list;
+}
+
+Array<Size> rowStarts(const Entries& entries, Index begin, Index end) {
+  Array<Size> start(Size{end} - begin + 1);
+  for (const Entry& entry : entries) ++start[entry.row - begin + 1];
+  std::partial_sum(start.begin(), start.end(), start.begin());
+  return start;
+}
+
+Index positionIn(const Array<Index>& list, Index index) {
+  return static_cast<Index>(std::lower_bound(list.begin(), list.end(), index) - list.begin());
+}
+
+HaloPlan planHalo(const Array<Index>& ghosts, const Offsets& offsets) {
+  World& world = World::instance();
+  HaloPlan plan;
+  plan.incoming = byOwner(ghosts, offsets, [](Index ghost) { return ghost; });
+  plan.outgoing = world.incomingFor(plan.incoming);
+  // The lists of what is wanted travel against the values.
+  plan.shared = world.exchange(ghosts, plan.incoming, plan.outgoing);
+  for (Index& index : plan.shared) index -= offsets[world.rank()];
+  return plan;
+}
+
 Entries fetchRows(const Array<Index>& rows, const Entries& entries, Size ownCount,
                   const Offsets& offsets) {
   World& world = World::instance();
@@ -51,54 +60,6 @@ Entries fetchRows(const Array<Index>& rows, const Entries& entries, Size ownCoun
     outgoing.push_back({request.rank, checkedIndex(served.size() - before, "stored entries")});
   }
   return world.exchange(served, outgoing, world.incomingFor(outgoing));
-}
-
-}  // namespace
-
-Array<Index> distinct(const Entries& entries, Index Entry::*index) {
-  Array<Index> list;
-  list.reserve(entries.size());
-  for (const Entry& entry : entries) list.push_back(entry.*index);
-  sortAndThin(list);
-  return list;
-}
-
-Index positionIn(const Array<Index>& list, Index index) {
-  return static_cast<Index>(std::lower_bound(list.begin(), list.end(), index) - list.begin());
-}
-
-HaloPlan planHalo(const Array<Index>& ghosts, const Offsets& offsets) {
-  World& world = World::instance();
-  HaloPlan plan;
-  plan.incoming = byOwner(ghosts, offsets, [](Index ghost) { return ghost; });
-  plan.outgoing = world.incomingFor(plan.incoming);
-  // The lists of what is wanted travel against the values.
-  plan.shared = world.exchange(ghosts, plan.incoming, plan.outgoing);
-  for (Index& index : plan.shared) index -= offsets[world.rank()];
-  return plan;
-}
-
-unsigned structuresAcross(const Entries& coupling, const Offsets& offsets) {
-  World& world = World::instance();
-  Entries opposite = coupling;
-  for (Entry& entry : opposite) std::swap(entry.row, entry.column);
-  sortByPosition(opposite);
-  const Messages outgoing = byOwner(opposite, offsets, [](const Entry& e) { return e.row; });
-  opposite = world.exchange(opposite, outgoing, world.incomingFor(outgoing));
-  sortByPosition(opposite);
-
-  const auto bitIf = [&](Structure structure, Mirror mirror) {
-    const auto match = [&](const Entry& a, const Entry& b) {
-      return a.row == b.row && a.column == b.column && a.value == mirror(b.value);
-    };
-    const bool holds =
-        std::equal(coupling.begin(), coupling.end(), opposite.begin(), opposite.end(), match);
-    return holds ? 1U << static_cast<int>(structure) : 0U;
-  };
-  return 1U | bitIf(Structure::symmetric, {false, false}) |
-         bitIf(Structure::hermitian, {false, true}) | bitIf(Structure::skew, {true, false}) |
-         bitIf(Structure::skewHermitian, {true, true}) |
-         bitIf(Structure::shiftedSkew, {true, false});
 }
 
 Subdomain overlappingSubdomain(Entries own, const Offsets& offsets, Index overlap) {

@@ -1,6 +1,9 @@
 // What the ranks must work out together about a matrix whose rows they share.
 #pragma once
 
+#include <algorithm>
+#include <tuple>
+
 #include "mpi/world.hpp"
 
 namespace skewsolve::mpi {
@@ -15,6 +18,26 @@ struct Entry {
   Complex value;
 };
 using Entries = Array<Entry>;
+
+inline bool isBefore(const Entry& a, const Entry& b) {
+  return std::tie(a.row, a.column) < std::tie(b.row, b.column);
+}
+
+/// Where each of the rows from `begin` to `end` starts among entries that are in order.
+Array<Size> rowStarts(const Entries& entries, Index begin, Index end);
+
+/// Cuts a list that rises in `indexOf` into one message for each owner.
+template <class T, class IndexOf>
+Messages byOwner(const Array<T>& items, const Offsets& offsets, const IndexOf& indexOf) {
+  Messages messages;
+  Index owner = 0;
+  for (const T& item : items) {
+    while (indexOf(item) >= offsets[owner + 1]) ++owner;
+    if (messages.empty() || messages.back().rank != owner) messages.push_back({owner, 0});
+    ++messages.back().count;
+  }
+  return messages;
+}
 
 /// The rows, or the columns, that the entries use: each once, in rising order.
 Array<Index> distinct(const Entries& entries, Index Entry::*index);
@@ -33,9 +56,18 @@ struct HaloPlan {
 /// `ghosts` are the rising indices that this rank wants of the others. Collective.
 HaloPlan planHalo(const Array<Index>& ghosts, const Offsets& offsets);
 
-/// Which structures this rank's entries outside its diagonal block allow, one bit each, by exact
-/// comparison with the entries opposite. They must be sorted by row and column. Collective.
-unsigned structuresAcross(const Entries& coupling, const Offsets& offsets);
+/// The entries of other ranks' `rows`, which rise. Each rank serves from the first `ownCount` of
+/// its entries, which are in order. Collective.
+Entries fetchRows(const Array<Index>& rows, const Entries& entries, Size ownCount,
+                  const Offsets& offsets);
+
+/// Sends items, whose rows rise, to the owners of those rows. Collective.
+template <class Item>
+Array<Item> sendToOwners(const Array<Item>& items, const Offsets& offsets) {
+  World& world = World::instance();
+  const Messages outgoing = byOwner(items, offsets, [](const Entry& entry) { return entry.row; });
+  return world.exchange(items, outgoing, world.incomingFor(outgoing));
+}
 
 struct Subdomain {
   /// The rising indices beyond this rank's own.

@@ -1,6 +1,7 @@
-// The functions of mpi/partition.hpp. src/native/mpi.ts describes each.
+// The functions that work on a rank's rows. src/native/mpi.ts describes each.
+#include "mpi/coarsening.hpp"
 #include "mpi/inputs.hpp"
-#include "mpi/partition.hpp"
+#include "mpi/structure.hpp"
 
 namespace skewsolve::mpi {
 namespace {
@@ -40,6 +41,17 @@ Entries entriesOf(const Input& csr, Index firstRow, Index cols, const Keep& keep
     }
   }
   return entries;
+}
+
+/// All the entries, of a matrix that must have so many rows.
+Entries allEntries(const Input& csr, Index firstRow, Size rows, Index cols = maxIndex) {
+  require(csr["rowPointers"].indices().size == rows + 1, "another number of rows");
+  return entriesOf(csr, firstRow, cols, [](Index /*column*/) { return true; });
+}
+
+Entries ownEntries(const Input& csr, const Offsets& offsets, Index cols) {
+  const int rank = World::instance().rank();
+  return allEntries(csr, offsets[rank], offsets[rank + 1] - offsets[rank], cols);
 }
 
 Napi::Value listOut(Napi::Env env, const Array<Index>& list) {
@@ -105,7 +117,7 @@ Napi::Value coupling(const Arguments& args) {
 Napi::Value subdomain(const Arguments& args) {
   const Offsets offsets = offsetsOf(args[1]);
   const Index begin = offsets[World::instance().rank()];
-  Entries own = entriesOf(args[0], begin, offsets.back(), [](Index /*column*/) { return true; });
+  Entries own = ownEntries(args[0], offsets, offsets.back());
   const Subdomain domain = overlappingSubdomain(std::move(own), offsets, args[2].index());
   Napi::Object result = Napi::Object::New(args.env());
   result["added"] = listOut(args.env(), domain.added);
@@ -114,14 +126,64 @@ Napi::Value subdomain(const Arguments& args) {
   return result;
 }
 
+Napi::Value roundedStructure(const Arguments& args) {
+  const Offsets offsets = offsetsOf(args[1]);
+  const auto declared = args[2].choice<Structure>(
+      {"general", "symmetric", "hermitian", "skew", "skew-hermitian", "shifted-skew"});
+  const RoundedStructure found = structureToRounding(ownEntries(args[0], offsets, offsets.back()),
+                                                     offsets, args[0]["field"].field(), declared);
+  Napi::Object result = Napi::Object::New(args.env());
+  result["structure"] = static_cast<int>(found.structure);
+  if (found.fault) result["fault"] = listOut(args.env(), {found.fault->row, found.fault->column});
+  return result;
+}
+
+Napi::Value aggregates(const Arguments& args) {
+  const View<double> sizes = args[1].doubles();
+  const Index rows = checkedIndex(sizes.size, "rows");
+  const Aggregates found =
+      aggregate(allEntries(args[0], 0, rows, rows), {sizes.begin(), sizes.end()}, args[2].index());
+  const std::size_t width = widthOf(args[0]["field"].field());
+  auto damping = Napi::Float64Array::New(args.env(), rows * width);
+  for (Index i = 0; i < rows; ++i)
+    std::copy_n(doubles(&found.damping[i]), width, &damping[i * width]);
+  Napi::Object result = Napi::Object::New(args.env());
+  result["offsets"] = listOut(args.env(), found.offsets);
+  result["indicator"] = tripletsOut(args.env(), found.indicator, args[0]["field"].field());
+  result["damping"] = damping;
+  return result;
+}
+
+Napi::Value fetchedRows(const Arguments& args) {
+  const Offsets offsets = offsetsOf(args[1]);
+  const Array<Index> ghosts = risingList(args[2], offsets.back());
+  const Entries own = ownEntries(args[0], offsets, maxIndex);
+  Entries fetched = fetchRows(ghosts, own, static_cast<Size>(own.size()), offsets);
+  for (Entry& entry : fetched) entry.row = positionIn(ghosts, entry.row);
+  return tripletsOut(args.env(), fetched, args[0]["field"].field());
+}
+
+Napi::Value returnedRows(const Arguments& args) {
+  const Offsets offsets = offsetsOf(args[1]);
+  const Array<Index> ghosts = risingList(args[2], offsets.back());
+  Entries entries = allEntries(args[0], 0, static_cast<Size>(ghosts.size()));
+  for (Entry& entry : entries) entry.row = ghosts[entry.row];
+  entries = sendToOwners(entries, offsets);
+  for (Entry& entry : entries) entry.row -= offsets[World::instance().rank()];
+  return tripletsOut(args.env(), entries, args[0]["field"].field());
+}
+
 Napi::Value placed(const Arguments& args) {
   Entries entries = entriesOf(args[0], 0, maxIndex, [](Index /*column*/) { return true; });
   const Field field = args[0]["field"].field();
   const View<Index> rows = args[1].indices();
-  const View<Index> columns = args[2].indices();
+  const bool movesColumns = !args[2].missing();
+  const View<Index> columns = movesColumns ? args[2].indices() : View<Index>{};
   for (Entry& entry : entries) {
-    require(entry.row < rows.size && entry.column < columns.size, "a place for each index");
-    entry = {rows[entry.row], columns[entry.column], entry.value};
+    require(entry.row < rows.size && (!movesColumns || entry.column < columns.size),
+            "a place for each index");
+    entry.row = rows[entry.row];
+    if (movesColumns) entry.column = columns[entry.column];
   }
   return tripletsOut(args.env(), entries, field);
 }
@@ -130,6 +192,10 @@ const binding::Exports exports{
     {"planHalo", halo},
     {"findCoupling", coupling},
     {"overlappingSubdomain", subdomain},
+    {"structureToRounding", roundedStructure},
+    {"aggregate", aggregates},
+    {"fetchRows", fetchedRows},
+    {"returnRows", returnedRows},
     {"placeEntries", placed},
 };
 

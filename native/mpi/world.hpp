@@ -31,7 +31,7 @@ struct RollCall {
 
 class World {
  public:
-  /// Starts MPI on the first call.
+  /// Starts MPI on the first call. Throws if that MPI does not allow a process to have threads.
   static World& instance();
 
   int rank() const { return rank_; }
@@ -56,7 +56,8 @@ class World {
     return received;
   }
 
-  /// Alarms the other ranks, and waits until all have come. Communication can then start afresh.
+  /// Alarms the other ranks, and waits until all have come. Whatever any of them left under way is
+  /// then brought to an end, so that communication can start afresh or MPI can be finalized.
   RollCall callRoll(Cause cause);
 
   void finalize();
@@ -65,25 +66,42 @@ class World {
   /// The operation under way, with the memory that MPI may touch until it ends.
   struct Operation {
     std::vector<MPI_Request> requests;
+    /// The senders of the first requests, which are receives.
+    std::vector<int> sources;
     RawArray<double> outbox;
     RawArray<double> inbox;
     Size incomingBytes = 0;
   };
 
+  /// Enough of a collective operation for a rank that never reached it to join in.
+  enum class Kind { sum, maximum, allToAll };
+  struct Collective {
+    Kind kind = Kind::sum;
+    int count = 0;
+  };
+
   World();
   void begin();
   void wait();
+  void post(Collective collective, double* outbox, double* inbox);
   void listenForAlarm();
+  void endMessages();
+  void endOperations();
 
   int rank_ = 0;
   int size_ = 1;
   bool isFinalized_ = false;
+  bool allowsThreads_ = false;
   MPI_Comm data_ = MPI_COMM_NULL;
   /// For alarms and roll calls only, so that nothing on it is ever left unfinished.
   MPI_Comm control_ = MPI_COMM_NULL;
   Operation current_;
-  std::vector<Operation> abandoned_;
-  Size operationsBegun_ = 0;
+  /// Since the last roll call: the sends and the receives posted for each rank, and the
+  /// collectives.
+  std::vector<Size> sentTo_;
+  std::vector<Size> awaitedFrom_;
+  Size collectivesBegun_ = 0;
+  Collective latest_;
   Size reductionsDone_ = 0;
   /// Null once the alarm has come. It says how many reductions its sender had finished.
   MPI_Request alarm_ = MPI_REQUEST_NULL;

@@ -11,8 +11,6 @@ namespace skewsolve {
 namespace {
 
 constexpr Index absent = -1;
-/// Rounding errors on this many diagonal entries are not all of one sign.
-constexpr Index longestRunOfSigns = 16;
 
 template <class T>
 T valueAt(const Csr<T>& a, Index position) {
@@ -62,8 +60,7 @@ class Comparison {
     for (Index j = 0; j < a_.rows; ++j) {
       if (!passUpTo(j, a_.rows)) return false;
     }
-    return isDeclared_ || std::min(positive_, negative_) > 0 ||
-           positive_ + negative_ < longestRunOfSigns;
+    return isDeclared_ || looksLikeNoise(positive_, negative_);
   }
 
   /// The row and column at which holds() gave up.
@@ -158,17 +155,6 @@ class Comparison {
   std::pair<Index, Index> fault_;
 };
 
-template <class T>
-std::vector<Structure> candidatesFor(Structure declared) {
-  using S = Structure;
-  if (declared == S::shiftedSkew) {
-    return isComplex<T> ? std::vector<S>{} : std::vector{S::skew, S::shiftedSkew};
-  }
-  if (declared != S::general) return {declared};
-  if (isComplex<T>) return {S::hermitian, S::skewHermitian, S::symmetric, S::skew};
-  return {S::symmetric, S::skew, S::shiftedSkew};
-}
-
 std::ostream& operator<<(std::ostream& out, Complex a) {
   return a.im == 0 ? out << a.re : out << a.re << std::showpos << a.im << std::noshowpos << 'i';
 }
@@ -184,16 +170,9 @@ std::string describeEntry(const Csr<T>& a, Index i, Index j) {
 
 }  // namespace
 
-double pairScale(const RowScale& first, const RowScale& second, Mirror mirror) {
-  const double scale = std::min(first.largest, second.largest);
-  const auto [low, high] = std::minmax(first.diagonal, second.diagonal);
-  if (mirror.negate || !(low > 0 || high < 0)) return scale;
-  return std::min(scale, std::sqrt(std::fabs(low)) * std::sqrt(std::fabs(high)));
-}
-
 template <class T>
 std::optional<Csr<T>> splitOffRounding(Csr<T>& a, Structure declared) {
-  for (const Structure structure : candidatesFor<T>(declared)) {
+  for (const Structure structure : roundingCandidates(fieldOf<T>, declared)) {
     Comparison<T> comparison(a, structure, declared != Structure::general);
     if (comparison.holds()) return comparison.apply(a);
   }

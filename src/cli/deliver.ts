@@ -15,6 +15,7 @@ export interface SolveFlags extends SystemFlags {
   plot?: string;
   mpi?: boolean;
   overlap?: string;
+  coarse?: boolean;
 }
 
 /** Prints the report, writes the files that were asked for and sets the exit status. */

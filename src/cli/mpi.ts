@@ -38,7 +38,7 @@ export async function solveDistributed(
     if (rank === 0) checkOutputs([flags.out, flags.plot], [path, flags.rhs]);
     const chosen = await choose(flags.method ?? 'auto', flags.preconditioner, flags);
     checkFlagsUsed([chosen]);
-    return { ...chosen, overlap: overlapOf(flags) };
+    return { ...chosen, subdomains: subdomainsOf(flags) };
   });
   const share = { index: rank, count: size };
   const loaded = await settleTogether(() => loadMatrix(path, flags, share));
@@ -54,7 +54,7 @@ export async function solveDistributed(
     const history = flags.history ?? flags.plot !== undefined;
     const nullSpace = ownPart(A, choice.options.nullSpace);
     const options = { ...optionsFor(choice, own), history, nullSpace };
-    return solveWithOverlap(A, own.columns, options, choice.overlap).map((result) => ({
+    return solveOnSubdomains(A, own.columns, options, choice.subdomains).map((result) => ({
       ...result,
       x: A.partitions.cols.gather(result.x, own.field),
       message: inFlagTerms(result.message, command),
@@ -64,10 +64,14 @@ export async function solveDistributed(
   process.exitCode = together(() => broadcast(process.exitCode, 0));
 }
 
-function overlapOf({ overlap = '0', preconditioner = 'none' }: SolveFlags): number {
-  const layers = plainValue('overlap', overlap, { type: 'integer', min: 0, about: '' }) as number;
-  if (layers === 0 || preconditioner !== 'none') return layers;
-  throw new SkewsolveError('ERR_INVALID_ARGUMENT', '--overlap needs a --preconditioner.');
+type Subdomains = Required<Pick<SchwarzOptions, 'overlap' | 'coarse'>>;
+
+function subdomainsOf(flags: SolveFlags): Subdomains {
+  const { overlap: text = '0', coarse = false, preconditioner = 'none' } = flags;
+  const overlap = plainValue('overlap', text, { type: 'integer', min: 0, about: '' }) as number;
+  if ((overlap === 0 && !coarse) || preconditioner !== 'none') return { overlap, coarse };
+  const flag = coarse ? '--coarse' : '--overlap';
+  throw new SkewsolveError('ERR_INVALID_ARGUMENT', `${flag} needs a --preconditioner.`);
 }
 
 /** A·1, on rank 0. */
@@ -111,16 +115,16 @@ function scatterVectors(
   };
 }
 
-function solveWithOverlap(
+function solveOnSubdomains(
   A: DistributedMatrix,
   columns: Float64Array[],
   options: SolveManyOptions,
-  overlap: number,
+  { overlap, coarse }: Subdomains,
 ): SolveResult[] {
-  if (overlap === 0) return solveMany(A, columns, options);
+  if (overlap === 0 && !coarse) return solveMany(A, columns, options);
   const startedAt = performance.now();
   const local = options.preconditioner as SchwarzOptions['local'];
-  using preconditioner: Preconditioner = schwarz(A, { local, overlap });
+  using preconditioner: Preconditioner = schwarz(A, { local, overlap, coarse });
   const spent = performance.now() - startedAt;
   const timeLimitMs = options.timeLimitMs && Math.max(options.timeLimitMs - spent, 0);
   const results = solveMany(A, columns, { ...options, preconditioner, timeLimitMs });

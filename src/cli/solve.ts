@@ -41,7 +41,8 @@ export function solveCommand(): Command {
   command
     .optionsGroup('Under mpirun or srun:')
     .option('--mpi', 'share the rows among the ranks')
-    .option('--overlap <integer>', "layers of other ranks' rows in each preconditioner block (0)");
+    .option('--overlap <integer>', "layers of other ranks' rows in each preconditioner block (0)")
+    .option('--coarse', "add coarse levels that couple the ranks' blocks");
   addFileFlags(command);
   addSettingFlags(command);
   return command.action(solve);
@@ -54,6 +55,7 @@ async function solve(path: string | undefined, flags: SolveFlags, command: Comma
     return;
   }
   if (flags.overlap !== undefined) command.error('error: --overlap needs --mpi.');
+  if (flags.coarse) command.error('error: --coarse needs --mpi.');
   checkOutputs([flags.out, flags.plot], [path, flags.rhs]);
   const choice = await choose(flags.method ?? 'auto', flags.preconditioner, flags);
   checkFlagsUsed([choice]);

@@ -171,6 +171,11 @@ export abstract class LinearOperator extends LinearMap implements Operator {
       this.space(this.fieldOfCall(x, y)).combine(y, -1, y);
   }
 
+  /** @internal Takes over a preconditioner that sees each rank's block alone, and couples those. */
+  addCoarseLevels(M: Preconditioner): Preconditioner {
+    return M;
+  }
+
   protected override localSize(side: 'rows' | 'cols'): number {
     return this.space('real', side).length;
   }

@@ -7,22 +7,31 @@ import {
   type PreciseVector,
   type RowSummary,
 } from '../core/operator.js';
-import { checkOptions } from '../core/options.js';
+import { checkOptions, type OptionSchema } from '../core/options.js';
 import type { Preconditioner } from '../core/preconditioner.js';
 import type { AnyFloat64Array } from '../core/returned.js';
 import { commonField, type Field, widthOf } from '../core/scalar.js';
-import { bitOf, type StructureSet } from '../core/structure.js';
+import {
+  bitOf,
+  type Structure,
+  structures as structureNames,
+  type StructureSet,
+  structureSet,
+} from '../core/structure.js';
 import { type Vector, VectorSpace } from '../core/vector-space.js';
 import { addMatrices, sliceMatrix } from '../matrix/algebra.js';
 import { sidesOf } from '../matrix/one-triangle.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
 import { registers, Slot } from '../native/vectors.js';
+import { withCoarseLevels } from './coarse-level.js';
+import type { Partitions } from './distributed-rows.js';
 import { gains, Halo } from './halo.js';
 import { Partition, type RowRange } from './partition.js';
 import { onSubdomains } from './schwarz-preconditioner.js';
 import { DistributedSpace } from './space.js';
+import { exactStructures, misdeclared, roundedStructures } from './structure.js';
 import { collectively } from './together.js';
-import { fromEachRank, mpi, rank } from './world.js';
+import { allReduce, fromEachRank, mpi, rank } from './world.js';
 
 /**
  * If adding the other ranks' columns shrinks ‖y‖² by more than this factor, the sums have lost
@@ -30,8 +39,20 @@ import { fromEachRank, mpi, rank } from './world.js';
  */
 const mostShrinkage = 16;
 
+export interface DistributedMatrixOptions {
+  /**
+   * What the whole matrix is, but for rounding that may be as coarse as single precision. The rows
+   * are given in full all the same. Default: what the entries show.
+   */
+  structure?: Structure;
+}
+
+const optionSchema: OptionSchema<DistributedMatrixOptions> = {
+  structure: { type: 'choice', choices: structureNames, about: 'what the whole matrix is' },
+};
+
 interface Pieces {
-  partitions: Record<'rows' | 'cols', Partition>;
+  partitions: Partitions;
   block: SparseMatrix;
   coupling: SparseMatrix;
   boundary: Int32Array;
@@ -54,15 +75,17 @@ export class DistributedMatrix extends LinearOperator {
   /** This rank's entries of x: the same for a square matrix, and otherwise an even share. */
   readonly columnRange: RowRange;
   /** @internal */
-  readonly partitions: Pieces['partitions'];
+  readonly partitions: Partitions;
   /** @internal This rank's rows and columns. */
   readonly block: SparseMatrix;
   /** @internal */
   override readonly rowSummary: RowSummary;
-  /** The other entries, on only the rows `boundary` and the columns of the ghosts. */
-  private readonly coupling: SparseMatrix;
-  private readonly boundary: Int32Array;
-  private readonly halo: Halo;
+  /** @internal The other entries, on only the rows `boundary` and the columns of the ghosts. */
+  readonly coupling: SparseMatrix;
+  /** @internal */
+  readonly boundary: Int32Array;
+  /** @internal */
+  readonly halo: Halo;
 
   private constructor({ partitions, block, coupling, boundary, ghosts, ...whole }: Pieces) {
     const { rows, cols } = partitions;
@@ -83,24 +106,41 @@ export class DistributedMatrix extends LinearOperator {
    * Stacks the ranks' rows in the order of the ranks. Each passes a matrix of any number of rows,
    * none included, and of all the columns. It is copied.
    */
-  static fromRows(own: SparseMatrix): DistributedMatrix {
-    return collectively('fromRows', () => {
+  static fromRows(own: SparseMatrix, options: DistributedMatrixOptions = {}): DistributedMatrix {
+    return collectively({ fromRows: options }, () => {
+      checkOptions(options, 'fromRows', optionSchema);
+      const { structure: declared = 'general' } = options;
       if (!((own as unknown) instanceof SparseMatrix)) {
         throw invalidArgument('rows', own, "a SparseMatrix of this rank's rows");
       }
       own.assertLive();
-      const { partitions, nnz } = layOut(own);
+      const partitions = layOut(own);
       const { rows, cols } = partitions;
-      const isSquare = rows === cols;
-      const found = mpi.findCoupling(own.toCsr(), cols.offsets, isSquare);
-      const { boundary, ghosts, triplets } = found;
-      const shape = { rows: boundary.length, cols: ghosts.length, field: own.field };
-      using coupling = SparseMatrix.fromTriplets({ ...shape, ...triplets, layout: 'rows' });
-      using block = sliceMatrix(own, [0, own.rows], [cols.begin, cols.end]);
-      const structures = isSquare ? wholeStructures(block, found.structures) : bitOf('general');
-      const pieces = { partitions, block, coupling, boundary, ghosts, structures, nnz };
-      return new DistributedMatrix({ ...pieces, rowSummary: wholeSummary(own.rowSummary) });
+      if (rows !== cols && declared !== 'general') throw misdeclared(declared, 'it is not square');
+      return DistributedMatrix.over(own, partitions, (block, ofCoupling) => {
+        if (rows !== cols) return bitOf('general');
+        const exact = exactStructures(block, ofCoupling);
+        const isSettled = exact !== bitOf('general') && (exact & bitOf(declared)) !== 0;
+        return isSettled ? exact : roundedStructures(own, rows, declared);
+      });
     });
+  }
+
+  private static over(
+    own: SparseMatrix,
+    partitions: Partitions,
+    structuresOf: (block: SparseMatrix, ofCoupling: StructureSet) => StructureSet,
+  ): DistributedMatrix {
+    const { rows, cols } = partitions;
+    const found = mpi.findCoupling(own.toCsr(), cols.offsets, rows === cols);
+    const { boundary, ghosts, triplets } = found;
+    const shape = { rows: boundary.length, cols: ghosts.length, field: own.field };
+    using coupling = SparseMatrix.fromTriplets({ ...shape, ...triplets, layout: 'rows' });
+    using block = sliceMatrix(own, [0, own.rows], [cols.begin, cols.end]);
+    const structures = structuresOf(block, found.structures);
+    const [nnz] = allReduce('sum', Float64Array.of(own.nnz));
+    const pieces = { partitions, block, coupling, boundary, ghosts, structures, nnz };
+    return new DistributedMatrix({ ...pieces, rowSummary: wholeSummary(own.rowSummary) });
   }
 
   /** A copy of this rank's rows, in the form that `fromRows` takes. */
@@ -212,6 +252,15 @@ export class DistributedMatrix extends LinearOperator {
     return collectively('preconditioner', () => onSubdomains(this, 0, build));
   }
 
+  /** @internal */
+  override addCoarseLevels(M: Preconditioner): Preconditioner {
+    return collectively('coarse levels', () =>
+      withCoarseLevels(this, M, (own, partitions, structure) =>
+        DistributedMatrix.over(own, partitions, () => structureSet(own.field, structure)),
+      ),
+    );
+  }
+
   /** Runs the block's product while the halo travels, then adds the coupling's share to y. */
   private overlapped(
     product: Pick<FusedProduct, 'x' | 'y' | 'adjoint' | 'alpha' | 'dotWith'> & { width?: 1 },
@@ -255,11 +304,10 @@ export class DistributedMatrix extends LinearOperator {
 }
 
 /** Learns how many rows each rank has, and checks that the parts fit together. */
-function layOut(own: SparseMatrix): Pick<Pieces, 'partitions' | 'nnz'> {
-  const parts = fromEachRank([own.rows, own.cols, widthOf(own.field), own.nnz]);
+function layOut(own: SparseMatrix): Partitions {
+  const parts = fromEachRank([own.rows, own.cols, widthOf(own.field)]);
   const offsets = [0];
-  let nnz = 0;
-  for (const [r, [rows, cols, width, entries]] of parts.entries()) {
+  for (const [r, [rows, cols, width]] of parts.entries()) {
     if (cols !== parts[0][1]) {
       const message = `The rows of rank ${r} have ${cols} columns; expected ${parts[0][1]}`;
       throw new SkewsolveError('ERR_SIZE_MISMATCH', `${message}, as on rank 0.`);
@@ -269,7 +317,6 @@ function layOut(own: SparseMatrix): Pick<Pieces, 'partitions' | 'nnz'> {
       throw new SkewsolveError('ERR_INVALID_ARGUMENT', message);
     }
     offsets.push(offsets[r] + rows);
-    nnz += entries;
   }
   const total = offsets[parts.length];
   if (total >= 2 ** 31) {
@@ -277,7 +324,7 @@ function layOut(own: SparseMatrix): Pick<Pieces, 'partitions' | 'nnz'> {
     throw new SkewsolveError('ERR_SIZE_LIMIT', message);
   }
   const rows = new Partition(Int32Array.from(offsets));
-  return { partitions: { rows, cols: total === own.cols ? rows : Partition.even(own.cols) }, nnz };
+  return { rows, cols: total === own.cols ? rows : Partition.even(own.cols) };
 }
 
 function wholeSummary(own: RowSummary): RowSummary {
@@ -288,13 +335,4 @@ function wholeSummary(own: RowSummary): RowSummary {
     hasEmpty: parts.some(([, , hasEmpty]) => hasEmpty),
     sumsVanish: parts.every(([, , , sumsVanish]) => sumsVanish),
   };
-}
-
-/** The structures that every rank's block and coupling have. A shift must be the same on all. */
-function wholeStructures(block: SparseMatrix, ofCoupling: StructureSet): StructureSet {
-  const own = [block.rows, (block.structures ?? 0) & ofCoupling, block.constantDiagonal];
-  const parts = fromEachRank(own);
-  const shifts = new Set(parts.filter(([rows]) => rows > 0).map(([, , shift]) => shift));
-  const common = parts.reduce((set, [, structures]) => set & structures, ~0);
-  return shifts.size > 1 ? common & ~bitOf('shifted-skew') : common;
 }

@@ -1,4 +1,5 @@
 import { invalidArgument } from '../core/errors.js';
+import type { Structure } from '../core/structure.js';
 import { type ReadOptions, readRowShare } from '../io/read.js';
 import { sliceMatrix } from '../matrix/algebra.js';
 import type { SparseMatrix } from '../matrix/sparse-matrix.js';
@@ -17,7 +18,7 @@ export async function settleTogether<T>(work: () => Promise<T>): Promise<T> {
 }
 
 /** Keeps an even share of the rows of A, whose other rows may be empty, and disposes of A. */
-export function keepEvenShare(A: SparseMatrix): DistributedMatrix {
+export function keepEvenShare(A: SparseMatrix, structure?: Structure): DistributedMatrix {
   return together(() => {
     const { begin, end } = evenShare(A.rows);
     const sliced = (): SparseMatrix => {
@@ -25,7 +26,7 @@ export function keepEvenShare(A: SparseMatrix): DistributedMatrix {
       return sliceMatrix(whole, [begin, end], [0, whole.cols]);
     };
     using own = sliced();
-    return DistributedMatrix.fromRows(own);
+    return DistributedMatrix.fromRows(own, { structure });
   });
 }
 
@@ -40,5 +41,5 @@ export async function readDistributedMatrix(
     }
     return readRowShare(path, options, { index: rank, count: size });
   };
-  return keepEvenShare(await settleTogether(read));
+  return keepEvenShare(await settleTogether(read), options.structure);
 }

@@ -1,22 +1,15 @@
 import { SkewsolveError } from '../core/errors.js';
 import { withSharing } from '../core/interrupt.js';
-import type { LinearOperator } from '../core/operator.js';
 import { Preconditioner, type PreconditionerDescription } from '../core/preconditioner.js';
 import { widthOf } from '../core/scalar.js';
 import type { Vector } from '../core/vector-space.js';
+import { addMatrices } from '../matrix/algebra.js';
 import { SparseMatrix } from '../matrix/sparse-matrix.js';
+import type { DistributedRows } from './distributed-rows.js';
 import { Halo } from './halo.js';
-import type { Partition, RowRange } from './partition.js';
+import type { Partition } from './partition.js';
 import { together } from './together.js';
 import { broadcast, fromEachRank, mpi } from './world.js';
-
-/** What the subdomains are made from: the part of a DistributedMatrix that this file needs. */
-interface DistributedRows extends LinearOperator {
-  readonly rowRange: RowRange;
-  readonly partitions: { rows: Partition };
-  readonly block: SparseMatrix;
-  ownRows(): SparseMatrix;
-}
 
 /** The indices that a subdomain has beyond the rank's own, of which `before` come first. */
 interface Overlap {
@@ -24,23 +17,41 @@ interface Overlap {
   before: number;
 }
 
+/** A preconditioner for vectors of which each rank holds a part. */
+export abstract class RankPreconditioner extends Preconditioner {
+  constructor(
+    private readonly partition: Partition,
+    description: PreconditionerDescription,
+  ) {
+    super(description);
+  }
+
+  protected override localSize(): number {
+    return this.partition.localSize;
+  }
+
+  protected override applyChecked(...call: Parameters<Preconditioner['applyChecked']>): Vector {
+    return together(() => super.applyChecked(...call));
+  }
+}
+
 /**
  * Restricted additive Schwarz (Cai and Sarkis 1999): each rank solves on its subdomain, and keeps
  * only its own entries. Without overlap that is block Jacobi.
  */
-class Schwarz extends Preconditioner {
+class Schwarz extends RankPreconditioner {
   override readonly hasAdjoint: boolean;
   private readonly local: Preconditioner | undefined;
   private readonly halo: Halo | undefined;
   private readonly before: number;
 
   constructor(
-    private readonly partition: Partition,
+    partition: Partition,
     local: Preconditioner | undefined,
     overlap: Overlap | undefined,
     description: PreconditionerDescription & { hasAdjoint: boolean },
   ) {
-    super(description);
+    super(partition, description);
     this.hasAdjoint = description.hasAdjoint;
     this.halo = overlap && new Halo(overlap.added, partition, this.workspace);
     this.before = overlap?.before ?? 0;
@@ -77,14 +88,6 @@ class Schwarz extends Preconditioner {
       });
     });
   }
-
-  protected override localSize(): number {
-    return this.partition.localSize;
-  }
-
-  protected override applyChecked(...call: Parameters<Preconditioner['applyChecked']>): Vector {
-    return together(() => super.applyChecked(...call));
-  }
 }
 
 /** Collective. `build` returns a new preconditioner, and is not called on a rank without rows. */
@@ -99,7 +102,8 @@ export function onSubdomains(
   }
   const overlap = layers > 0 ? extend(A, layers) : undefined;
   using extended = overlap?.block;
-  const block = extended ?? A.block;
+  using mirrored = withStructureOf(A, extended ?? A.block);
+  const block = mirrored ?? extended ?? A.block;
   using local = block.rows === 0 ? undefined : buildAlone(A, block, build);
   return new Schwarz(A.partitions.rows, local, overlap, describeWhole(A, local, layers));
 }
@@ -111,6 +115,17 @@ function extend(A: DistributedRows, layers: number): Overlap & { block: SparseMa
   const rows = own.rows + overlap.added.length;
   const block = SparseMatrix.fromTriplets({ rows, cols: rows, field: A.field, ...triplets });
   return { ...overlap, block };
+}
+
+/** A block that is made to have the structure of the whole, if by itself it is too far from that. */
+function withStructureOf(
+  { structure }: DistributedRows,
+  block: SparseMatrix,
+): SparseMatrix | undefined {
+  if (block.has(structure) || structure === 'shifted-skew') return undefined;
+  const conjugates = structure.endsWith('hermitian');
+  using opposite = block.whileHeld(() => (conjugates ? block.adjoint() : block.transpose()));
+  return addMatrices(0.5, block, structure.startsWith('skew') ? -0.5 : 0.5, opposite);
 }
 
 function buildAlone(

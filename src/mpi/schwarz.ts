@@ -17,6 +17,8 @@ export interface BlockJacobiOptions extends BuildOptions {
   local?:
     | Extract<PreconditionerInput, string | { kind: string }>
     | ((block: SparseMatrix) => PreconditionerInput);
+  /** Adds coarse levels, which keep the steps from growing with the ranks. Default: false. */
+  coarse?: boolean;
 }
 
 export interface SchwarzOptions extends BlockJacobiOptions {
@@ -28,6 +30,7 @@ type Settings = Omit<SchwarzOptions, keyof BuildOptions>;
 
 const schema: OptionSchema<Settings> = {
   local: { type: 'preconditioner', about: "the preconditioner of each block ('ilu0')" },
+  coarse: { type: 'boolean', about: 'add coarse levels that couple all ranks (false)' },
   overlap: { type: 'integer', min: 0, max: 2 ** 31 - 1, about: 'layers of neighbouring rows (1)' },
 };
 
@@ -36,7 +39,7 @@ export function blockJacobi(
   A: DistributedMatrix,
   options: BlockJacobiOptions = {},
 ): Preconditioner {
-  return build('blockJacobi', A, options, { local: schema.local }, 0);
+  return build('blockJacobi', A, options, { local: schema.local, coarse: schema.coarse }, 0);
 }
 
 /** Restricted additive Schwarz (Cai and Sarkis 1999). It is not symmetric. */
@@ -51,17 +54,19 @@ function build(
   rules: OptionSchema,
   defaultOverlap: number,
 ): Preconditioner {
-  const work = ({ local = 'ilu0', overlap = defaultOverlap }: Settings): Preconditioner => {
+  const work = (settings: Settings): Preconditioner => {
+    const { local = 'ilu0', overlap = defaultOverlap, coarse = false } = settings;
     if (!((A as unknown) instanceof DistributedMatrix)) {
       throw invalidArgument('A', A, 'a DistributedMatrix');
     }
     A.assertLive();
-    return onSubdomains(A, overlap, (block) => {
+    const oneLevel = onSubdomains(A, overlap, (block) => {
       const given = typeof local === 'function' ? local(block) : local;
       const M = resolvePreconditioner(builder, given, block, 'local');
       if (!M) throw invalidArgument('local', given, 'a preconditioner');
       return M;
     });
+    return coarse ? A.addCoarseLevels(oneLevel) : oneLevel;
   };
   return collectively({ name, options }, () => withinLimits(name, options, rules, work));
 }

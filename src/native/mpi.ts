@@ -80,8 +80,27 @@ export interface MpiBindings {
     offsets: Int32Array,
     overlap: number,
   ): { added: Int32Array; before: number; triplets: Triplets };
+  /**
+   * Collective: the number of the structure that holds to rounding, or else 0 and perhaps the row
+   * and column of an entry of this rank that spoils it.
+   */
+  structureToRounding(
+    rows: Rows,
+    offsets: Int32Array,
+    declared: string,
+  ): { structure: number; fault?: Int32Array };
+  /** Collective. See native/mpi/coarsening.hpp. */
+  aggregate(
+    block: Rows,
+    rowSizes: Vector,
+    size: number,
+  ): { offsets: Int32Array; indicator: Triplets; damping: Vector };
+  /** Collective: the rows `ghosts` of a matrix of which each rank passes its own, counted from 0. */
+  fetchRows(own: Rows, offsets: Int32Array, ghosts: Int32Array): Triplets;
+  /** Collective, and the reverse: what the others hold for this rank's rows, with duplicates. */
+  returnRows(ghostRows: Rows, offsets: Int32Array, ghosts: Int32Array): Triplets;
   /** Moves entry (i, j) to (rowOf[i], columnOf[j]). */
-  placeEntries(matrix: Rows, rowOf: Int32Array, columnOf: Int32Array): Triplets;
+  placeEntries(matrix: Rows, rowOf: Int32Array, columnOf: Int32Array | undefined): Triplets;
 }
 
 export function loadMpiAddon(): MpiBindings {

@@ -38,6 +38,8 @@ export interface IterativeRung extends AnyRung {
   isProbe?: boolean;
   /** It should take enough products to repay a renumbering of A. */
   isLong?: boolean;
+  /** The preconditioner gets coarse levels, which couple the ranks' blocks. */
+  isCoarsened?: boolean;
   /** This is its second turn. */
   resumed?: boolean;
 }
@@ -130,11 +132,12 @@ export function byLocalFactors(A: LinearOperator): Rung[] {
   const reason = `A is distributed and ${A.structure}`;
   const general = (preconditioner: string): IterativeRung =>
     iterate('gmres', reason, { preconditioner, restart: usualRestart });
+  const definite = iterate('cg', `${reason}, and may be definite`, { preconditioner: 'ic0' });
   const rungs = A.has('hermitian')
-    ? [iterate('cg', `${reason}, and may be definite`, { preconditioner: 'ic0' })]
+    ? [{ ...definite, isCoarsened: true }]
     : shortRecurrence(A)
       ? []
-      : [general('ilu0'), general('ilut')];
+      : [{ ...general('ilu0'), isCoarsened: true }, general('ilut')];
   return rungs.map((rung) => ({ ...rung, patience: usualPatience }));
 }
 

@@ -109,10 +109,11 @@ function iterate(site: Site, A: LinearOperator, rung: IterativeRung): Built | Re
   const given = rung.options?.preconditioner;
   const setUp = (B: LinearOperator, order?: Int32Array): Built | Refusal => {
     using D = rung.diagonal && SparseMatrix.fromDiagonal(rung.diagonal);
-    using M =
+    const made =
       typeof given === 'string'
         ? resolvePreconditioner(site.builder, settingsFor(site, given, A, order), D ?? B)
         : undefined;
+    using M = made && rung.isCoarsened ? B.addCoarseLevels(made) : made;
     if (M instanceof IncompleteFactorization && M.instability > unstable)
       return refusal(rung, 'the factors are unstable');
     const Method = solverClass(rung.method);

@@ -55,6 +55,12 @@ describe('skewsolve solve --mpi', () => {
     expect(JSON.parse(again.stdout)).toMatchObject([{ iterations: 0 }, { iterations: 0 }]);
   });
 
+  it('adds coarse levels', () => {
+    const { stdout } = run(2, 'S.mtx.gz -m cg -p ic0 --coarse --json');
+    const expected = { converged: true, preconditioner: 'two-level(block-jacobi(ic0))' };
+    expect(JSON.parse(stdout)).toMatchObject(expected);
+  });
+
   it('has more ranks than rows, and overlap', () => {
     const { stdout } = run(3, 'tiny.mtx -m gmres -p ilut --drop-tolerance 0 --overlap 1 --json');
     const expected = { converged: true, iterations: 1, preconditioner: 'schwarz(ilut)' };

@@ -1,16 +1,19 @@
 // What programs/solve.mjs is given, and what it answers.
-import type { Csr, Field, SolveResult } from 'skewsolve';
+import type { Csr, Field, SolveResult, Structure } from 'skewsolve';
 import { expect } from 'vitest';
 import { reportsOf } from './launch.js';
 
 export interface Job {
   csr: Csr;
+  /** What the matrix is declared to be. */
+  structure?: Structure;
   b: Float64Array;
   /** Right-hand sides to solve for along with b. */
   more?: Float64Array[];
   options?: { field?: Field } & Record<string, unknown>;
   /** Asks for blockJacobi (0) or schwarz. */
   overlap?: number;
+  coarse?: boolean;
   local?: 'exact' | 'ilu0' | 'ic0' | 'amg';
   /** Applies the preconditioner, or else A, and its adjoint to b. */
   applyOnly?: boolean;

@@ -26,10 +26,14 @@ const env = {
 
 /** Runs Node on each rank. A job that hangs fails the test. */
 export function launch(ranks: number, ...args: string[]) {
+  return launchCommand(ranks, [process.execPath, ...args]);
+}
+
+export function launchCommand(ranks: number, command: string[]) {
   const options = ['--quiet', '--oversubscribe', '--bind-to', 'none'];
   const { status, stdout, stderr, error } = spawnSync(
     'mpirun',
-    [...options, '-n', String(ranks), process.execPath, ...args],
+    [...options, '-n', String(ranks), ...command],
     { cwd: folder, env, encoding: 'utf8', timeout: 240_000, stdio: ['ignore', 'pipe', 'pipe'] },
   );
   if (error) throw new Error(`mpirun: ${error.message}\n${stderr}`);

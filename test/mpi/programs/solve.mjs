@@ -6,8 +6,11 @@ import { blockJacobi, DistributedMatrix, rank, schwarz } from 'skewsolve/mpi';
 /** @type {{ shares: number[], jobs: import('../jobs.js').Job[] }} */
 const { shares, jobs } = JSON.parse(readFileSync('input.json', 'utf8'));
 
-/** @param {import('skewsolve').Csr} csr */
-function distribute({ rows, cols, field, rowPointers, columnIndices, values }) {
+/**
+ * @param {import('skewsolve').Csr} csr
+ * @param {import('skewsolve').Structure} [structure]
+ */
+function distribute({ rows, cols, field, rowPointers, columnIndices, values }, structure) {
   const [begin, end] = [rank, rank + 1].map((r) => Math.round(rows * shares[r]));
   const [first, last] = [rowPointers[begin], rowPointers[end]];
   const width = field === 'complex' ? 2 : 1;
@@ -18,16 +21,17 @@ function distribute({ rows, cols, field, rowPointers, columnIndices, values }) {
       columnIndices: columnIndices.slice(first, last),
       values: values.slice(first * width, last * width),
     }),
+    { structure },
   );
 }
 
 /** @param {import('../jobs.js').Job} job */
-function run({ csr, b, more, options = {}, overlap, local, applyOnly }) {
-  const A = distribute(csr);
+function run({ csr, structure, b, more, options = {}, overlap, coarse, local, applyOnly }) {
+  const A = distribute(csr, structure);
   const { field } = options;
   const gather = (/** @type {Float64Array} */ x) => Array.from(A.gather(x, { field }) ?? []);
   const own = A.scatter(b, { field });
-  const settings = { local: local === 'exact' ? factorize : local };
+  const settings = { local: local === 'exact' ? factorize : local, coarse };
   const M =
     overlap === undefined
       ? undefined
