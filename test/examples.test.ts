@@ -25,6 +25,19 @@ describe('the examples', () => {
     expect(Math.abs(figure('lowest frequency') / beam - 1)).toBeLessThan(0.04);
   });
 
+  it('random-field has the variance of the theory, and learns from data', { tags: 'long' }, () => {
+    const figure = figuresOf('random-field');
+    // The mean of the spectral density over the frequencies of an unbounded grid.
+    const line = Array.from({ length: 200 }, (_, k) => 2 - 2 * Math.cos((Math.PI * k) / 100));
+    const density = line.flatMap((a) => line.map((b) => (0.36 * Math.PI) / (0.09 + a + b) ** 2));
+    const variance = density.reduce((sum, value) => sum + value) / density.length;
+    expect(figure('variance at')).toBeCloseTo(variance, 3);
+    expect(Math.abs(figure('sampled') - 1)).toBeLessThan(0.05);
+    // The other sites are too far away to matter.
+    expect(figure('mean')).toBeCloseTo((1.5 * variance) / (variance + 0.01), 3);
+    expect(figure('its variance')).toBeCloseTo(1 / (1 / variance + 100), 5);
+  });
+
   it('geodesics finds the distances on a sphere', { tags: 'long' }, () => {
     const figure = figuresOf('geodesics');
     expect(Math.abs(figure('distance') - Math.PI)).toBeLessThan(0.05);

@@ -72,6 +72,11 @@ Napi::Value transposeMatrix(const Arguments& args) {
   if (conjugate || a->field() == Field::real) {
     if (auto shared = sharedAdjoint(a)) return wrapped(args, std::move(shared));
   }
+  if (!a->withoutRounding()) {
+    return wrapped(args, withScalar(a->field(), [&](auto scalar) {
+                     return makeTransposed(*a, transpose(*RowsOf<decltype(scalar)>(*a), conjugate));
+                   }));
+  }
   return madeFromOne(args, roundedStructure(args, true),
                      [&](const auto& rows) { return transpose(rows, conjugate); });
 }
@@ -82,13 +87,9 @@ Napi::Value takeSubmatrix(const Arguments& args) {
   const RawArray<Index> rows = checkedIndices(args[1], "rows", whole.rows());
   const RawArray<Index> columns = checkedIndices(args[2], "columns", whole.cols());
   const bool isPrincipal = rows == columns;
-  const auto fromTriangle = withScalar(whole.field(), [&](auto scalar) {
-    const auto half =
-        isPrincipal ? static_cast<const MatrixOf<decltype(scalar)>&>(whole).halfRows() : nullptr;
-    auto part = half ? submatrix(*half, rows) : std::nullopt;
-    return part ? makeMatrix(std::move(*part)) : nullptr;
-  });
-  if (fromTriangle) return wrapped(args, fromTriangle);
+  if (auto part = isPrincipal ? submatrixOfHalf(whole, rows) : nullptr) {
+    return wrapped(args, std::move(part));
+  }
   return madeFromOne(args, roundedStructure(args, isPrincipal),
                      [&](const auto& a) { return submatrix(a, rows, columns); });
 }

@@ -34,12 +34,20 @@ template <class T>
 std::shared_ptr<Matrix> makeRoundedLayout(std::shared_ptr<const Matrix> structured,
                                           Csr<T> rounding);
 
+/// Those rounding errors, or null if A is not held in that way.
+template <class T>
+const Matrix* roundingOf(const Matrix& a);
+
 /// A smaller matrix gets its layout at once.
 inline constexpr Index fewestDeferredEntries = 4096;
 
 /// These rows, until the first product gives them one of the layouts above.
 template <class T>
 std::shared_ptr<Matrix> makeDeferredLayout(Csr<T> a);
+
+/// Aᵀ or A* from its rows, with the symmetries of A, which must hold exactly or not at all.
+template <class T>
+std::shared_ptr<const Matrix> makeTransposed(const Matrix& a, Csr<T> transposed);
 
 /// A* without a copy of the entries. Null where its products would be slower for that.
 std::shared_ptr<const Matrix> sharedAdjoint(const std::shared_ptr<const Matrix>& a);

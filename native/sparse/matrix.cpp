@@ -113,6 +113,18 @@ std::shared_ptr<const Matrix> makeRenumbered(const Matrix& a, Csr<T> permuted, c
   return matrix;
 }
 
+template <class T>
+std::shared_ptr<const Matrix> makeTransposed(const Matrix& a, Csr<T> transposed) {
+  if (a.nonzeros() < fewestDeferredEntries) return makeMatrix(std::move(transposed));
+  bool isClean = false;
+  const RowSummary rowSummary = summarizeRows(transposed, isClean);
+  const std::shared_ptr<Matrix> matrix = makeDeferredLayout(std::move(transposed));
+  matrix->describe(a.symmetries(), rowSummary, a.nonzeros());
+  return matrix;
+}
+
+template std::shared_ptr<const Matrix> makeTransposed(const Matrix&, Csr<double>);
+template std::shared_ptr<const Matrix> makeTransposed(const Matrix&, Csr<Complex>);
 template std::shared_ptr<const Matrix> makeMatrix(Csr<double>, LayoutKind, Structure);
 template std::shared_ptr<const Matrix> makeMatrix(Csr<Complex>, LayoutKind, Structure);
 template std::shared_ptr<const Matrix> makeRenumbered(const Matrix&, Csr<double>, const Nodes&);

@@ -15,6 +15,7 @@ class RoundedLayout final : public MatrixOf<T> {
   LayoutKind layout() const override { return structured_->layout(); }
   bool isDisordered() const override { return structured_->isDisordered(); }
   bool isDeferred() const override { return structured_->isDeferred(); }
+  const Matrix* rounding() const { return rounding_.get(); }
   Size bytes() const override { return structured_->bytes() + rounding_->bytes(); }
   std::shared_ptr<const Matrix> withoutRounding() const override { return structured_; }
 
@@ -48,6 +49,14 @@ std::shared_ptr<Matrix> makeRoundedLayout(std::shared_ptr<const Matrix> structur
   return std::make_shared<RoundedLayout<T>>(std::move(structured), std::move(rounding));
 }
 
+template <class T>
+const Matrix* roundingOf(const Matrix& a) {
+  const auto* rounded = dynamic_cast<const RoundedLayout<T>*>(&a);
+  return rounded != nullptr ? rounded->rounding() : nullptr;
+}
+
+template const Matrix* roundingOf<double>(const Matrix&);
+template const Matrix* roundingOf<Complex>(const Matrix&);
 template std::shared_ptr<Matrix> makeRoundedLayout(std::shared_ptr<const Matrix>, Csr<double>);
 template std::shared_ptr<Matrix> makeRoundedLayout(std::shared_ptr<const Matrix>, Csr<Complex>);
 

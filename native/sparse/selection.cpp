@@ -5,7 +5,11 @@
 
 #include "sparse/algebra.hpp"
 #include "sparse/counted_rows.hpp"
+#include "sparse/half_rows.hpp"
+#include "sparse/layouts.hpp"
+#include "sparse/lookup.hpp"
 #include "sparse/row_builder.hpp"
+#include "sparse/stored_rows.hpp"
 
 namespace skewsolve {
 namespace {
@@ -58,13 +62,14 @@ Csr<T> selectOnce(const Csr<T>& a, const RawArray<Index>& rows, Index cols, cons
   const Index* from = a.column.data();
   Index* column = part.column.data();
   T* value = part.value.data();
-  constexpr Index lead = 8;
+  constexpr Index lead = 16;
   Size q = 0;
   for (Index k = 0; k < count; ++k) {
     if (k % 1024 == 0) checkInterrupt();
     if (count - k > 2 * lead) {
       prefetch(a.start.data() + rows[k + 2 * lead]);
       prefetchRow(a, rows[k + lead]);
+      prefetchRow(a, rows[k + lead] + 1);  // Where the row ends.
     }
     // An entry that is not wanted is overwritten by the next: no predictor could guess a branch.
     for (Index p = a.start[rows[k]], end = a.start[rows[k] + 1]; p < end; ++p) {
@@ -130,6 +135,36 @@ Csr<T> lowerByColumns(const Csr<T>& a, Mirror mirror) {
   return t;
 }
 
+template <class T>
+std::optional<HalfRows<T>> selectHalf(const HalfRows<T>& a, const RawArray<Index>& indices) {
+  const Places places(indices, a.lower.cols);
+  if (places.repeat) return std::nullopt;
+  const auto n = static_cast<Index>(indices.size());
+  const auto asItIs = [](Index* /*column*/, T* /*value*/, Index /*length*/) {};
+  HalfRows<T> part{selectOnce(a.lower, indices, n, places.first.data(), asItIs), Array<T>(n),
+                   a.mirror};
+  for (Index k = 0; k < n; ++k) part.diagonal[k] = a.diagonal[indices[k]];
+  if (!std::is_sorted(indices.begin(), indices.end())) {
+    part.lower = transpose(lowerByColumns(part.lower, a.mirror));
+  }
+  return part;
+}
+
+/// How many of A's entries lie where B has none.
+template <class T>
+Index countOutside(const Pattern& a, const HalfRows<T>& b) {
+  Index count = 0;
+  for (Index i = 0; i < a.rows; ++i) {
+    for (Index p = a.start[i]; p < a.start[i + 1]; ++p) {
+      const auto [column, row] = std::minmax(i, a.column[p]);
+      const bool isAbsent =
+          row == column ? b.diagonal[i] == T{} : positionOf(b.lower, row, column) < 0;
+      count += isAbsent ? 1 : 0;
+    }
+  }
+  return count;
+}
+
 }  // namespace
 
 template <class T>
@@ -147,19 +182,26 @@ Csr<T> submatrix(const Csr<T>& a, const RawArray<Index>& rows, const RawArray<In
   return part;
 }
 
-template <class T>
-std::optional<HalfRows<T>> submatrix(const HalfRows<T>& a, const RawArray<Index>& indices) {
-  const Places places(indices, a.lower.cols);
-  if (places.repeat) return std::nullopt;
-  const auto n = static_cast<Index>(indices.size());
-  const auto asItIs = [](Index* /*column*/, T* /*value*/, Index /*length*/) {};
-  HalfRows<T> part{selectOnce(a.lower, indices, n, places.first.data(), asItIs), Array<T>(n),
-                   a.mirror};
-  for (Index k = 0; k < n; ++k) part.diagonal[k] = a.diagonal[indices[k]];
-  if (!std::is_sorted(indices.begin(), indices.end())) {
-    part.lower = transpose(lowerByColumns(part.lower, a.mirror));
-  }
-  return part;
+std::shared_ptr<const Matrix> submatrixOfHalf(const Matrix& a, const RawArray<Index>& indices) {
+  const auto exact = a.withoutRounding();
+  // The result is described by its exact part, which must then tell the same story.
+  if (exact && exact->rowSummary().sumsVanish != a.rowSummary().sumsVanish) return nullptr;
+  return withScalar(a.field(), [&](auto scalar) -> std::shared_ptr<const Matrix> {
+    using T = decltype(scalar);
+    const Matrix* rounding = roundingOf<T>(a);
+    const auto half = static_cast<const MatrixOf<T>&>(rounding != nullptr ? *exact : a).halfRows();
+    auto part = half ? selectHalf(*half, indices) : std::nullopt;
+    if (!part) return nullptr;
+    Csr<T> errors;
+    if (rounding != nullptr) errors = submatrix(*RowsOf<T>(*rounding), indices, indices);
+    const Index strays =
+        exact && exact->nonzeros() < a.nonzeros() ? countOutside(errors, *part) : 0;
+    auto structured = makeMatrix(std::move(*part));
+    if (errors.entries() == 0) return structured;
+    const auto whole = makeRoundedLayout(structured, std::move(errors));
+    whole->describe({}, structured->rowSummary(), structured->nonzeros() + strays);
+    return whole;
+  });
 }
 
 template <class T>
@@ -179,9 +221,8 @@ Csr<T> band(const Csr<T>& a, Size lowest, Size highest) {
   return buildCountedRows<T>(a.rows, a.cols, a.entries(), lengthOf, write);
 }
 
-#define SKEWSOLVE_INSTANTIATE(T)                                                             \
-  template Csr<T> submatrix(const Csr<T>&, const RawArray<Index>&, const RawArray<Index>&);  \
-  template std::optional<HalfRows<T>> submatrix(const HalfRows<T>&, const RawArray<Index>&); \
+#define SKEWSOLVE_INSTANTIATE(T)                                                            \
+  template Csr<T> submatrix(const Csr<T>&, const RawArray<Index>&, const RawArray<Index>&); \
   template Csr<T> band(const Csr<T>&, Size, Size);
 SKEWSOLVE_INSTANTIATE(double)
 SKEWSOLVE_INSTANTIATE(Complex)

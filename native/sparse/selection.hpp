@@ -1,7 +1,7 @@
 // Parts of a matrix. Instantiated for double and Complex.
 #pragma once
 
-#include "sparse/half_rows.hpp"
+#include "sparse/matrix.hpp"
 
 namespace skewsolve {
 
@@ -10,9 +10,9 @@ namespace skewsolve {
 template <class T>
 Csr<T> submatrix(const Csr<T>& a, const RawArray<Index>& rows, const RawArray<Index>& columns);
 
-/// The same with one list for both. Nothing if an index repeats, since the diagonal then spreads.
-template <class T>
-std::optional<HalfRows<T>> submatrix(const HalfRows<T>& a, const RawArray<Index>& indices);
+/// The same with one list for both, from the one triangle that A holds. Null if it holds more, or
+/// if an index repeats, since the diagonal then spreads.
+std::shared_ptr<const Matrix> submatrixOfHalf(const Matrix& a, const RawArray<Index>& indices);
 
 /// The entries (i, j) with lowest ≤ j − i ≤ highest.
 template <class T>

@@ -135,7 +135,12 @@ export class SparseMatrix extends LinearOperator {
 
   /** How it is stored for products. A result of algebra takes that form when this is first read. */
   get layout(): Layout {
-    return (this.knownLayout ??= matrixKernels.layoutOf(this.handle));
+    try {
+      return (this.knownLayout ??= matrixKernels.layoutOf(this.handle));
+    } catch (error) {
+      if (hasCode(error, 'ERR_DISPOSED')) return 'rows';
+      throw error;
+    }
   }
 
   /** @internal Takes over a matrix that a native call has made. */

@@ -1,4 +1,12 @@
-import { type Field, gallery, runtimeInfo, setThreads, solveMany, SparseMatrix } from 'skewsolve';
+import {
+  type Field,
+  gallery,
+  runtimeInfo,
+  setThreads,
+  solveMany,
+  SparseMatrix,
+  sumOf,
+} from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { randomMatrix, randomVector } from '../support/matrices.js';
 import { multiply, type Pair, relativeError, toDense } from '../support/reference.js';
@@ -269,6 +277,24 @@ describe('matrix algebra', () => {
     const kept = [A.transpose(), A.submatrix([0, 1], [0, 1]), A.scaled([1, 2, 3], [1, 2, 3])];
     expect(kept.map((B) => B.structure)).toEqual(['symmetric', 'symmetric', 'symmetric']);
     expect(kept[0].get(0, 1)).toBe(1 + 1e-7);
+  });
+
+  it('slices a matrix with rounding errors, some of them outside its symmetric pattern', () => {
+    const S = randomMatrix(600, { structure: 'symmetric', diagonal: 3, perRow: 5 });
+    const noisy = S.withValues(
+      S.toCsr().values.map((v, k) => v * (1 + (k % 3) * 2 ** -52)),
+      { order: 'stored' },
+    );
+    const A = sumOf(noisy, randomMatrix(600, { perRow: 1, seed: 9 }), 1, 1e-17);
+    const list = range(550).map((k) => (7 * k) % 600);
+    const [part, expected] = [
+      A.submatrix(list, list),
+      A.submatrix(list, null).submatrix(null, list),
+    ];
+    expect([part.structure, part.isRounded, part.nnz]).toEqual(['symmetric', true, expected.nnz]);
+    expect(relativeError(part.toCsr().values, expected.toCsr().values)).toBe(0);
+    const x = randomVector(550);
+    expect(relativeError(solveMany(part, [multiply(expected, x)])[0].x, x)).toBeLessThan(1e-7);
   });
 
   it('leaves results usable when their operands are gone', () => {
