@@ -120,7 +120,7 @@ function awkwardRow(pattern: string, sizes: number[], wants: (name: string) => b
     if ((isTriangular && kind !== 'general') || !wants(`awkward ${pattern} ${name}`)) continue;
     const [small, large] = sizes.map((n) => {
       using A = awkwardMatrix(awkwardPatterns[pattern](n), n, isTriangular ? 'triangular' : kind);
-      return fastest(2, () => {
+      return fastest(4, () => {
         make(A)[Symbol.dispose]();
       }).seconds;
     });

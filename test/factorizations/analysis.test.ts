@@ -1,4 +1,4 @@
-import { factorize, gallery, runtimeInfo, setThreads, SparseMatrix } from 'skewsolve';
+import { factorize, gallery, runtimeInfo, setThreads, type SparseMatrix } from 'skewsolve';
 import { describe, expect, it, onTestFinished } from 'vitest';
 import { analyze } from '#internal/factorizations/analysis.js';
 import { entriesOf, type Entry, fromEntries, laplacian } from '../support/graphs.js';
