@@ -4,6 +4,7 @@
 #include "binding/arguments.hpp"
 #include "binding/background.hpp"
 #include "binding/matrix_handles.hpp"
+#include "binding/reader_holder.hpp"
 #include "io/section_file.hpp"
 
 namespace skewsolve::binding {
@@ -11,16 +12,7 @@ namespace {
 
 using namespace io;
 
-struct LoaderHolder final : Object {
-  /// Null once it has failed or finished.
-  std::shared_ptr<SectionFileReader> reader;
-  Size bytes() const override { return 0; }
-
-  std::shared_ptr<SectionFileReader> take() {
-    if (!reader) fail(code::disposed, "This reader has ended.");
-    return std::move(reader);
-  }
-};
+using Holder = ReaderHolder<SectionFileReader>;
 
 /// factorWriter(matrix, order | undefined, factors, options, threshold, partial)
 Napi::Value createWriter(const Arguments& args) {
@@ -38,22 +30,12 @@ Napi::Value createWriter(const Arguments& args) {
 }
 
 Napi::Value createLoader(const Arguments& args) {
-  const auto holder = std::make_shared<LoaderHolder>();
-  holder->reader = std::make_shared<SectionFileReader>(args[0].integer(0, Size{1} << 53));
-  return wrap(args.env(), holder);
-}
-
-Napi::Value loadPiece(const Arguments& args) {
-  auto& holder = args[0].object<LoaderHolder>();
-  const View<std::uint8_t> piece = args[1].bytes();
-  std::shared_ptr<SectionFileReader> reader = holder.take();
-  reader->push({reinterpret_cast<const char*>(piece.data), static_cast<std::size_t>(piece.size)});
-  holder.reader = std::move(reader);
-  return args.nothing();
+  const Size length = args[0].integer(0, Size{1} << 53);
+  return wrap(args.env(), std::make_shared<Holder>(std::make_shared<SectionFileReader>(length)));
 }
 
 Napi::Value finishLoading(const Arguments& args) {
-  return inBackground(args.env(), [reader = args[0].object<LoaderHolder>().take()] {
+  return inBackground(args.env(), [reader = args[0].object<Holder>().take()] {
     return Delivery([saved = factorizationIn(reader->finish())](Napi::Env env) {
       auto result = Napi::Object::New(env);
       result.Set("method", saved.method);
@@ -72,7 +54,7 @@ const Exports exports{
        return args.number(static_cast<double>(args[0].object<SectionFileWriter>().length()));
      }},
     {"createFactorLoader", createLoader},
-    {"loadPiece", loadPiece},
+    {"loadPiece", Holder::push},
     {"finishLoading", finishLoading},
 };
 

@@ -2,6 +2,7 @@
 #include "binding/arguments.hpp"
 #include "binding/background.hpp"
 #include "binding/matrix_handles.hpp"
+#include "binding/reader_holder.hpp"
 #include "io/reader.hpp"
 #include "io/sparsity.hpp"
 #include "io/writer.hpp"
@@ -11,16 +12,7 @@ namespace {
 
 using namespace io;
 
-struct ReaderHolder final : Object {
-  /// Null once it has failed or finished.
-  std::shared_ptr<Reader> reader;
-  Size bytes() const override { return 0; }
-};
-
-std::shared_ptr<Reader> takeReader(ReaderHolder& holder) {
-  if (!holder.reader) fail(code::disposed, "This reader has ended.");
-  return std::move(holder.reader);
-}
+using Holder = ReaderHolder<Reader>;
 
 /// read(input), unless the input is missing.
 template <class Read>
@@ -62,32 +54,20 @@ Napi::Value createReader(const Arguments& args) {
 
   const auto binary =
       optionalChoice<BinaryFormat>(settings["binary"], {"npy", "npz", "matlab", "petsc"});
-  const auto holder = std::make_shared<ReaderHolder>();
-  holder->reader =
-      binary ? binaryReader(*binary, std::move(options)) : textReader(std::move(options));
-  return wrap(args.env(), holder);
+  return wrap(args.env(),
+              std::make_shared<Holder>(binary ? binaryReader(*binary, std::move(options))
+                                              : textReader(std::move(options))));
 }
 
 /// beginPart(reader, name, length)
 Napi::Value beginPart(const Arguments& args) {
-  auto& holder = args[0].object<ReaderHolder>();
-  std::shared_ptr<Reader> reader = takeReader(holder);
-  reader->beginPart(args[1].text(), args[2].integer(0, Size{1} << 53));
-  holder.reader = std::move(reader);
-  return args.nothing();
-}
-
-Napi::Value readPiece(const Arguments& args) {
-  auto& holder = args[0].object<ReaderHolder>();
-  const View<std::uint8_t> piece = args[1].bytes();
-  std::shared_ptr<Reader> reader = takeReader(holder);
-  reader->push({reinterpret_cast<const char*>(piece.data), static_cast<std::size_t>(piece.size)});
-  holder.reader = std::move(reader);
+  args[0].object<Holder>().advance(
+      [&](Reader& reader) { reader.beginPart(args[1].text(), args[2].integer(0, Size{1} << 53)); });
   return args.nothing();
 }
 
 Napi::Value finishMatrix(const Arguments& args) {
-  return inBackground(args.env(), [reader = takeReader(args[0].object<ReaderHolder>())] {
+  return inBackground(args.env(), [reader = args[0].object<Holder>().take()] {
     // The caller never sees the file's order, so withValues follows that of toCsr.
     const Assembly assembly = assemble(reader->finish(), LayoutKind::automatic, false);
     return Delivery([assembly](Napi::Env env) { return wrapAssembly(env, assembly); });
@@ -97,7 +77,7 @@ Napi::Value finishMatrix(const Arguments& args) {
 /// finishVectors(reader, mostColumns, allowsRow)
 Napi::Value finishVectors(const Arguments& args) {
   return inBackground(args.env(), [mostColumns = args[1].index(), allowsRow = args[2].flag(),
-                                   reader = takeReader(args[0].object<ReaderHolder>())] {
+                                   reader = args[0].object<Holder>().take()] {
     const Triplets entries = reader->finish();
     const bool fits = entries.cols <= mostColumns || (allowsRow && entries.rows == 1);
     return Delivery([values = fits ? denseColumns(entries) : Array<double>(), rows = entries.rows,
@@ -159,7 +139,7 @@ Napi::Value countEntriesInGrid(const Arguments& args) {
 
 const Exports exports{
     {"createReader", createReader},
-    {"readPiece", readPiece},
+    {"readPiece", Holder::push},
     {"beginPart", beginPart},
     {"finishMatrix", finishMatrix},
     {"finishVectors", finishVectors},

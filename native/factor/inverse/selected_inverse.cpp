@@ -95,7 +95,7 @@ class Selection {
     if (byColumn_.entries() == 0) return;
     constexpr Index batch = 8;
     const Size n = analysis_.order;
-    Array<T> vectors(2 * batch * n);
+    Array<T> vectors(2 * n * batch);
     Index columns[batch];
     const double* units[batch];
     double* solved[batch];
