@@ -104,7 +104,9 @@ function growth(context: Context): void {
   const rows = [0, 1, 4].map((decades) => {
     const [small, large] = [n, 10 * n].map((size) => {
       using A = hubs(size, decades);
-      return fastest(3, () => amg(A).dispose()).seconds;
+      return fastest(3, () => {
+        amg(A).dispose();
+      }).seconds;
     });
     return {
       Decades: decades,

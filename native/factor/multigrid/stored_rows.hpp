@@ -70,7 +70,7 @@ SKEWSOLVE_INLINE void storePiece(double* vector, Size row, const PieceOf<E>& pie
 template <class E, class Real>
 class StoredValues {
  public:
-  static constexpr Size width = sizeof(E) / sizeof(double);
+  static constexpr Size width = widthOf(fieldOf<E>) * orderOf<E> * orderOf<E>;
 
   StoredValues() = default;
   /// The last row of a block of three is read as four numbers.
@@ -140,9 +140,9 @@ class RowKernel {
       } else {
         double* yj = y + column_[p] * strideOf<E>;
         for (int k = 0; k < packs; ++k) {
-          P sum = P::load(yj + k * W);
+          P sum = P::load(yj + Size{k} * W);
           for (int r = 0; r < B; ++r) sum -= piece.at[r] * packAt(p, r, k);
-          sum.store(yj + k * W);
+          sum.store(yj + Size{k} * W);
         }
       }
     }
