@@ -47,6 +47,8 @@ const scaleFailures: readonly Status[] = [
 
 /** The steps that a method without a preconditioner gets on a badly scaled system as it stands. */
 const stepsUnscaled = 20;
+/** A residual that need fall only by this factor is sooner lowered than the system is scaled. */
+const nearMiss = 0.1;
 
 export function* drive(method: Driven, request: Request): Session<Verdict> {
   const loan = new Loan(method.workspace);
@@ -93,6 +95,7 @@ class Driver {
       outcome = judge.endCycle(ended.outcome, ended.wasSpent);
       if (outcome) outcome = this.changeScaling(outcome);
       else if (
+        judge.fall < nearMiss &&
         !this.mustDropM &&
         (!this.mayBeInconsistent || judge.norm <= judge.criterion.target)
       ) {

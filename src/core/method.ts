@@ -68,7 +68,8 @@ export function checkOperatorFits(definition: MethodDefinition, A: LinearOperato
     refuse(
       `a ${[...new Set(names)].join(' or ')} matrix, but A is ${A.structure}`,
       A.adviceOnTriangle(structures) ??
-        "Use 'auto'. If its entries went through single precision, declare the structure when you build it.",
+        "Use 'auto', or take its symmetricPart or skewPart. If its entries went through single " +
+          'precision, declare the structure when you build it.',
     );
   }
   if (definition.needsEntries && !('nnz' in A)) {

@@ -123,7 +123,8 @@ function iterate(site: Site, A: LinearOperator, rung: IterativeRung): Built | Re
   // A fault with the caller's own preconditioner is the caller's to hear of.
   if (typeof given === 'object') return setUp(A);
   return unlessRefused(rung, () => {
-    const mayMove = rung.options?.split === undefined && (rung.isLong ?? site.renumber === true);
+    const mayMove =
+      rung.options?.split === undefined && (rung.isLong === true || site.renumber === true);
     using renumbering =
       rung.kind === 'iterative' ? Renumbering.of(A, mayMove && site.renumber) : undefined;
     const built = setUp(renumbering?.matrix ?? A, renumbering?.order);
@@ -144,7 +145,9 @@ function settingsFor(
       coordinates: coordinatesOfUnknowns(requireEntries(A, kind), coordinates, order),
     };
   }
-  return ['ic0', 'ilu0'].includes(kind) ? { kind, precision: 'auto' } : { kind };
+  // Left to adapt, these could grow into the complete factors, which a later rung makes sooner.
+  if (kind === 'ilut' || kind === 'ildl') return { kind, strategy: 'fixed' };
+  return kind === 'ic0' || kind === 'ilu0' ? { kind, precision: 'auto' } : { kind };
 }
 
 function factor(site: Site, A: LinearOperator, rung: DirectRung): Built | Refusal {

@@ -14,6 +14,7 @@ import { describe, expect, it } from 'vitest';
 import { entriesOf, type Entry, fromEntries, gridEdges, laplacian } from '../support/graphs.js';
 import { randomStream, randomVector } from '../support/matrices.js';
 import { multiply, norm, relativeError, subtract } from '../support/reference.js';
+import { truss } from '../support/trusses.js';
 
 const changed = (A: SparseMatrix, value: (entry: Entry) => number) =>
   fromEntries(
@@ -31,7 +32,7 @@ function solved(A: SparseMatrix, accuracy: number) {
 }
 
 const withBoundary = (A: SparseMatrix) =>
-  changed(A, ([i, j, a]) => (i % 29 === 0 ? Number(i === j) : a));
+  changed(A, ([i, j, a]) => (i % 101 === 0 ? Number(i === j) : a));
 const withScaledRows = (A: SparseMatrix) => changed(A, ([i, , a]) => a * 10 ** (3 * Math.sin(i)));
 const negated = (A: SparseMatrix) => changed(A, ([, , a]) => -a);
 
@@ -177,6 +178,43 @@ describe('what is nearly free', () => {
     const identity = Array.from({ length: n }, (_, i): Entry => [i, i, 1]);
     const result = solved(fromEntries(n, [...identity, ...links]), 1e-6);
     expect(result.reason).toMatch(/^Chose 'bicgstab'.*diagonally dominant\.$/);
+  });
+});
+
+describe('multigrid in auto', { tags: 'long' }, () => {
+  it('is given the coordinates, also through a renumbering', () => {
+    const { A, points } = truss([28, 18, 18], 0.1);
+    const expected = randomVector(A.rows);
+    const b = multiply(A, expected);
+    const [without, ...given] = [
+      {},
+      { coordinates: points },
+      { coordinates: points, renumber: true },
+    ].map((options) => solve(A, b, options));
+    for (const { preconditioner, iterations, x } of given) {
+      expect(preconditioner).toBe('amg');
+      expect(iterations).toBeLessThan(0.7 * without.iterations);
+      expect(relativeError(x, expected)).toBeLessThan(1e-5);
+    }
+    expect(() => solve(A, b, { coordinates: [[0, 0]] })).toThrow(/coordinates/);
+  });
+
+  it('takes a network with uneven weights', () => {
+    const [n, random] = [20_000, randomStream(2)];
+    const edges = Array.from({ length: 4 * n }, (_, k): Entry => {
+      const other = k < n ? (k + 1) % n : Math.floor(n * random() ** 2);
+      return [k % n, other, 100 ** random()];
+    });
+    const result = solved(
+      laplacian(
+        n,
+        edges.filter(([i, j]) => i !== j),
+        1e-3,
+      ),
+      1e-4,
+    );
+    expect(result).toMatchObject({ method: 'cg', preconditioner: 'amg' });
+    expect(result.iterations).toBeLessThan(40);
   });
 });
 

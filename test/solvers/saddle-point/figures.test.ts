@@ -1,7 +1,15 @@
 // The figures of the saddle-point methods, and the problems that they are measured on.
 import { spectrumEnd } from '#internal/spectral/ritz-values.js';
-import { BramblePasciak, gallery, ic0, planSolve, solve } from 'skewsolve';
-import { describe, expect, it } from 'vitest';
+import {
+  BramblePasciak,
+  gallery,
+  ic0,
+  planSolve,
+  runtimeInfo,
+  setMemoryBudget,
+  solve,
+} from 'skewsolve';
+import { describe, expect, it, onTestFinished } from 'vitest';
 import {
   definiteCases,
   definiteSteps,
@@ -123,6 +131,11 @@ describe('auto', { tags: 'long' }, () => {
     expect(planSolve(channel.A).method).toBe('ldl');
     const large = gallery.stokesChannel(170);
     using K = large.A;
+    const { memoryBudget, memoryInUse } = runtimeInfo();
+    onTestFinished(() => {
+      setMemoryBudget(memoryBudget);
+    });
+    setMemoryBudget(memoryInUse + 0.9 * (planSolve(K).prediction?.bytes ?? Infinity));
     const result = solve(K, large.b);
     expectSolved(large, result);
     expect(result).toMatchObject({ method: 'bp-like-minus', preconditioner: 'amg+jacobi' });
