@@ -132,10 +132,10 @@ void eliminateRows(const ColumnPanel<T>& panel, Index begin, Index end, T* befor
   });
 }
 
+// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
 #define SKEWSOLVE_INSTANTIATE(T)                                              \
   template void fetchDiagonalBlock(const ColumnPanel<T>&, T(*)[widestPanel]); \
   template void eliminateRows(const ColumnPanel<T>&, Index, Index, T*);
-// NOLINTBEGIN(bugprone-macro-parentheses): the argument is a type
 SKEWSOLVE_INSTANTIATE(float)
 SKEWSOLVE_INSTANTIATE(SingleComplex)
 SKEWSOLVE_INSTANTIATE(double)
