@@ -215,6 +215,8 @@ Renumbering renumber(const Matrix& matrix, bool forced, Index nodeSize) {
   if (const auto* half = dynamic_cast<const HalfStorage<T>*>(&matrix)) {
     auto rows = half->halfRows();
     if (nodeSize == 0) nodes = half->nodes();
+    // A small matrix has not been searched for nodes, and only a forced renumbering reaches one.
+    if (forced && !nodes.found()) nodes = findNodes(matrix.toCsr<T>());
     if (!findOrder(rows->lower, true)) return {};
     permuted = permuteTriangle(*rows, position);
     rows.reset();
