@@ -1,4 +1,4 @@
-import { Assembler, type AssemblerInput, factorize, solve } from 'skewsolve';
+import { Assembler, factorize, solve } from 'skewsolve';
 import { describe, expect, it } from 'vitest';
 import { randomVector } from '../support/matrices.js';
 import { relativeError, toDense } from '../support/reference.js';
@@ -84,7 +84,7 @@ describe('an assembler', () => {
     [{ nodes: 1e5, elements: [Array(1e5).fill(0)] }, 'ERR_SIZE_LIMIT', /entries/],
     [{ unknownPerNode: 2 }, 'ERR_UNKNOWN_OPTION', /unknownsPerNode/],
   ])('refuses bad input %#', (change, code, message) => {
-    const call = () => new Assembler({ nodes: 5, elements, ...change } as AssemblerInput);
+    const call = () => new Assembler({ nodes: 5, elements, ...change });
     expect(call).toThrow(message);
     expect(call).toThrow(expect.objectContaining({ code }));
   });
