@@ -18,7 +18,7 @@ constexpr double safeMultiplier = 10;
 constexpr double largestMultiplier = 100;
 /// The planned partner adds no fill, so it is tried first if it has this share of the best's size.
 constexpr double plannedShare = 0.02;
-/// Beyond this, growth no longer lowers the tolerance.
+/// Beyond this, growth no longer lowers the tolerance, and no multiplier may add to it.
 constexpr double largestWeighedGrowth = 1e4;
 /// How often a stage goes through its labels before it puts off those that are left.
 constexpr int passes = 2;
@@ -221,8 +221,10 @@ class Worker {
   /// A multiplier passes its pivot's growth on to another row, and magnifies it.
   bool allows(Index label, double multiplier) const {
     if (settings_.strict) return multiplier <= 1 + 1e-12;
-    return multiplier <=
-           std::clamp(growthBound / growthOf(label), safeMultiplier, largestMultiplier);
+    const double growth = growthOf(label);
+    // Even modest multipliers compound along a chain. The root needs room for a rook's pivots.
+    if (growth > largestWeighedGrowth) return multiplier <= (isRoot_ ? 2 : 1);
+    return multiplier <= std::clamp(growthBound / growth, safeMultiplier, largestMultiplier);
   }
 
   bool standsAlone(const Proposal<T>& column) const {
