@@ -183,7 +183,7 @@ Napi::Value joinBlocks(const Arguments& args) {
   return made(args, field, Structure::general, [&](auto scalar) {
     using T = decltype(scalar);
     std::deque<RowsOf<T>> rows;
-    std::vector<PlacedBlock<T>> blocks;
+    PlacedBlocks<T> blocks;
     blocks.reserve(given.size());
     for (const auto& [matrix, top, left] : given) {
       blocks.push_back({&*rows.emplace_back(*matrix), top, left});

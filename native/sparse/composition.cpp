@@ -78,7 +78,7 @@ Csr<T> scaled(Csr<T> a, const T* left, const T* right) {
 }
 
 template <class T>
-Csr<T> joined(Index rows, Index cols, const std::vector<PlacedBlock<T>>& blocks) {
+Csr<T> joined(Index rows, Index cols, const PlacedBlocks<T>& blocks) {
   Size entries = 0;
   for (const PlacedBlock<T>& placed : blocks) entries += placed.block->entries();
   Csr<T> a(rows, cols, checkedIndex(entries, "stored entries"));
@@ -109,7 +109,7 @@ Csr<T> joined(Index rows, Index cols, const std::vector<PlacedBlock<T>>& blocks)
   template HalfRows<T> gram(const Csr<T>&, const Csr<T>&, bool);   \
   template Csr<T> kronecker(const Csr<T>&, const Csr<T>&);         \
   template Csr<T> scaled(Csr<T>, const T*, const T*);              \
-  template Csr<T> joined(Index, Index, const std::vector<PlacedBlock<T>>&);
+  template Csr<T> joined(Index, Index, const PlacedBlocks<T>&);
 SKEWSOLVE_INSTANTIATE(double)
 SKEWSOLVE_INSTANTIATE(Complex)
 

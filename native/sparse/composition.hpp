@@ -31,9 +31,12 @@ struct PlacedBlock {
   Index left;
 };
 
+template <class T>
+using PlacedBlocks = std::vector<PlacedBlock<T>>;
+
 /// The blocks must lie within the result, and those that share a row must come from left to right
 /// without overlapping.
 template <class T>
-Csr<T> joined(Index rows, Index cols, const std::vector<PlacedBlock<T>>& blocks);
+Csr<T> joined(Index rows, Index cols, const PlacedBlocks<T>& blocks);
 
 }  // namespace skewsolve

@@ -43,7 +43,7 @@ class DeferredLayout final : public MatrixOf<T> {
   }
 
   std::shared_ptr<const HalfRows<T>> halfRows() const override {
-    const auto held = form();
+    auto held = form();
     if constexpr (isTriangle) {
       if (held) return held;
     }
