@@ -1,7 +1,7 @@
 import { type BuildOptions, withinLimits } from '../core/define-preconditioner.js';
 import { refuseFixed } from '../core/fixed.js';
 import { checkOperatorFits } from '../core/method.js';
-import { checkOption } from '../core/options.js';
+import { checkOption, type OptionSchema } from '../core/options.js';
 import { requireEntries, type SparseMatrix } from '../matrix/sparse-matrix.js';
 import { analyze, directMethodFor } from './analysis.js';
 import {
@@ -36,7 +36,9 @@ export function factorize(A: SparseMatrix, options: FactorizeOptions = {}): Fact
   refuseFixed(options, `createSolver(A, { method: '${method}', fixed }) keeps the factors.`);
   const definition = directDefinitions[method];
   checkOperatorFits(definition, A);
-  return withinLimits(`'${method}'`, rest, definition.options, (settings: CholeskySettings) => {
+  // 'qr' has fewer options, and its schema refuses the others.
+  const schema = definition.options as OptionSchema<CholeskySettings>;
+  return withinLimits(`'${method}'`, rest, schema, (settings: CholeskySettings) => {
     using analysis = analyze(A, method, settings);
     return new Factorization(A, analysis, { ...settings, isMethodChosen: asked === 'auto' });
   });
