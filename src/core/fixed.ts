@@ -76,7 +76,8 @@ export function checkEquationsFit(A: LinearOperator): void {
 
 /** For a call that works on all the unknowns. */
 export function refuseFixed(options: unknown, advice: string): void {
-  if ((options as { fixed?: unknown } | null | undefined)?.fixed === undefined) return;
+  if (typeof options !== 'object' || (options as { fixed?: unknown } | null)?.fixed === undefined)
+    return;
   throw new SkewsolveError('ERR_UNSUPPORTED', `fixed cannot be used here. ${advice}`);
 }
 

@@ -238,7 +238,7 @@ describe('a Hermitian matrix', () => {
     const { A, all } = cube(7);
     const rounded = entriesOf(A).map(([i, j, v]): Entry => [i, j, v * (1 + 1e-15 * random())]);
     const given = fromEntries(A.rows, rounded);
-    expect(given.structure).toBe('general');
+    expect(given.toCsr()).not.toEqual(given.transpose().toCsr());
     const result = eigenpairs(given, { count: 7, which: 'smallest' });
     check(result, given, rising(all).slice(0, 7));
     expect([result.field, result.method]).toEqual(['real', 'shift-invert-lanczos']);

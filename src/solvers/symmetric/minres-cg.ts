@@ -54,7 +54,7 @@ interface Tally {
 /**
  * MINRES preconditioned by |A| = A + 2V|Λ|V*, where Λ and V are the negative eigenpairs, with CG
  * for each solve with |A| (Manguoglu and Mehrmann 2019). `preconditioner` is that of the inner CG,
- * and may be indefinite. For a sparse matrix its default is 'ildl'.
+ * and may be indefinite. For a sparse matrix its default is 'ildl', with the fixed strategy.
  */
 export class MinresCg extends IterativeSolver {
   static {
@@ -91,7 +91,9 @@ export class MinresCg extends IterativeSolver {
 
   constructor(A: Operator, options: MinresCgOptions = {}) {
     checkOption('options', options, { type: 'object' });
-    const { preconditioner = A instanceof SparseMatrix ? 'ildl' : 'none' } = options;
+    const usual =
+      A instanceof SparseMatrix ? ({ kind: 'ildl', strategy: 'fixed' } as const) : 'none';
+    const { preconditioner = usual } = options;
     super(MinresCg.definition, A, { ...options, preconditioner });
     const { eigenpairs, corrected = true, innerTolerance = 1e-3 } = options;
     const { maxOuterIterations: outer = 50, maxInnerIterations: inner = 20_000 } = options;
