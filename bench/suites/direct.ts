@@ -114,7 +114,9 @@ function scalingOf({ method, problem, dimensions }: Mesh, size: number): Row {
     'Two threads': plain.seconds / shared.seconds,
     Target: dimensions === 3 ? 1.7 : 1.5,
     'Critical path, %': whole,
-    'Of refactor, %': criticalPath(() => kept.refactor(A).dispose()),
+    'Of refactor, %': criticalPath(() => {
+      kept.refactor(A).dispose();
+    }),
     'Single, speed': plain.seconds / single.seconds,
     'Single, memory': single.value / plain.value,
   };

@@ -48,7 +48,7 @@ export function solveManyAsync(
 
 /** Solves many independent systems as one job, with one result for each. */
 export function solveBatchAsync(
-  systems: readonly BatchSystem[],
+  systems: readonly BatchSystem<OperatorInput>[],
   options: MethodOptions = {},
 ): Promise<SolveResult[]> {
   return solveBatchOn(defaultScheduler(), systems, options);

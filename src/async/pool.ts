@@ -95,7 +95,10 @@ export class SolverPool implements AsyncDisposable {
   }
 
   /** Many independent systems in one job. */
-  solveBatch(systems: readonly BatchSystem[], options: MethodOptions = {}): Promise<SolveResult[]> {
+  solveBatch(
+    systems: readonly BatchSystem<OperatorInput>[],
+    options: MethodOptions = {},
+  ): Promise<SolveResult[]> {
     return solveBatchOn(this.scheduler, systems, options);
   }
 

@@ -16,6 +16,7 @@ import {
   type LinearOperator,
   operatorFor,
   operatorForMany,
+  type Operator,
   type OperatorInput,
 } from '../core/operator.js';
 import { checkOption } from '../core/options.js';
@@ -37,8 +38,8 @@ import { type MethodOptions, setUpAndSolve } from '../registry/solve.js';
 export type Target = OperatorInput | Solver | Factorization;
 
 /** One system of a batch. */
-export interface BatchSystem {
-  A: OperatorInput;
+export interface BatchSystem<Given extends OperatorInput = Operator> {
+  A: Given;
   b: RightHandSide;
   x0?: VectorInput;
   fixed?: FixedUnknowns;
@@ -76,7 +77,7 @@ export async function solveManyOn(
 
 export async function solveBatchOn(
   scheduler: Scheduler,
-  given: readonly BatchSystem[],
+  given: readonly BatchSystem<OperatorInput>[],
   options: MethodOptions,
 ): Promise<SolveResult[]> {
   if (!Array.isArray(given)) throw invalidArgument('systems', given, 'an array of { A, b }');
@@ -85,7 +86,7 @@ export async function solveBatchOn(
   const [own, methodOptions] = splitOptions(options, controlSchema);
   const run = withDefaults({}, own);
   const shared: MethodOptions = { ...methodOptions, tolerance: run.tolerance };
-  const systems = Array.from(given as BatchSystem[], (system, k): System => {
+  const systems = Array.from(given as BatchSystem<OperatorInput>[], (system, k): System => {
     try {
       checkOption('The system', system, { type: 'object' });
       const target = operatorFor(system.A, system.b, run);
