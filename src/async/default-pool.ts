@@ -48,7 +48,7 @@ export function solveManyAsync(
 
 /** Solves many independent systems as one job, with one result for each. */
 export function solveBatchAsync(
-  systems: readonly BatchSystem<OperatorInput>[],
+  systems: readonly BatchSystem<OperatorInput, RightHandSide>[],
   options: MethodOptions = {},
 ): Promise<SolveResult[]> {
   return solveBatchOn(defaultScheduler(), systems, options);

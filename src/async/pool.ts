@@ -96,7 +96,7 @@ export class SolverPool implements AsyncDisposable {
 
   /** Many independent systems in one job. */
   solveBatch(
-    systems: readonly BatchSystem<OperatorInput>[],
+    systems: readonly BatchSystem<OperatorInput, RightHandSide>[],
     options: MethodOptions = {},
   ): Promise<SolveResult[]> {
     return solveBatchOn(this.scheduler, systems, options);

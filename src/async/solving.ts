@@ -38,9 +38,12 @@ import { type MethodOptions, setUpAndSolve } from '../registry/solve.js';
 export type Target = OperatorInput | Solver | Factorization;
 
 /** One system of a batch. */
-export interface BatchSystem<Given extends OperatorInput = Operator> {
+export interface BatchSystem<
+  Given extends OperatorInput = Operator,
+  Side extends RightHandSide = VectorInput,
+> {
   A: Given;
-  b: RightHandSide;
+  b: Side;
   x0?: VectorInput;
   fixed?: FixedUnknowns;
 }
@@ -77,7 +80,7 @@ export async function solveManyOn(
 
 export async function solveBatchOn(
   scheduler: Scheduler,
-  given: readonly BatchSystem<OperatorInput>[],
+  given: readonly BatchSystem<OperatorInput, RightHandSide>[],
   options: MethodOptions,
 ): Promise<SolveResult[]> {
   if (!Array.isArray(given)) throw invalidArgument('systems', given, 'an array of { A, b }');
@@ -86,16 +89,23 @@ export async function solveBatchOn(
   const [own, methodOptions] = splitOptions(options, controlSchema);
   const run = withDefaults({}, own);
   const shared: MethodOptions = { ...methodOptions, tolerance: run.tolerance };
-  const systems = Array.from(given as BatchSystem<OperatorInput>[], (system, k): System => {
-    try {
-      checkOption('The system', system, { type: 'object' });
-      const target = operatorFor(system.A, system.b, run);
-      const request = makeRequest(target, system.b, { x0: system.x0, fixed: system.fixed, ...run });
-      return { target, options: shared, columns: [columnOf(request, undefined)] };
-    } catch (error) {
-      throw inSystem(k, error);
-    }
-  });
+  const systems = Array.from(
+    given as BatchSystem<OperatorInput, RightHandSide>[],
+    (system, k): System => {
+      try {
+        checkOption('The system', system, { type: 'object' });
+        const target = operatorFor(system.A, system.b, run);
+        const request = makeRequest(target, system.b, {
+          x0: system.x0,
+          fixed: system.fixed,
+          ...run,
+        });
+        return { target, options: shared, columns: [columnOf(request, undefined)] };
+      } catch (error) {
+        throw inSystem(k, error);
+      }
+    },
+  );
   if (systems.length === 0) return [];
   return submitSystems(scheduler, setUpAndSolveTask, systems, run, (results) => results);
 }
