@@ -70,7 +70,7 @@ const keptSolvers = Symbol('solvers');
 
 /**
  * A complete factorization, whose stability was checked when it was made. As a preconditioner it
- * applies A⁻¹, or for 'qr' the pseudo-inverse, once and without refinement.
+ * applies A⁻¹, or for 'qr' the pseudo-inverse, once. Only single-precision factors refine that.
  */
 export class Factorization extends NativePreconditioner {
   static {

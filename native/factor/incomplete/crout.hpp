@@ -5,6 +5,7 @@
 #include "factor/incomplete/dense_columns.hpp"
 #include "factor/incomplete/ldu.hpp"
 #include "factor/incomplete/sparse_vector.hpp"
+#include "factor/incomplete/term_link.hpp"
 
 namespace skewsolve::incomplete {
 
@@ -55,15 +56,7 @@ class Crout {
   void finish(Ldu<T>& ldu);
 
  private:
-  /// Column c of the Schur complement is that of A less coefficient·L[:, source] for each term
-  /// on the list of c. A link of the list holds several, since each link costs a cache miss.
-  struct Terms {
-    static constexpr Index room = 6;
-    Index next;
-    Index count;
-    Index source[room];
-    T coefficient[room];
-  };
+  using Terms = TermLink<T>;
   /// The entries of a column of L that were in rows still to be eliminated when it was last read.
   struct Span {
     Index begin;

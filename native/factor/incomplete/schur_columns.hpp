@@ -7,6 +7,7 @@
 #include <vector>
 
 #include "factor/incomplete/stages.hpp"
+#include "factor/incomplete/term_link.hpp"
 #include "sparse/accumulator.hpp"
 
 namespace skewsolve::incomplete {
@@ -78,15 +79,7 @@ class SchurColumns {
   double sharedWork() const { return sharedWork_; }
 
  private:
-  /// A column is that of A less coefficient·L[:, source] for each term on its list, the latest
-  /// first. A link of the list holds several, since each link costs a cache miss.
-  struct Terms {
-    static constexpr Index room = 6;
-    Index next;
-    Index count;
-    Index source[room];
-    T coefficient[room];
-  };
+  using Terms = TermLink<T>;
 
   static constexpr Index lanes = 8;
   struct Lanes {
