@@ -12,7 +12,6 @@ namespace {
 
 using multifrontal::Analysis;
 using multifrontal::Factorization;
-using multifrontal::Precision;
 
 constexpr std::array<const char*, 5> orderings = {"auto", "amd", "nested-dissection", "natural",
                                                   "dense"};

@@ -51,7 +51,7 @@ Napi::Value buildMultigrid(const Arguments& args) {
   const multigrid::Settings settings{
       given["strengthThreshold"].number(), static_cast<int>(given["smoothingSteps"].integer(1, 8)),
       static_cast<Index>(given["coarsestSize"].integer(1, 2000)),
-      given["precision"].choice<multigrid::Precision>({"double", "single", "auto"})};
+      given["precision"].choice<Precision>({"double", "single", "auto"})};
   multigrid::Hints hints = hintsOf(given, args[2], a->rows());
   const std::vector<double*> vectors = args[3].vectors(a->rows() * widthOf(a->field()));
   hints.nearNullspace.assign(vectors.begin(), vectors.end());

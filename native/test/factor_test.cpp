@@ -133,7 +133,7 @@ const Test shared("threads that share factors get the same bits", [] {
   const auto large = makeMatrix(gridMatrix<double>(44, 3, Symmetry::none, 9));
   checkShared(*incomplete::ilu0(*large));
   const auto definite = makeMatrix(gridMatrix<double>(170, 2, Symmetry::hermitian, 5));
-  checkShared(multigrid::Multigrid(*definite, {0.25, 1, 100, multigrid::Precision::single}));
+  checkShared(multigrid::Multigrid(*definite, {0.25, 1, 100, Precision::single}));
   const auto analysis = multifrontal::analyze(
       definite, {multifrontal::Method::cholesky, multifrontal::Ordering::dissection});
   checkShared(*multifrontal::factorize(definite, analysis, {}).factorization);

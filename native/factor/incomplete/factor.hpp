@@ -5,14 +5,11 @@
 #include <memory>
 #include <optional>
 
+#include "factor/precision.hpp"
 #include "sparse/entry_positions.hpp"
 #include "sparse/matrix.hpp"
 
 namespace skewsolve::incomplete {
-
-/// How the triangles are stored. The pivots and all arithmetic stay in double. `automatic` rounds
-/// large triangles, if that changes M⁻¹ far less than dropping did.
-enum class Precision { full, single, automatic };
 
 struct Report {
   Size fill = 0;

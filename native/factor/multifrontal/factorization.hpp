@@ -4,11 +4,9 @@
 #include <variant>
 
 #include "factor/multifrontal/driver.hpp"
+#include "factor/precision.hpp"
 
 namespace skewsolve::multifrontal {
-
-/// That of the stored factors: double or single. `automatic` is only ever asked for.
-enum class Precision { full, single, automatic };
 
 using StoredFactors = std::variant<const Factors<double>*, const Factors<Complex>*,
                                    const Factors<float>*, const Factors<SingleComplex>*>;

@@ -13,8 +13,6 @@
 
 namespace skewsolve::multigrid {
 
-using incomplete::Precision;
-
 struct Settings {
   /// A coupling is strong if it exceeds this share of the largest in its row.
   double strengthThreshold;
